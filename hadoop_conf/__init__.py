@@ -1,0 +1,1 @@
+"""Hadoop configuration files, and the tool that runs a cluster on one machine."""

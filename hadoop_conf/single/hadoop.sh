@@ -1,0 +1,22 @@
+#!/bin/sh
+# The client of the local cluster. Starting the cluster fills it in and installs it as bin/hadoop.
+
+classpath=@CLASSPATH@:@HOME@/conf:@HOME@/lib/resources${HADOOP_CLASSPATH:+:$HADOOP_CLASSPATH}
+
+case ${1-} in
+  fs) main=org.apache.hadoop.fs.FsShell ;;
+  jar) main=org.apache.hadoop.util.RunJar ;;
+  job) main=org.apache.hadoop.mapred.JobClient ;;
+  version) main=org.apache.hadoop.util.VersionInfo ;;
+  classpath) echo "$classpath"; exit ;;
+  *) echo "usage: hadoop fs|jar|job|version|classpath [ARGUMENT...]" >&2; exit 2 ;;
+esac
+shift
+
+# The JVM announces these on stderr, which mrjob takes for an error.
+unset JAVA_TOOL_OPTIONS JDK_JAVA_OPTIONS _JAVA_OPTIONS
+# In the C locale, Java cannot name files outside ASCII.
+export LC_ALL=C.UTF-8
+
+exec @HOME@/lib/jdk/bin/java "@@HOME@/conf/jvm.args" -Djava.library.path=@NATIVE@ \
+  -cp "$classpath" "$main" "$@"

@@ -1,0 +1,84 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<!-- MapReduce on one machine, tuned for many short jobs. Starting the cluster fills in the words
+     between at signs. -->
+<configuration>
+  <property><name>mapreduce.framework.name</name><value>yarn</value></property>
+
+  <!-- The shuffle handler has a setting for its port but none for its address. -->
+  <property><name>mapreduce.shuffle.port</name><value>13562</value></property>
+
+  <!-- No history server runs. An empty address tells the client so, but Hadoop ignores an empty
+       value: hence an unset variable with an empty default. -->
+  <property>
+    <name>mapreduce.jobhistory.address</name>
+    <value>${env.SOCIALMR_UNSET:-}</value>
+  </property>
+  <property>
+    <name>mapreduce.jobhistory.webapp.address</name>
+    <value>127.0.0.1:19888</value>
+  </property>
+
+  <!-- The class-data archive applies only if its jars lead the class path, and YARN puts the
+       working directory first. So the JVM options name the jars, ahead of YARN's list. -->
+  <property>
+    <name>mapreduce.application.classpath</name>
+    <value>@HOME@/conf,@HOME@/lib/resources</value>
+  </property>
+  <property>
+    <name>yarn.app.mapreduce.am.admin-command-opts</name>
+    <value>@@HOME@/conf/jvm.args -cp @CLASSPATH@:$CLASSPATH</value>
+  </property>
+  <property>
+    <name>mapreduce.admin.map.child.java.opts</name>
+    <value>@@HOME@/conf/jvm.args -cp @CLASSPATH@:$CLASSPATH</value>
+  </property>
+  <property>
+    <name>mapreduce.admin.reduce.child.java.opts</name>
+    <value>@@HOME@/conf/jvm.args -cp @CLASSPATH@:$CLASSPATH</value>
+  </property>
+  <property><name>mapreduce.admin.user.env</name><value>LD_LIBRARY_PATH=@NATIVE@</value></property>
+  <property>
+    <name>yarn.app.mapreduce.am.admin.user.env</name>
+    <value>LD_LIBRARY_PATH=@NATIVE@</value>
+  </property>
+
+  <!-- jvm.args opens the modules that Hadoop needs. -->
+  <property><name>mapreduce.jvm.add-opens-as-default</name><value>false</value></property>
+
+  <!-- Container sizes count slots (see yarn-site.xml); the heaps are real. -->
+  <property><name>yarn.app.mapreduce.am.resource.mb</name><value>128</value></property>
+  <property><name>yarn.app.mapreduce.am.command-opts</name><value>-Xmx512m</value></property>
+  <property><name>mapreduce.map.memory.mb</name><value>1024</value></property>
+  <property><name>mapreduce.map.java.opts</name><value>-Xmx512m</value></property>
+  <property><name>mapreduce.reduce.memory.mb</name><value>1024</value></property>
+  <property><name>mapreduce.reduce.java.opts</name><value>-Xmx512m</value></property>
+
+  <!-- Every mapper allocates and zeroes its sort buffer, 100 MB by default. -->
+  <property><name>mapreduce.task.io.sort.mb</name><value>32</value></property>
+
+  <!-- Polls that default to between one and five seconds. -->
+  <property>
+    <name>yarn.app.mapreduce.am.scheduler.heartbeat.interval-ms</name>
+    <value>50</value>
+  </property>
+  <property><name>mapreduce.client.progressmonitor.pollinterval</name><value>100</value></property>
+  <property><name>mapreduce.client.completion.pollinterval</name><value>100</value></property>
+
+  <!-- A reducer asks for finished maps once a second, and that is fixed. Started after the last
+       map, it needs to ask only once, and never holds a slot that a mapper is waiting for. -->
+  <property><name>mapreduce.job.reduce.slowstart.completedmaps</name><value>1.0</value></property>
+
+  <!-- A second copy of a task would compete for the same cores. -->
+  <property><name>mapreduce.map.speculative</name><value>false</value></property>
+  <property><name>mapreduce.reduce.speculative</name><value>false</value></property>
+
+  <!-- Job files ask for ten replicas by default. -->
+  <property><name>mapreduce.client.submit.file.replication</name><value>1</value></property>
+
+  <!-- Fewer threads for each JVM to start. -->
+  <property>
+    <name>yarn.app.mapreduce.am.job.task.listener.thread-count</name>
+    <value>4</value>
+  </property>
+  <property><name>mapreduce.reduce.shuffle.parallelcopies</name><value>2</value></property>
+</configuration>
