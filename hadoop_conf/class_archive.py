@@ -24,7 +24,12 @@ COMMON_OPTIONS = [
     "--add-opens=java.base/java.lang=ALL-UNNAMED",
 ]
 _SHORT_LIVED_OPTIONS = [
-    "-Xms256m",
+    # A small young generation is reused, where a large one is faulted in page by page.
+    "-Xms128m",
+    "-Xmn24m",
+    # The master's web application would generate XML accessors that nobody calls.
+    "-Dcom.sun.xml.bind.v2.bytecode.ClassTailor.noOptimize=true",
+    "-Dcom.sun.xml.bind.v2.runtime.JAXBContextImpl.fastBoot=true",
     # JVM warnings go to stdout, where they would mix with the output of `hadoop fs -cat`.
     "-Xlog:disable",
 ]
@@ -94,7 +99,7 @@ def _dump(state: State, java: Java, lists: Path) -> None:
     merged = lists / "all"
     merged.write_text(merge_class_lists([path.read_text() for path in sorted(lists.iterdir())]))
     partial = lists / "classes.jsa"
-    command = [str(java.binary), "-Xshare:dump", "-cp", classpath(state)]
+    command = [str(java.binary), "-Xshare:dump", "-XX:+UseSerialGC", "-cp", classpath(state)]
     command += [f"-XX:SharedClassListFile={merged}", f"-XX:SharedArchiveFile={partial}"]
     log_path = state.logs / "class-archive.log"
     with log_path.open("w") as log:

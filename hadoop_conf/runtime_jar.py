@@ -14,11 +14,17 @@ from zipfile import ZipFile
 
 _UNUSED_JARS = re.compile(
     r"hadoop-yarn-server-(resourcemanager|applicationhistory)|zookeeper|curator|ehcache|mssql"
-    r"|HikariCP|jline|jna-|fst-|jsonschema|.*-tests\.jar"
+    r"|HikariCP|jline|jna-|fst-|jsonschema|hadoop-hdfs-\d|.*-tests\.jar"
 )
 # Manifests, signatures and module descriptors describe the jars that they came in.
 _UNUSED_ENTRIES = re.compile(r"META-INF/([^/]*$|maven/|versions/)|module-info\.class|.*/$")
 _PROSE = re.compile(rb"<!--.*?-->|<description>.*?</description>", re.DOTALL)
+_UNUSED_DEFAULTS = re.compile(
+    rb"<property>\s*<name>(fs\.(s3a|azure|adl|viewfs)|hadoop\.(security\.(kms|group\.mapping\.)"
+    rb"|registry|zk|http\.cross)|ha\.|yarn\.(nodemanager|resourcemanager|timeline-service|router"
+    rb"|federation|sharedcache|node-labels)\.).*?</property>",
+    re.DOTALL,
+)
 
 
 def merge(jars: list[Path], target: Path, resources: Path) -> None:
@@ -45,11 +51,16 @@ def merge(jars: list[Path], target: Path, resources: Path) -> None:
                         services[name] += source.read(name) + b"\n"
                     else:
                         seen.add(name)
-                        merged.writestr(name, _without_prose(name, source.read(name)))
+                        merged.writestr(name, _trimmed(name, source.read(name)))
         for name, providers in services.items():
             merged.writestr(name, providers)
 
 
-def _without_prose(name: str, content: bytes) -> bytes:
-    """Each JVM parses the default settings several times, and they are mostly descriptions."""
-    return _PROSE.sub(b"", content) if name.endswith("-default.xml") else content
+def _trimmed(name: str, content: bytes) -> bytes:
+    """Cut descriptions, and the settings of daemons and absent services, from the defaults.
+
+    Each JVM parses the defaults several times, and each task writes them all out again.
+    """
+    if not name.endswith("-default.xml"):
+        return content
+    return _UNUSED_DEFAULTS.sub(b"", _PROSE.sub(b"", content))

@@ -7,12 +7,9 @@
   <!-- The shuffle handler has a setting for its port but none for its address. -->
   <property><name>mapreduce.shuffle.port</name><value>13562</value></property>
 
-  <!-- No history server runs. An empty address tells the client so, but Hadoop ignores an empty
-       value: hence an unset variable with an empty default. -->
-  <property>
-    <name>mapreduce.jobhistory.address</name>
-    <value>${env.SOCIALMR_UNSET:-}</value>
-  </property>
+  <!-- No history server runs. An empty address tells the client so, but the master needs a host to
+       name in a URL. YARN sets NM_HOST in containers only. -->
+  <property><name>mapreduce.jobhistory.address</name><value>${env.NM_HOST:-}</value></property>
   <property>
     <name>mapreduce.jobhistory.webapp.address</name>
     <value>127.0.0.1:19888</value>
@@ -54,7 +51,7 @@
   <property><name>mapreduce.reduce.java.opts</name><value>-Xmx512m</value></property>
 
   <!-- Every mapper allocates and zeroes its sort buffer, 100 MB by default. -->
-  <property><name>mapreduce.task.io.sort.mb</name><value>32</value></property>
+  <property><name>mapreduce.task.io.sort.mb</name><value>16</value></property>
 
   <!-- Polls that default to between one and five seconds. -->
   <property>
