@@ -1,0 +1,81 @@
+"""Input and output for the peers that run in one Python process, by pyarrow's CSV code."""
+
+import sys
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow
+from numpy.typing import NDArray
+from pyarrow import csv
+
+Array = NDArray[Any]
+
+
+@dataclass(frozen=True)
+class Edges:
+    """Directed edges between positions in `ids`, which ascend."""
+
+    ids: Array
+    sources: Array
+    targets: Array
+
+    @property
+    def nodes(self) -> int:
+        return len(self.ids)
+
+    def undirected(self) -> "Edges":
+        """Each pair of neighbours once, the smaller first."""
+        keys = np.minimum(self.sources, self.targets).astype(np.int64) << 32
+        keys |= np.maximum(self.sources, self.targets)
+        keys.sort()
+        keys = keys[np.append(True, keys[1:] != keys[:-1])]
+        return Edges(self.ids, (keys >> 32).astype(np.int32), keys.astype(np.int32))
+
+    def degrees(self) -> Array:
+        """In-edges plus out-edges."""
+        outward = np.bincount(self.sources, minlength=self.nodes)
+        return outward + np.bincount(self.targets, minlength=self.nodes)
+
+
+def read_edges(path: Path) -> Edges:
+    table = csv.read_csv(
+        path,
+        csv.ReadOptions(column_names=["source", "target"]),
+        csv.ParseOptions(delimiter="\t", quote_char=False),
+        csv.ConvertOptions(column_types={"source": "int32", "target": "int32"}),
+    )
+    sources, targets = (_from_arrow(column) for column in table.columns)
+    # Ids are small integers, so a table numbers them without a sort.
+    present = np.zeros(max(sources.max(), targets.max()) + 1, bool)
+    present[sources] = present[targets] = True
+    position = np.cumsum(present, dtype=np.int32) - 1
+    return Edges(np.flatnonzero(present), position[sources], position[targets])
+
+
+# pyarrow's own conversions import pandas where it is installed, at the peer's expense.
+def _from_arrow(column: pyarrow.ChunkedArray) -> Array:
+    return np.concatenate([np.from_dlpack(chunk) for chunk in column.chunks])
+
+
+def _to_arrow(values: Array) -> pyarrow.Array:
+    kind = pyarrow.from_numpy_dtype(values.dtype)
+    return pyarrow.Array.from_buffers(kind, len(values), [None, pyarrow.py_buffer(values)])
+
+
+def triangles_from_clustering(coefficients: Array, degrees: Array) -> Array:
+    """For libraries whose fast triangle kernel only gives the clustering coefficient."""
+    counts: Array = np.rint(coefficients * degrees * (degrees - 1) / 2).astype(np.int64)
+    return counts
+
+
+def answer(tasks: Mapping[str, Callable[[Edges], Array]]) -> None:
+    """The command line of a peer: ``TASK EDGES OUTPUT_FOLDER``."""
+    task, path, output = sys.argv[1:]
+    edges = read_edges(Path(path))
+    table = pyarrow.table({"id": _to_arrow(edges.ids), "answer": _to_arrow(tasks[task](edges))})
+    Path(output).mkdir(parents=True)
+    options = csv.WriteOptions(include_header=False, delimiter="\t")
+    csv.write_csv(table, Path(output) / "part-00000", options)
