@@ -1,0 +1,100 @@
+"""Who takes part: how each system is run on a task, and how its answer is checked."""
+
+import sys
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from benchmarks import agreement
+from benchmarks.graphs import rmat_file
+from benchmarks.measure import Command, Run, run, scratch, socialmr
+from benchmarks.peers import LABEL_STEPS, PAGERANK_STEPS, spark
+
+# Each task, as socialmr's arguments.
+TASKS: dict[str, Command] = {
+    "pagerank": ["pagerank", "--iterations", PAGERANK_STEPS],
+    "triangles": ["triangles"],
+    "components": ["components"],
+    "communities": [
+        *("communities", "--method", "synchronous", "--iterations", LABEL_STEPS, "--directed")
+    ],
+}
+# The checks for a system that has socialmr's definitions.
+EXACT: dict[str, agreement.Check] = {
+    "pagerank": agreement.close,
+    "triangles": agreement.equal,
+    "components": agreement.same_groups,
+    "communities": agreement.equal,
+}
+
+Outcome = tuple[Run, dict[str, Any]]  # a peer's summary is empty
+
+
+@dataclass(frozen=True)
+class Contender:
+    name: str
+    # Arguments: task, edge list, a folder to create for the answer, timeout.
+    solve: Callable[[str, Path, Path, float | None], Outcome]
+    checks: Mapping[str, agreement.Check]  # a task that the system lacks is left out
+
+
+def ours(partitions: int | None, options: Sequence[str] = ()) -> Contender:
+    """socialmr, with its own choice of partitions for None."""
+
+    def solve(task: str, edges: Path, output: Path, timeout: float | None) -> Outcome:
+        forced: Command = ["--partitions", partitions] if partitions else []
+        return socialmr(*TASKS[task], edges, "-o", output, *forced, *options, timeout=timeout)
+
+    return Contender("socialmr" if partitions else "socialmr (automatic)", solve, EXACT)
+
+
+def textbook(options: Sequence[str] = ("-r", "local")) -> Contender:
+    def solve(task: str, edges: Path, output: Path, timeout: float | None) -> Outcome:
+        job = [sys.executable, "-m", f"benchmarks.peers.textbook_{task}"]
+        # Hadoop's default of one reducer would leave cores idle.
+        reducers = ["-D", f"mapreduce.job.reduces={spark.CORES}"]
+        result = run([*job, *options, *reducers, edges], timeout)
+        # Standard output is the one place where every runner can deliver.
+        output.mkdir()
+        (output / "part-00000").write_text(result.stdout)
+        return result, {}
+
+    checks = {"pagerank": agreement.ranks_without_sinks, "triangles": agreement.equal}
+    return Contender("textbook", solve, checks)
+
+
+def _library(name: str, checks: Mapping[str, agreement.Check]) -> Contender:
+    def solve(task: str, edges: Path, output: Path, timeout: float | None) -> Outcome:
+        program = [sys.executable, "-m", f"benchmarks.peers.with_{name}", task]
+        with scratch() as folder:  # not timed: fills Numba's cache of compiled loops
+            run([*program, rmat_file("10k", folder), folder / "answer"])
+        return run([*program, edges, output], timeout), {}
+
+    return Contender(name, solve, checks)
+
+
+def _spark(
+    name: str, command: Callable[[str, Path, Path], Command], checks: Mapping[str, agreement.Check]
+) -> Contender:
+    def solve(task: str, edges: Path, output: Path, timeout: float | None) -> Outcome:
+        return run(command(task, edges, output), timeout), {}
+
+    return Contender(name, solve, checks)
+
+
+_BUT_COMMUNITIES = {task: check for task, check in EXACT.items() if task != "communities"}
+_SPARK = {**EXACT, "pagerank": agreement.ranks_without_sinks}
+
+PEERS = {
+    peer.name: peer
+    for peer in (
+        _library("scipy", EXACT),
+        _library("networkit", _BUT_COMMUNITIES),
+        _library("igraph", {**_BUT_COMMUNITIES, "pagerank": agreement.converged_ranks}),
+        _spark("graphx", spark.graphx, {**_SPARK, "communities": agreement.labels_up_to_ties}),
+        _spark("graphx-tuned", spark.graphx_tuned, {"communities": agreement.equal}),
+        _spark("graphframes", spark.graphframes, _SPARK),
+        textbook(),
+    )
+}
