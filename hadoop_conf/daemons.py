@@ -144,7 +144,6 @@ def _launch(
         "JAVA_HOME": str(jdk),
         "HADOOP_CONF_DIR": str(state.conf),
         "CLASSPATH": os.pathsep.join(map(str, classpath)),
-        "PATH": f"{state.client.parent}{os.pathsep}{os.environ.get('PATH', os.defpath)}",
         "LC_ALL": "C.UTF-8",
     }
     command = [str(jdk / "bin" / "java"), daemon.marker(state), "-Xmx1g", *COMMON_OPTIONS]

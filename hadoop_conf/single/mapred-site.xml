@@ -33,10 +33,15 @@
     <name>mapreduce.admin.reduce.child.java.opts</name>
     <value>@@HOME@/conf/jvm.args -cp @CLASSPATH@:$CLASSPATH</value>
   </property>
-  <property><name>mapreduce.admin.user.env</name><value>LD_LIBRARY_PATH=@NATIVE@</value></property>
+
+  <!-- Tasks get the system's PATH, as on any node, with our hadoop client in front. -->
+  <property>
+    <name>mapreduce.admin.user.env</name>
+    <value>LD_LIBRARY_PATH=@NATIVE@,PATH=@HOME@/bin:{{PATH}}</value>
+  </property>
   <property>
     <name>yarn.app.mapreduce.am.admin.user.env</name>
-    <value>LD_LIBRARY_PATH=@NATIVE@</value>
+    <value>LD_LIBRARY_PATH=@NATIVE@,PATH=@HOME@/bin:{{PATH}}</value>
   </property>
 
   <!-- jvm.args opens the modules that Hadoop needs. -->

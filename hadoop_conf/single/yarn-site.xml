@@ -27,10 +27,10 @@
   <property><name>yarn.nodemanager.log-dirs</name><value>@HOME@/logs/containers</value></property>
   <property><name>yarn.nodemanager.log.retain-seconds</name><value>86400</value></property>
 
-  <!-- Tasks inherit these from the NodeManager, whose PATH starts with our hadoop client. -->
+  <!-- Tasks inherit these from the NodeManager. -->
   <property>
     <name>yarn.nodemanager.env-whitelist</name>
-    <value>JAVA_HOME,HADOOP_CONF_DIR,PATH,LANG,LC_ALL,TZ</value>
+    <value>JAVA_HOME,HADOOP_CONF_DIR,LANG,LC_ALL,TZ</value>
   </property>
 
   <!-- Memory only counts slots: a task takes 1024 and an application master 128. Nothing enforces

@@ -6,6 +6,7 @@ import getpass
 import ipaddress
 import json
 import subprocess
+import time
 import uuid
 from collections.abc import Iterator
 from http.client import HTTPConnection
@@ -82,8 +83,15 @@ def test_a_second_up_changes_nothing(directory: str) -> None:
 def test_webhdfs_truncates(directory: str) -> None:
     webhdfs("PUT", f"{directory}/file", "op=CREATE", b"abcdef")
     webhdfs("POST", f"{directory}/file", "op=TRUNCATE&newlength=2")
-    status = json.loads(webhdfs("GET", f"{directory}/file", "op=GETFILESTATUS"))
-    assert status["FileStatus"]["length"] == 2
+    # A cut inside a block takes effect after the DataNode's next heartbeat.
+    deadline = time.monotonic() + 30
+    while True:
+        status = json.loads(webhdfs("GET", f"{directory}/file", "op=GETFILESTATUS"))
+        if status["FileStatus"]["length"] == 2:
+            break
+        assert time.monotonic() < deadline
+        time.sleep(0.1)
+    assert webhdfs("GET", f"{directory}/file", "op=OPEN") == b"ab"
 
 
 def test_client_prints_nothing_ahead_of_an_error(directory: str) -> None:
