@@ -37,11 +37,11 @@
   <!-- Tasks get the system's PATH, as on any node, with our hadoop client in front. -->
   <property>
     <name>mapreduce.admin.user.env</name>
-    <value>LD_LIBRARY_PATH=@NATIVE@,PATH=@HOME@/bin:{{PATH}}</value>
+    <value>LD_LIBRARY_PATH=@NATIVE@,PATH=@HOME@/bin:/usr/local/bin:/usr/bin:/bin</value>
   </property>
   <property>
     <name>yarn.app.mapreduce.am.admin.user.env</name>
-    <value>LD_LIBRARY_PATH=@NATIVE@,PATH=@HOME@/bin:{{PATH}}</value>
+    <value>LD_LIBRARY_PATH=@NATIVE@,PATH=@HOME@/bin:/usr/local/bin:/usr/bin:/bin</value>
   </property>
 
   <!-- jvm.args opens the modules that Hadoop needs. -->
