@@ -22,11 +22,11 @@ SETTINGS = {
     "spark.driver.bindAddress": "127.0.0.1",
     "spark.log.level": "ERROR",
     "spark.serializer": "org.apache.spark.serializer.KryoSerializer",
-    # Nothing crosses a network, so compression would only cost time.
-    "spark.shuffle.compress": "false",
-    "spark.shuffle.spill.compress": "false",
     "spark.memory.fraction": "0.8",
 }
+# Nothing crosses a network, so compression would only cost time. GraphFrames keeps it for
+# triangles, which write gigabytes to disk for a million edges.
+UNCOMPRESSED = {"spark.shuffle.compress": "false", "spark.shuffle.spill.compress": "false"}
 
 
 def graphx(task: str, edges: Path, output: Path) -> Command:
@@ -44,6 +44,8 @@ def graphframes(task: str, edges: Path, output: Path) -> Command:
 
 def _submit(program: str, jars: list[Path], task: str, edges: Path, output: Path) -> Command:
     steps = PAGERANK_STEPS if task == "pagerank" else LABEL_STEPS
+    spills = (program, task) == ("GraphFramesPeer", "triangles")
+    settings = SETTINGS if spills else SETTINGS | UNCOMPRESSED
     return [
         *("env", f"SPARK_HOME={_home()}", "SPARK_LOCAL_IP=127.0.0.1"),
         *(_home() / "bin" / "spark-submit", "--master", f"local[{CORES}]"),
@@ -51,7 +53,7 @@ def _submit(program: str, jars: list[Path], task: str, edges: Path, output: Path
         # The throughput collector, and a heap that does not have to grow in small steps.
         *("--driver-java-options", f"-XX:+UseParallelGC -Xms{HEAP_MB // 3}m"),
         *(["--driver-class-path", os.pathsep.join(map(str, jars))] if jars else []),
-        *(word for item in SETTINGS.items() for word in ("--conf", "=".join(item))),
+        *(word for item in settings.items() for word in ("--conf", "=".join(item))),
         *("--conf", f"spark.local.dir={output.parent}"),
         *("--class", program, _compile(program, jars)),
         *(task, edges, output, steps, PARTITIONS),
