@@ -1,0 +1,72 @@
+# `make help` lists the targets. They set up their own environment in $(VENV).
+
+PYTHON ?= python3
+VENV ?= .venv
+BIN = $(VENV)/bin
+GRAPHS ?= wiki-Vote facebook ca-GrQc email-Enron
+SAMPLE = data/friends.tsv
+
+ANALYSES = neighbors degree triangles clustering pagerank components communities cliques \
+	recommend profile impact cascade influencers seeds discussions distances defeaters
+
+.PHONY: help demo test test-slow test-cluster test-services lint data bench clean $(ANALYSES) \
+	cluster-up cluster-status cluster-down services-up services-down
+
+help: ## List the targets
+	@sed -n 's/^\([a-z-]*\):.*## \(.*\)/\1|\2/p' Makefile | awk -F'|' '{printf "  make %-16s%s\n", $$1, $$2}'
+	@echo '  make ANALYSIS INPUT=file [OUTPUT=dir] [RUNNER=hadoop] [ARGS="--option ..."], for:'
+	@echo '      $(ANALYSES)' | fold -s -w 96
+
+$(VENV)/installed: setup.cfg
+	@test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
+	@touch $@
+
+$(VENV)/installed-%: $(VENV)/installed
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[$*]'
+	@touch $@
+
+# Paths reach the shell through the environment, so that spaces and quotes in them stay text.
+override INPUT := $(value INPUT)
+override OUTPUT := $(value OUTPUT)
+export INPUT OUTPUT RUNNER
+$(ANALYSES): $(VENV)/installed
+	@test -n "$$INPUT" || { echo 'usage: make $@ INPUT=file [OUTPUT=dir] [RUNNER=hadoop]' >&2; exit 2; }
+	@$(BIN)/socialmr $@ "$$INPUT" $${OUTPUT:+-o "$$OUTPUT"} $${RUNNER:+-r "$$RUNNER"} $(ARGS)
+
+demo: $(VENV)/installed ## Run the main analyses on the samples in data/
+	@grep -v '^#' data/demo.txt | while read -r line; do \
+		printf '\n$$ socialmr %s\n\n' "$$line"; $(BIN)/socialmr $$line || exit; done
+
+test: $(VENV)/installed-test ## Run the tests that need no Java
+	$(BIN)/pytest -q -n auto
+
+test-slow: $(VENV)/installed-test ## Run the larger checks, and install on each Python that is here
+	$(BIN)/pytest -q -n auto -m slow
+
+test-cluster: $(VENV)/installed-test cluster-up ## Run every analysis on YARN
+	$(BIN)/pytest -q -n 3 -m cluster tests/cluster
+
+lint: $(VENV)/installed-lint $(VENV)/installed-test ## Run ruff and mypy
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+data: ## Download SNAP graphs into data/downloads (GRAPHS="wiki-Vote facebook")
+	@$(PYTHON) data/download.py $(GRAPHS) $(ARGS)
+
+bench: $(VENV)/installed-test ## Measure against the peers (SUITE=graphx)
+	$(BIN)/pip install --quiet --requirement benchmarks/requirements.txt
+	$(BIN)/python -m benchmarks $(SUITE) $(ARGS)
+
+cluster-up: ## Start HDFS and YARN on this machine (needs a JDK and Maven)
+	@$(PYTHON) -m hadoop_conf.cluster up
+
+cluster-status: ## Show the cluster's daemons
+	@$(PYTHON) -m hadoop_conf.cluster status
+
+cluster-down: ## Stop the cluster; its HDFS data is kept
+	@$(PYTHON) -m hadoop_conf.cluster down
+
+clean: ## Remove the environment and build files
+	rm -rf .venv build dist *.egg-info

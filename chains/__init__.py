@@ -1,0 +1,23 @@
+"""socialmr's Python interface: a function for each command. `__all__` is the public surface."""
+
+from chains.core.result import Result, open_result
+from chains.network.clustering import clustering
+from chains.network.degree import degree
+from chains.network.neighbors import neighbors
+from chains.network.pagerank import pagerank
+from chains.network.triangles import triangles
+from chains.runners.shipping import pack_libraries
+from mr_jobs.errors import InputError, SocialmrError
+
+__all__ = [
+    "InputError",
+    "Result",
+    "SocialmrError",
+    "clustering",
+    "degree",
+    "neighbors",
+    "open_result",
+    "pack_libraries",
+    "pagerank",
+    "triangles",
+]

@@ -1,0 +1,105 @@
+"""A summary and its top rows, for a person at a terminal."""
+
+from typing import Any
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+# In the summary for programs, and shown here in another form or not at all.
+_NOT_LISTED = {
+    "format_version", "command", "columns", "types", "top", "parts", "options", "input",
+    "input_files", "jobs", "seconds", "runner", "partitions", "shuffled_bytes", "reducer_skew",
+    "resumed_jobs", "fingerprint", "histogram", "residuals", "sizes", "contents", "notes",
+    "bad_row_examples", "explanation",
+}  # fmt: skip
+_SILENT_AT_ZERO = {"bad_rows", "self_loops"}
+_WIDTH_IN_A_PIPE = 160
+
+
+def show_summary(summary: dict[str, Any], folder: str | None = None) -> None:
+    console = Console(highlight=False)
+    if not console.is_terminal:
+        console.width = _WIDTH_IN_A_PIPE
+    facts = Table.grid(padding=(0, 2))
+    facts.add_column(style="cyan")
+    facts.add_column(overflow="fold")
+    for key, value in summary.items():
+        if key not in _NOT_LISTED and (value or key not in _SILENT_AT_ZERO):
+            facts.add_row(_text(key.replace("_", " ")), _text(value))
+    if summary.get("input"):
+        facts.add_row(
+            "read as", _text(_reading(summary["input"][0], summary.get("input_files", 1)))
+        )
+    parts: list[Any] = [facts]
+    if summary.get("top"):
+        parts += ["", _rows_table(summary["columns"], summary["top"])]
+    if summary.get("explanation"):
+        parts += ["", *map(_text, summary["explanation"])]
+    notes = [
+        *summary.get("notes", ()),
+        *(f"Skipped {e}" for e in summary.get("bad_row_examples", ())),
+    ]
+    if notes:
+        parts += ["", *(_text(note, "yellow") for note in notes)]
+    if "jobs" in summary:
+        parts += ["", _text(_work(summary, folder), "dim")]
+    with console.capture() as shown:
+        for part in parts:
+            console.print(part)
+    print("\n".join(line.rstrip() for line in shown.get().splitlines()))
+
+
+def _rows_table(columns: list[str], rows: list[list[Any]]) -> Table:
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for name, cell in zip(columns, rows[0], strict=True):
+        table.add_column(
+            _text(name),
+            justify="right" if isinstance(cell, int | float) else "left",
+            no_wrap=True,
+            max_width=60,
+        )
+    for row in rows:
+        table.add_row(*map(_text, row))
+    return table
+
+
+def _reading(file: dict[str, Any], count: int) -> str:
+    facts = [file["format"]]
+    if "delimiter" in file:
+        facts += [f"{file['delimiter']}-separated", "a header" if file["header"] else "no header"]
+    if file.get("header") and "columns" in file:
+        facts.append("columns " + " → ".join(map(str, file["columns"][:2])))
+    facts.append(file["encoding"])
+    return ", ".join(facts) + (f" (the first of {count} files)" if count > 1 else "")
+
+
+def _work(summary: dict[str, Any], folder: str | None) -> str:
+    jobs, partitions = summary["jobs"], summary["partitions"]
+    work = f"{jobs} job{'s' * (jobs != 1)}, {partitions} partition{'s' * (partitions != 1)}"
+    where = f"The result is in {folder}" if folder else "Add -o DIR to keep every row."
+    return f"{work}, {summary['seconds']:.1f} s. {where}"
+
+
+def _text(value: Any, style: str = "") -> Text:
+    """Users' text stays text: no markup, and no control characters for the terminal to obey."""
+    return Text(printable(_spell(value)), style)
+
+
+def printable(text: str) -> str:
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def _spell(value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, int):
+        return f"{value:,}"
+    if isinstance(value, float):
+        return f"{value:,.6g}"
+    if isinstance(value, dict):
+        return ", ".join(f"{key} {_spell(item)}" for key, item in value.items())
+    if isinstance(value, list):
+        return ", ".join(map(_spell, value))
+    return str(value)

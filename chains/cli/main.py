@@ -1,0 +1,72 @@
+"""The entry point: runs a command, prints its summary, and turns failures into one message."""
+
+import contextlib
+import io
+import json
+import os
+import shlex
+import signal
+import sys
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+from chains.cli.parser import parse
+from chains.core.result import Result
+from mr_jobs.errors import InputError, SocialmrError
+
+
+def main() -> NoReturn:
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # stop the cluster's job too
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    sys.exit(run(sys.argv[1:]))
+
+
+def run(words: Sequence[str]) -> int:
+    """Run a command line and give its exit status."""
+    arguments: dict[str, Any] = {}
+    try:
+        command, arguments = parse(words)
+        as_json, quiet = arguments.pop("json", False), arguments.pop("quiet", False)
+        if "progress" in command.parameters:
+            arguments["progress"] = not quiet
+        _print(
+            command.function(**arguments),
+            as_json,
+            arguments.get("output") or arguments.get("folder"),
+        )
+    except BrokenPipeError:  # as under `| head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except (SocialmrError, OSError) as error:
+        _complain(str(error))
+        return 2 if isinstance(error, InputError) else 1
+    except MemoryError:
+        _complain("Out of memory. Use more --partitions, or fewer --num-cores.")
+        return 1
+    except KeyboardInterrupt:
+        again = shlex.join(
+            ["socialmr", *(word for word in words if word != "--resume"), "--resume"]
+        )
+        resumable = arguments.get("output") and "resume" in command.parameters
+        _complain(
+            f"Stopped. To go on from the last finished job:\n  {again}" if resumable else "Stopped."
+        )
+        return 1
+    return 0
+
+
+def _print(outcome: Result | dict[str, Any], as_json: bool, folder: str | None) -> None:
+    summary = outcome.summary if isinstance(outcome, Result) else outcome
+    if as_json or summary.get("dry_run"):
+        print(json.dumps(summary, indent=None if as_json else 2))
+    else:
+        from chains.cli.display import show_summary  # rich is slow to import
+
+        show_summary(summary, folder)
+    sys.stdout.flush()
+
+
+def _complain(message: str) -> None:
+    safe = "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in message)
+    with contextlib.suppress(OSError):
+        print(f"socialmr: {safe}", file=sys.stderr)

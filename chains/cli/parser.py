@@ -1,0 +1,137 @@
+"""Builds the argument parser from the commands' signatures."""
+
+import argparse
+import csv
+import difflib
+import inspect
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+from chains.core.command import COMMANDS, Command, Parameter
+from chains.runners.mrjob_options import mrjob_switches
+from chains.version import VERSION
+from mr_jobs.errors import InputError
+
+_ABOUT = "Social-network analysis as mrjob jobs: one command on a laptop, on Hadoop and on EMR."
+_MRJOB_NOTE = "mrjob's own options work too, such as -c FILE, -D KEY=VALUE and --num-cores N."
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}. See `{self.prog} --help`.")
+
+
+class _PassToMrjob(argparse.Action):
+    def __call__(self, _: Any, namespace: Any, values: Any, option_string: Any = None) -> None:
+        words = [option_string] if self.nargs == 0 else [f"{self.option_strings[-1]}={values}"]
+        namespace.mrjob_options = [*getattr(namespace, "mrjob_options", ()), *words]
+
+
+def overview() -> str:
+    lines = ["usage: socialmr COMMAND INPUT... [-o DIR] [-r inline|local|hadoop|emr] [options]"]
+    lines += ["", _ABOUT, "", "commands:"]
+    by_subject = sorted(COMMANDS.values(), key=lambda c: (_subject_order(c), c.name))
+    for command in by_subject:
+        lines.append(f"  {command.name:<16}{_description(command).splitlines()[0]}")
+    lines += ["", "example:", f"  {COMMANDS['pagerank'].examples[0]}"]
+    return "\n".join([*lines, "", "`socialmr COMMAND --help` has each command's options."])
+
+
+def parse(words: Sequence[str]) -> tuple[Command, dict[str, Any]]:
+    """The command, and the arguments that were given for it."""
+    if list(words) == ["--version"]:
+        print(f"socialmr {VERSION}")
+        raise SystemExit(0)
+    for length in (2, 1):
+        if command := COMMANDS.get(" ".join(words[:length])):
+            parser = _command_parser(command)
+            return command, vars(parser.parse_intermixed_args(words[length:]))
+    if not words or {"-h", "--help"} & set(words[:2]) or words[0] == "help":
+        print(overview())
+        raise SystemExit(0 if words else 2)
+    near = [name for name in COMMANDS if name.startswith(f"{words[0]} ")]
+    near = near or difflib.get_close_matches(words[0], COMMANDS, 1)
+    hint = f"Did you mean {' or '.join(near)}?" if near else "`socialmr --help` lists them."
+    raise InputError(f"There is no command {words[0]!r}. {hint}")
+
+
+def _subject_order(command: Command) -> int:
+    subjects = ["network", "influence", "discussion", "results"]
+    subject = command.function.__module__.split(".")[1]
+    return subjects.index(subject) if subject in subjects else len(subjects)
+
+
+def _description(command: Command) -> str:
+    return inspect.getdoc(command.function) or ""
+
+
+def _command_parser(command: Command) -> _Parser:
+    parameters = command.parameters.values()
+    takes_mrjob = "mrjob_options" in command.parameters
+    examples = "\n".join(["example:", *(f"  {example}" for example in command.examples)])
+    positional = " ".join(
+        f"{p.flag.metavar}{'...' * _takes_several(p)}" for p in parameters if p.is_positional
+    )
+    parser = _Parser(
+        prog=f"socialmr {command.name}",
+        usage=f"%(prog)s {positional} [options]",
+        description=f"{_description(command)}\n\n{examples}",
+        epilog=_MRJOB_NOTE if takes_mrjob else None,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        argument_default=argparse.SUPPRESS,
+        allow_abbrev=False,
+    )
+    groups: dict[str, Any] = {
+        "options": parser,
+        "shared": parser.add_argument_group("input and running"),
+    }
+    for parameter in parameters:
+        if parameter.group in groups:
+            _add(groups[parameter.group], parameter)
+    parser.add_argument("--json", action="store_true", help="print the summary as one JSON object")
+    parser.add_argument("-q", "--quiet", action="store_true", help="show no progress")
+    for spellings, takes_value in mrjob_switches().items() if takes_mrjob else ():
+        if not set(spellings) & set(parser._option_string_actions):
+            nargs = None if takes_value else 0
+            parser.add_argument(
+                *spellings, action=_PassToMrjob, nargs=nargs, help=argparse.SUPPRESS
+            )
+    return parser
+
+
+def _takes_several(parameter: Parameter) -> bool:
+    return parameter.name in ("inputs", "folders")
+
+
+def _add(group: Any, parameter: Parameter) -> None:
+    flag = parameter.flag
+    text = flag.help.replace("%", "%%")
+    if parameter.is_positional:
+        nargs = "+" if _takes_several(parameter) else None
+        group.add_argument(parameter.name, metavar=flag.metavar, nargs=nargs, help=text)
+    elif parameter.kind is bool:
+        group.add_argument(
+            *parameter.spellings, dest=parameter.name, action="store_true", help=text
+        )
+        if flag.opposite:
+            group.add_argument(flag.opposite, dest=parameter.name, action="store_false")
+    else:
+        required = parameter.default is inspect.Parameter.empty
+        has_default = not required and parameter.default not in (None, ())
+        group.add_argument(
+            *parameter.spellings,
+            dest=parameter.name,
+            type=_comma_list if parameter.kind is list else parameter.kind,
+            choices=parameter.choices or None,
+            metavar=flag.metavar,
+            required=required,
+            help=f"{text} (default: {parameter.default})" if has_default else text,
+        )
+
+
+def _comma_list(word: str) -> list[str]:
+    """Ids separated by commas; one that holds a comma is quoted as in CSV."""
+    try:
+        return [item for item in next(csv.reader([word], skipinitialspace=True)) if item]
+    except csv.Error:
+        raise argparse.ArgumentTypeError("put an id with a line break in double quotes") from None

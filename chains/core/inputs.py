@@ -1,0 +1,137 @@
+"""From what the user named to input files, and from those to the splits that mappers read."""
+
+import fnmatch
+import glob
+import hashlib
+import math
+import os
+import sys
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import IO, Any
+
+from chains.core.options import MAX_PARTITIONS, Inputs
+from mr_jobs.errors import InputError
+from mr_jobs.reading.source import Source, Split
+from mr_jobs.storage import Storage, scheme_of
+from mr_jobs.storage.store import COPY_BYTES, Entry
+
+PARTITION_BYTES = 96 << 20  # of text: about seven million edges, in under 2 GB
+SMALLEST_SPLIT_BYTES = 2 << 20  # more than a sample, so a heading lies within the first split
+_BYTES_WORTH_A_CORE = 200_000
+_COMPRESSION_RATIO = 4
+
+
+@dataclass(frozen=True)
+class InputFile:
+    source: Source
+    identity: tuple[str, int, str]  # what `--resume` compares
+
+
+@dataclass(frozen=True)
+class Readable:
+    """A source with the decisions that its reader needs."""
+
+    source: Source
+    dialect: dict[str, Any]  # has at least `encoding` and `splittable`
+
+
+def to_uri(path: str | os.PathLike[str]) -> str:
+    """An absolute local path, or a URI without a final slash."""
+    text = os.fspath(path).removeprefix("file://")
+    return text.rstrip("/") if scheme_of(text) else os.path.abspath(text)
+
+
+def find_files(inputs: Inputs, storage: Storage, spool: str) -> list[InputFile]:
+    """Each named file once. Standard input and pipes are copied to the *spool* folder."""
+    names = [inputs] if isinstance(inputs, str | os.PathLike) else inputs
+    found: dict[str, InputFile] = {}
+    for name in [os.fspath(name) for name in names]:
+        copy = os.path.join(spool, f"stream-{len(found)}")
+        if name == "-":
+            found[copy] = _spooled(sys.stdin.buffer, "standard input", copy)
+        elif os.path.exists(name) and not os.path.isfile(name) and not os.path.isdir(name):
+            with open(name, "rb") as pipe:
+                found[copy] = _spooled(pipe, name, copy)
+        else:
+            for entry in _expand(name, storage):
+                source = Source(entry.uri, _as_named(entry.uri, name), entry.size)
+                found[entry.uri] = InputFile(source, (entry.uri, entry.size, entry.version))
+    if not found:
+        raise InputError("No input was given. Name a file, a folder, or - for standard input.")
+    return list(found.values())
+
+
+def choose_partitions(sources: Sequence[Source], cores: int) -> int:
+    """Enough to bound a task's memory, and to fill the cores where that pays."""
+    size = sum(map(_text_size, sources))
+    if size < cores * _BYTES_WORTH_A_CORE:
+        return max(1, size // _BYTES_WORTH_A_CORE)
+    return min(MAX_PARTITIONS, cores * math.ceil(size / PARTITION_BYTES / cores))
+
+
+def plan_mappers(
+    readables: Sequence[Readable], partitions: int
+) -> list[list[tuple[Split, dict[str, Any]]]]:
+    """Cut the input into splits, and share them out in order, about as much to each mapper."""
+    total = sum(_text_size(readable.source) for readable in readables)
+    share = max(SMALLEST_SPLIT_BYTES, min(PARTITION_BYTES, math.ceil(total / partitions)))
+    mappers: dict[int, list[tuple[Split, dict[str, Any]]]] = {}
+    planned = number = 0
+    for readable in readables:
+        source = readable.source
+        count = max(1, round(source.size / share)) if readable.dialect["splittable"] else 1
+        for part in range(count):
+            start, end = (source.size * n // count for n in (part, part + 1))
+            split = Split(source, start, end if count > 1 else None, number)
+            size = _text_size(source) // count
+            mappers.setdefault((planned + size // 2) // share, []).append((split, readable.dialect))
+            planned, number = planned + size, number + 1
+    return list(mappers.values())
+
+
+def _text_size(source: Source) -> int:
+    return source.size * (_COMPRESSION_RATIO if source.compression else 1)
+
+
+def _as_named(uri: str, given: str) -> str:
+    return uri if scheme_of(uri) or os.path.isabs(given) else os.path.relpath(uri)
+
+
+def _spooled(stream: IO[bytes], name: str, copy: str) -> InputFile:
+    digest = hashlib.sha256()
+    with open(copy, "wb") as spool:
+        while data := stream.read(COPY_BYTES):
+            digest.update(data)
+            spool.write(data)
+    size = os.path.getsize(copy)
+    return InputFile(Source(copy, name, size), ("-", size, digest.hexdigest()))
+
+
+def _expand(name: str, storage: Storage) -> list[Entry]:
+    """A name is a pattern only if nothing has that very name."""
+    uri = to_uri(name)
+    store = storage.store(uri)
+    literal = store.stat(uri) if name else None
+    matches = (
+        [literal] if literal else list(_matching(uri, storage)) if glob.has_magic(name) else []
+    )
+    if not matches:
+        raise InputError(f"{name or 'An empty name'} does not exist. Check the path.")
+    files = [file for m in matches for file in (store.files(m.uri) if m.is_folder else [m])]
+    if not files:
+        raise InputError(f"{name} holds no files, or only hidden ones. Check the path.")
+    return files
+
+
+def _matching(pattern: str, storage: Storage) -> Iterator[Entry]:
+    store = storage.store(pattern)
+    if literal := store.stat(pattern):
+        yield literal
+    elif glob.has_magic(pattern):
+        folder, _, last = pattern.rpartition("/")
+        for parent in _matching(folder or "/", storage):
+            for entry in store.children(parent.uri):
+                hidden = entry.name[0] in "._" and entry.name[0] != last[0]
+                if not hidden and (entry.name == last or fnmatch.fnmatchcase(entry.name, last)):
+                    yield entry

@@ -1,0 +1,50 @@
+"""Progress on standard error: a live line on a terminal, a line per job in a log."""
+
+import sys
+import time
+
+_QUIET_SECONDS = 1.5  # a command that is done by then needs no progress
+_LOG_EVERY_SECONDS = 15
+
+
+class Progress:
+    def __init__(self, enabled: bool) -> None:
+        self._enabled = enabled
+        self._live = sys.stderr.isatty()
+        self._started = self._printed = time.monotonic()
+        self._job = self._note = ""
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self._started
+
+    def begin(self, number: int, label: str) -> None:
+        self._job = f"job {number}: {label}"
+        self._show("", always=True)
+
+    def note(self, text: str) -> None:
+        """A figure to show from now on, such as the last residual."""
+        self._note = text
+
+    def update(self, state: str) -> None:
+        self._show(state, always=False)
+
+    def say(self, message: str) -> None:
+        if self._enabled:
+            self.clear()
+            print(message, file=sys.stderr, flush=True)
+
+    def clear(self) -> None:
+        if self._enabled and self._live:
+            print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+
+    def _show(self, state: str, always: bool) -> None:
+        if not self._enabled or self.seconds < _QUIET_SECONDS:
+            return
+        minutes, seconds = divmod(int(self.seconds), 60)
+        line = "  ".join(filter(None, (f"[{minutes}:{seconds:02}]", self._job, state, self._note)))
+        if self._live:  # with wrapping off, so that a narrow terminal keeps one line
+            print(f"\r\x1b[K\x1b[?7l{line}\x1b[?7h", end="", file=sys.stderr, flush=True)
+        elif always or time.monotonic() - self._printed > _LOG_EVERY_SECONDS:
+            print(line, file=sys.stderr, flush=True)
+            self._printed = time.monotonic()

@@ -1,0 +1,1 @@
+"""A chain for each analysis of a network's structure."""

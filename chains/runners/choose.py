@@ -1,0 +1,57 @@
+"""Picks the runner, and finds the way to the stores that a command names."""
+
+import logging
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from chains.core.progress import Progress
+from chains.runners.hadoop_site import HadoopSite
+from chains.runners.machine import MachineRunner, usable_cores
+from chains.runners.mrjob_options import MrjobOptions
+from chains.runners.runner import Runner
+from mr_jobs.errors import InputError
+from mr_jobs.storage import Storage, scheme_of
+
+# These shape a task's own process, so they need mrjob's local runner, which starts one per task.
+_TASK_PROCESS_OPTIONS = {
+    "python_bin", "task_python_bin", "setup", "cmdenv", "py_files", "sort_bin",
+    "upload_files", "upload_archives", "upload_dirs",
+}  # fmt: skip
+
+logging.getLogger("mrjob").addHandler(logging.NullHandler())
+
+
+def choose_runner(options: Mapping[str, Any], uris: list[str], progress: Progress) -> Runner:
+    """Cluster runners are imported on use: boto3 alone would double a small command's time."""
+    name, environment = options.get("runner"), options.get("environment")
+    words = options.get("mrjob_options", ())
+    mrjob = MrjobOptions(words)
+    if name == "emr":
+        from chains.runners.emr import EmrRunner
+
+        return EmrRunner(mrjob.for_runner("emr"), uris, environment, progress)
+    storage = storage_for([*uris, "hdfs://"] if name == "hadoop" else uris, words)
+    if name == "hadoop":
+        from chains.runners.hadoop import HadoopRunner
+
+        return HadoopRunner(mrjob.for_runner("hadoop"), storage, environment, progress)
+    local = mrjob.for_runner("local") if name == "local" or words else {}
+    cores = 1 if name == "inline" else local.get("num_cores", usable_cores())
+    if cores < 1:
+        raise InputError("--num-cores must be 1 or more.")
+    if name != "inline" and (environment or _TASK_PROCESS_OPTIONS & set(local)):
+        from chains.runners.subprocesses import SubprocessRunner
+
+        return SubprocessRunner(local | {"num_cores": cores}, storage, environment, progress)
+    return MachineRunner(name or "local", cores, storage, progress)
+
+
+def storage_for(uris: Sequence[str], mrjob_options: Sequence[str]) -> Storage:
+    schemes = set(map(scheme_of, uris))
+    mrjob = MrjobOptions(mrjob_options)
+    storage = (
+        HadoopSite.find(mrjob.for_runner("hadoop")).storage() if "hdfs" in schemes else Storage()
+    )
+    if "s3" in schemes:
+        storage.s3_endpoint = mrjob.for_runner("emr").get("s3_endpoint")
+    return storage

@@ -1,0 +1,241 @@
+"""Runs a chain on one EMR cluster, with its data on S3."""
+
+import contextlib
+import tempfile
+import time
+from collections.abc import Iterator
+from typing import Any
+
+import boto3
+from botocore.config import Config
+from botocore.exceptions import BotoCoreError, ClientError
+from mrjob.emr import EMRJobRunner
+
+from chains.core.progress import Progress
+from chains.runners.runner import Remember, Runner, Step
+from chains.runners.shipping import TASK_LIBRARIES
+from chains.runners.streaming import ClusterStepByStep
+from mr_jobs.errors import InputError, SocialmrError
+from mr_jobs.storage import Storage, scheme_of
+from mr_jobs.storage.s3 import NO_CREDENTIALS
+
+DEFAULTS: dict[str, Any] = {
+    "release_label": "emr-7.13.0",
+    "applications": ["Hadoop"],
+    "instance_type": "m5.xlarge",
+    "python_bin": "python3.11",  # EMR 7's python3 is 3.9
+    "iam_service_role": "EMR_DefaultRole",
+    "iam_instance_profile": "EMR_EC2_DefaultRole",
+    "max_mins_idle": 15,
+    "check_cluster_every": 10,
+    "bootstrap_python": False,
+    "label": "socialmr",
+}
+INSTALL_LIBRARIES = [
+    "sudo dnf install -y python3.11 python3.11-pip",
+    f"sudo python3.11 -m pip install boto3 {' '.join(TASK_LIBRARIES)}",
+]
+_CORES_PER_NODE = 4
+_LIVE_STATES = ("STARTING", "BOOTSTRAPPING", "RUNNING", "WAITING")
+
+
+class _Streaming(ClusterStepByStep, EMRJobRunner):
+    def _add_files_for_upload(self) -> None:
+        self._add_job_files_for_upload()
+        self._add_bootstrap_files_for_upload()
+
+    def cluster_request(self) -> dict[str, Any]:
+        """EMR's own idle timeout replaces mrjob's script, which predates it."""
+        request: dict[str, Any] = self._cluster_kwargs()
+        request["Instances"]["KeepJobFlowAliveWhenNoSteps"] = True
+        idle_seconds = max(60, int(self._opts["max_mins_idle"] * 60))
+        request.setdefault("AutoTerminationPolicy", {"IdleTimeout": idle_seconds})
+        tags = [{"Key": key, "Value": value or ""} for key, value in self._opts["tags"].items()]
+        request.setdefault("Tags", tags)
+        return request
+
+    def step_request(self) -> dict[str, Any]:
+        command = ["hadoop-streaming", *self._hadoop_streaming_jar_args(0)]
+        return {
+            "Name": self.step.title,
+            "ActionOnFailure": "CONTINUE",  # a failure must never end somebody's cluster
+            "HadoopJarStep": {"Jar": "command-runner.jar", "Args": command},
+        }
+
+
+class EmrRunner(Runner):
+    name = "emr"
+
+    def __init__(
+        self, options: dict[str, Any], uris: list[str], environment: str | None, progress: Progress
+    ) -> None:
+        if any(scheme_of(uri) == "hdfs" for uri in uris):
+            raise InputError("With -r emr, input and output are on S3 or on this machine.")
+        if not options.get("cloud_tmp_dir"):
+            raise InputError(
+                "EMR needs a place on S3 to work. Pass --cloud-tmp-dir s3://BUCKET/tmp."
+            )
+        if scheme_of(options["cloud_tmp_dir"]) != "s3":
+            raise InputError("--cloud-tmp-dir must be an s3:// URI.")
+        if {"aws_access_key_id", "aws_secret_access_key"} & set(options):
+            raise InputError("Move the AWS keys from mrjob.conf to the environment or ~/.aws.")
+        super().__init__(Storage(s3_endpoint=options.get("s3_endpoint")), progress)
+        options = DEFAULTS | {k: v for k, v in options.items() if k in EMRJobRunner.OPT_NAMES}
+        options.setdefault("region", boto3.Session().region_name or "us-west-2")
+        options["cloud_tmp_dir"] = options["cloud_tmp_dir"].rstrip("/") + "/"
+        options["bootstrap"] = [
+            *options.get("bootstrap", ()),
+            *([] if environment else INSTALL_LIBRARIES),
+        ]
+        self._files = tempfile.TemporaryDirectory(prefix="socialmr-")
+        self._options: dict[str, Any] = options | {"local_tmp_dir": self._files.name}
+        self._streaming = _Streaming(self._options, environment, self._files.name)
+        self._cluster_id: str | None = options.get("cluster_id")
+        self._started_here = self._is_staged = False
+        self.cores = _CORES_PER_NODE * max(1, options.get("num_core_instances", 1))
+
+    def plan(self) -> dict[str, Any]:
+        plan = {"region": self._options["region"], "work_folder": self._options["cloud_tmp_dir"]}
+        if self._cluster_id:
+            return plan | {"uses_cluster": self._cluster_id}
+        self._streaming._add_files_for_upload()
+        request = self._streaming.cluster_request()
+        return plan | {"creates_cluster": request, "bootstrap": self._options["bootstrap"]}
+
+    def check(self) -> None:
+        if not boto3.Session().get_credentials():
+            raise InputError(NO_CREDENTIALS)
+        root = self.scratch_root("")
+        self.storage.store(root).stat(root)  # names a missing bucket
+        if self._cluster_id:
+            self._check_cluster()
+            return
+        iam = self._client("iam")
+        role, profile = self._options["iam_service_role"], self._options["iam_instance_profile"]
+        with _missing_role(role, "--iam-service-role"):
+            iam.get_role(RoleName=role.rpartition("/")[2])
+        with _missing_role(profile, "--iam-instance-profile"):
+            iam.get_instance_profile(InstanceProfileName=profile.rpartition("/")[2])
+
+    def scratch_root(self, workspace: str) -> str:
+        return str(self._options["cloud_tmp_dir"]).rstrip("/")
+
+    def reaches(self, uri: str) -> bool:
+        return scheme_of(uri) == "s3"
+
+    def run(self, step: Step, scratch: str, remember: Remember) -> None:
+        if not self._is_staged:
+            self._streaming.stage(scratch, self.storage)
+            self._is_staged = True
+        self._streaming.aim_with(step, self.storage)
+        with _aws_errors():
+            emr = self._client("emr")
+            if not self._cluster_id:
+                self._cluster_id = emr.run_job_flow(**self._streaming.cluster_request())[
+                    "JobFlowId"
+                ]
+                self._started_here = True
+                self.progress.say(f"Started EMR cluster {self._cluster_id}")
+            steps = [self._streaming.step_request()]
+            (step_id,) = emr.add_job_flow_steps(JobFlowId=self._cluster_id, Steps=steps)["StepIds"]
+            job_id = f"{self._cluster_id} {step_id} {'ours' if self._started_here else 'named'}"
+            try:
+                remember(job_id)
+                self._wait(emr, step_id)
+            except KeyboardInterrupt:
+                if not self._started_here:
+                    self.abandon(job_id)
+                raise
+
+    def abandon(self, job_id: str) -> None:
+        if not job_id.startswith("j-"):
+            return
+        cluster, step, whose = job_id.split()
+        with contextlib.suppress(BotoCoreError, ClientError):  # it may be long gone
+            emr = self._client("emr")
+            if whose == "ours" and cluster != self._cluster_id:
+                emr.terminate_job_flows(JobFlowIds=[cluster])
+            else:
+                emr.cancel_steps(ClusterId=cluster, StepIds=[step])
+
+    def stop(self) -> None:
+        self._files.cleanup()
+        if not self._started_here:
+            return
+        self._started_here = False
+        try:
+            self._client("emr").terminate_job_flows(JobFlowIds=[self._cluster_id])
+            self.progress.say(f"Terminated EMR cluster {self._cluster_id}")
+        except (BotoCoreError, ClientError) as error:
+            raise SocialmrError(
+                f"Cluster {self._cluster_id} could not be terminated ({error}). It ends when its "
+                "idle timeout passes; to end it now, use the EMR console."
+            ) from None
+
+    def _wait(self, emr: Any, step_id: str) -> None:
+        """Poll the step. Its figures are in its output, so there is no wait for logs."""
+        while True:
+            status = emr.describe_step(ClusterId=self._cluster_id, StepId=step_id)["Step"]["Status"]
+            if status["State"] == "COMPLETED":
+                return
+            cluster = emr.describe_cluster(ClusterId=self._cluster_id)["Cluster"]
+            if (
+                status["State"] not in ("PENDING", "RUNNING")
+                or cluster["Status"]["State"] not in _LIVE_STATES
+            ):
+                details = status.get("FailureDetails", {})
+                reason = cluster["Status"].get("StateChangeReason", {}).get("Message")
+                said = filter(None, (details.get("Reason"), details.get("Message"), reason))
+                raise SocialmrError(
+                    f"EMR step {step_id} is {status['State']} and cluster {self._cluster_id} is "
+                    f"{cluster['Status']['State']}. {' '.join(said)}\n"
+                    f"Logs: {details.get('LogFile') or cluster.get('LogUri')}"
+                )
+            self.progress.update(
+                f"cluster {cluster['Status']['State']}, step {status['State']}".lower()
+            )
+            time.sleep(self._options["check_cluster_every"])
+
+    def _check_cluster(self) -> None:
+        try:
+            with _aws_errors():
+                cluster = self._client("emr").describe_cluster(ClusterId=self._cluster_id)[
+                    "Cluster"
+                ]
+        except SocialmrError as error:
+            raise InputError(
+                f"--cluster-id {self._cluster_id}: {error} Check it and --region."
+            ) from None
+        if (state := cluster["Status"]["State"]) not in _LIVE_STATES:
+            raise InputError(f"Cluster {self._cluster_id} is {state}. Name a running one, or none.")
+
+    def _client(self, service: str) -> Any:
+        endpoint = self._options.get(f"{service}_endpoint")
+        retries = Config(retries={"mode": "standard", "max_attempts": 8})
+        return boto3.Session().client(
+            service, self._options["region"], endpoint_url=endpoint, config=retries
+        )
+
+
+@contextlib.contextmanager
+def _aws_errors() -> Iterator[None]:
+    try:
+        yield
+    except (BotoCoreError, ClientError) as error:
+        raise SocialmrError(f"AWS refused or did not answer: {error}.") from None
+
+
+@contextlib.contextmanager
+def _missing_role(name: str, flag: str) -> Iterator[None]:
+    with _aws_errors():
+        try:
+            yield
+        except ClientError as error:
+            code = error.response["Error"]["Code"]
+            if code == "NoSuchEntity":
+                raise InputError(
+                    f"IAM has no {name}. Run `aws emr create-default-roles`, "
+                    f"or name yours with {flag}."
+                ) from None
+            if code != "AccessDenied":  # using a role takes no right to look at it
+                raise

@@ -1,0 +1,138 @@
+"""Runs jobs on this machine: in this process, or in workers that last for the whole chain.
+
+mrjob's own local runner starts an interpreter per task and sorts every line. A key here is a
+partition number, so an index of where each key's lines are takes the place of the sort.
+"""
+
+import json
+import multiprocessing
+import multiprocessing.connection
+import os
+import signal
+import sys
+import threading
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ProcessPoolExecutor, wait
+from concurrent.futures.process import BrokenProcessPool
+from typing import Any
+
+from chains.core.progress import Progress
+from chains.runners.runner import Remember, Runner, Step
+from mr_jobs.errors import SocialmrError
+from mr_jobs.storage import Storage
+from mr_jobs.task import Order, run_task
+
+Span = tuple[str, int, int]  # a line's file, start and size
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+
+
+class MachineRunner(Runner):
+    def __init__(self, name: str, cores: int, storage: Storage, progress: Progress) -> None:
+        super().__init__(storage, progress)
+        self.name = name
+        self.cores = cores
+        self._pool: ProcessPoolExecutor | None = None
+
+    def run(self, step: Step, scratch: str, remember: Remember) -> None:
+        inputs, mapped = step.inputs, f"{step.output}/_mapped"
+        if step.maps:
+            manifests = [file.uri for file in self.storage.store(scratch).files(inputs[0])]
+            self._run_tasks(_map, step, mapped, dict(enumerate(manifests)))
+            inputs = [mapped]
+        self._run_tasks(_reduce, step, step.output, _shuffle(inputs))
+        self.storage.store(mapped).remove(mapped)
+
+    def stop(self) -> None:
+        if self._pool:
+            self._stop_writer.send(None)
+            self._pool.shutdown(cancel_futures=True)
+            self._pool = None
+
+    def _run_tasks(
+        self, task: Callable[[Order, Any, str], None], step: Step, folder: str, work: dict[int, Any]
+    ) -> None:
+        os.makedirs(folder, exist_ok=True)
+        calls = [(step.order, given, f"{folder}/part-{n:05}") for n, given in sorted(work.items())]
+        if self.cores == 1 or step.partitions == 1:
+            for done, call in enumerate(calls):
+                self.progress.update(f"{done}/{len(calls)} tasks")
+                task(*call)
+            return
+        try:
+            futures = [self._workers(step.partitions).submit(task, *call) for call in calls]
+            for future in futures:  # in order, so that the first bad row is the one reported
+                while wait([future], timeout=0.5).not_done:
+                    self.progress.update(f"{sum(f.done() for f in futures)}/{len(calls)} tasks")
+                future.result()
+        except BrokenProcessPool:
+            raise SocialmrError(
+                "A worker was killed, most likely for lack of memory. "
+                "Use more --partitions, or fewer --num-cores."
+            ) from None
+
+    def _workers(self, partitions: int) -> ProcessPoolExecutor:
+        if not self._pool:
+            context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+            stop_reader, self._stop_writer = context.Pipe(duplex=False)
+            workers = min(self.cores, partitions)
+            self._pool = ProcessPoolExecutor(workers, context, _follow_driver, (stop_reader,))
+        return self._pool
+
+
+def _follow_driver(stop_reader: multiprocessing.connection.Connection) -> None:
+    """End a worker at once, even in the middle of a task, when the driver stops or dies."""
+
+    def watch() -> None:
+        driver: Any = multiprocessing.parent_process()
+        multiprocessing.connection.wait([stop_reader, driver.sentinel])
+        os._exit(0)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def _map(order: Order, manifest: str, part: str) -> None:
+    with open(manifest, "rb") as lines:
+        _write_part(part, run_task(order.make_job(), order.step, "mapper", lines))
+
+
+def _reduce(order: Order, spans: list[Span], part: str) -> None:
+    _write_part(part, run_task(order.make_job(), order.step, "reducer", _read_lines(spans)))
+
+
+def _write_part(part: str, keyed_lines: Iterable[tuple[int, bytes]]) -> None:
+    index, position = [], 0
+    with open(part, "wb") as output:
+        for key, line in keyed_lines:
+            output.writelines((line, b"\n"))
+            if key >= 0:
+                index.append((key, position, len(line)))
+            position += len(line) + 1
+    with open(f"{part}.index", "w") as output:
+        output.write(json.dumps(index))
+
+
+def _shuffle(folders: list[str]) -> dict[int, list[Span]]:
+    spans = defaultdict(list)
+    for folder in folders:
+        for name in sorted(os.listdir(folder)):
+            if name.endswith(".index"):
+                part = f"{folder}/{name.removesuffix('.index')}"
+                with open(f"{part}.index") as index:
+                    for key, start, size in json.load(index):
+                        spans[key].append((part, start, size))
+    return spans
+
+
+def _read_lines(spans: list[Span]) -> Iterator[bytes]:
+    for path, start, size in spans:
+        with open(path, "rb", buffering=0) as part:
+            line = os.pread(part.fileno(), size, start)
+        if len(line) != size:
+            raise SocialmrError(f"{path} was cut short. Run again without --resume.")
+        yield line

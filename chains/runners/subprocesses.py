@@ -1,0 +1,43 @@
+"""mrjob's own local runner, for options that need a fresh process per task (--python-bin)."""
+
+import tempfile
+from typing import Any
+
+from mrjob.local import LocalMRJobRunner
+from mrjob.step import StepFailedException
+
+from chains.core.progress import Progress
+from chains.runners.runner import Remember, Runner, Step
+from chains.runners.streaming import StepByStep
+from mr_jobs.errors import SocialmrError
+from mr_jobs.storage import Storage
+
+
+class _Local(StepByStep, LocalMRJobRunner):
+    pass
+
+
+class SubprocessRunner(Runner):
+    name = "local"
+
+    def __init__(
+        self, options: dict[str, Any], storage: Storage, environment: str | None, progress: Progress
+    ) -> None:
+        super().__init__(storage, progress)
+        self.cores = options["num_cores"]
+        self._options = {k: v for k, v in options.items() if k in LocalMRJobRunner.OPT_NAMES}
+        self._environment = environment
+
+    def run(self, step: Step, scratch: str, remember: Remember) -> None:
+        paths = {"input_paths": step.inputs, "output_dir": step.output}
+        with (
+            tempfile.TemporaryDirectory() as folder,
+            _Local(self._options, self._environment, folder, **paths) as runner,
+        ):
+            runner.aim(step)
+            try:
+                runner.run()
+            except StepFailedException as error:
+                raise SocialmrError(
+                    f"A task's process failed: {error}. Check --python-bin and --setup."
+                ) from None

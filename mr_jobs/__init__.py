@@ -1,0 +1,1 @@
+"""What runs inside tasks: one mrjob class per analysis, and the parts they share."""

@@ -1,0 +1,100 @@
+"""How records look as lines, on every runner.
+
+    block    key <TAB> kind <TAB> turn.sender.serial.piece <TAB> base64
+    report   # <TAB> JSON; the last line of a reducer's output
+    rows     the finished lines of a result
+
+A table is cut into as many blocks as it takes to keep lines under `MAX_LINE_BYTES`.
+"""
+
+import functools
+import itertools
+from typing import Any, NamedTuple
+
+import pybase64
+import ujson
+
+PIECE_BYTES = 3 << 18
+MAX_LINE_BYTES = PIECE_BYTES * 4 // 3 + 200
+REPORT_PREFIX = b"#\t"
+
+# Keys that are not partitions.
+REPORT = -1
+ROWS = -2
+
+
+class Origin(NamedTuple):
+    """Who made a table. Sorting by it undoes whatever order the shuffle chose."""
+
+    turn: int
+    sender: int
+    serial: int
+
+
+class Block(NamedTuple):
+    kind: str
+    origin: Origin
+    piece: int
+    payload: bytes | memoryview  # still in base64, so that unread blocks cost nothing
+
+
+Record = tuple[int, Any]
+
+
+def to_blocks(kind: str, origin: Origin, data: bytes) -> list[Block]:
+    view = memoryview(data)
+    return [
+        Block(kind, origin, piece, pybase64.b64encode(view[start : start + PIECE_BYTES]))
+        for piece, start in enumerate(range(0, len(data), PIECE_BYTES))
+    ]
+
+
+def decode_payload(payload: bytes | memoryview) -> bytes:
+    return pybase64.b64decode(payload, validate=True)
+
+
+class BlockProtocol:
+    """An mrjob protocol whose keys are partition numbers."""
+
+    def __init__(self, partitions: int) -> None:
+        self._partitions = partitions
+
+    def read(self, line: bytes) -> Record:
+        if line.startswith(REPORT_PREFIX):
+            return REPORT, None
+        key, kind, place, _ = line[:200].split(b"\t", 3)
+        turn, sender, serial, piece = map(int, place.split(b"."))
+        payload = memoryview(line)[len(key) + len(kind) + len(place) + 3 :]
+        block = Block(kind.decode(), Origin(turn, sender, serial), piece, payload)
+        return int(key.partition(b".")[0]), block
+
+    def write(self, key: int, value: Any) -> bytes:
+        if key == ROWS:
+            return str(value).encode()
+        if key == REPORT:
+            return REPORT_PREFIX + ujson.dumps(value).encode()
+        place = b"%d.%d.%d.%d" % (*value.origin, value.piece)
+        routed = routing_key(key, self._partitions)
+        return b"\t".join((routed, value.kind.encode(), place, value.payload))
+
+
+@functools.cache
+def routing_key(partition: int, partitions: int) -> bytes:
+    """A key that Hadoop's hash partitioner sends to the reducer of the same number.
+
+    >>> [hadoop_hash(routing_key(partition, 5)) % 5 for partition in range(5)]
+    [0, 1, 2, 3, 4]
+    """
+
+    def spell(salt: int) -> bytes:
+        # Base 31 digits, so that raising the salt by one raises the hash by one.
+        return b"%d." % partition + bytes(ord("<") + salt // 31**i % 31 for i in (3, 2, 1, 0))
+
+    guess = (partition - hadoop_hash(spell(0))) % partitions
+    keys = map(spell, itertools.count(guess))
+    return next(key for key in keys if hadoop_hash(key) % partitions == partition)
+
+
+def hadoop_hash(key: bytes) -> int:
+    """`Text.hashCode` without its sign bit, for ASCII keys."""
+    return functools.reduce(lambda total, byte: 31 * total + byte, key, 1) & 0x7FFFFFFF

@@ -1,0 +1,113 @@
+"""Tables: the typed groups of arrays that steps send to each other."""
+
+import dataclasses
+import functools
+from collections.abc import Iterable, Sequence
+from typing import Annotated, Any, ClassVar, get_type_hints
+
+import numpy as np
+import ujson
+from numpy.typing import NDArray
+from typing_extensions import Self
+
+Array = NDArray[Any]
+
+# A column's annotation fixes the type in which it is stored.
+Nodes = Annotated[Array, np.int32]
+Counts = Annotated[Array, np.int64]
+Reals = Annotated[Array, np.float64]
+Flags = Annotated[Array, np.uint8]
+Words = Annotated[Array, np.uint64]
+Texts = Annotated[Array, object]  # strings, or any other JSON value
+Ids = Annotated[Array, None]  # int64 while every id is a plain integer, else strings
+
+_ALIGNMENT = 8
+
+
+def texts(values: Iterable[Any]) -> Array:
+    """Make a column of Python values, even of lists, which `np.array` would unpack.
+
+    >>> texts([[1], [2]]).shape
+    (2,)
+    """
+    return np.fromiter(values, dtype=object)
+
+
+def as_text(ids: Array) -> Array:
+    """Give ids as strings, whichever way they are stored."""
+    return ids if ids.dtype == object else texts(map(str, ids.tolist()))
+
+
+def join_columns(columns: Sequence[Array]) -> Array:
+    """Concatenate. Integer ids become strings when they meet strings.
+
+    >>> join_columns([np.array([7]), texts(["ann"])]).tolist()
+    ['7', 'ann']
+    """
+    if len(columns) == 1:
+        return columns[0]
+    if any(column.dtype == object for column in columns):
+        columns = [as_text(column) for column in columns]
+    return np.concatenate(columns)
+
+
+@dataclasses.dataclass
+class Table:
+    """Base of the dataclasses whose fields are columns. The class name identifies it in transit."""
+
+    # A lasting table, such as the graph, is there for every later step without being sent on.
+    lasting: ClassVar[bool] = False
+
+    def columns(self) -> list[Array]:
+        return [getattr(self, name) for name in self._stored_types()]
+
+    def take(self, rows: Array | slice) -> Self:
+        """Select rows. Columns are equally long, or left empty where they do not apply."""
+        return type(self)(*(column[rows] if len(column) else column for column in self.columns()))
+
+    @classmethod
+    def join(cls, tables: Sequence[Self]) -> Self:
+        """Concatenate column by column; no tables give an empty one."""
+        if not tables:
+            return cls(*(np.empty(0, kind or np.int64) for kind in cls._stored_types().values()))
+        return cls(*map(join_columns, zip(*(table.columns() for table in tables), strict=True)))
+
+    def to_bytes(self) -> bytes:
+        """A JSON line of each column's type and size, then the columns, aligned."""
+        stored = [
+            _store(np.asarray(getattr(self, name), dtype=kind))
+            for name, kind in self._stored_types().items()
+        ]
+        header = ujson.dumps([(code, len(data)) for code, data in stored]).encode() + b"\n"
+        pieces = [memoryview(header), *(data for _, data in stored)]
+        return b"".join(part for piece in pieces for part in (piece, _padding(len(piece))))
+
+    @classmethod
+    def from_bytes(cls, data: bytes | bytearray) -> Self:
+        position = data.index(b"\n") + 1
+        columns = []
+        for code, size in ujson.loads(bytes(data[:position])):
+            position += len(_padding(position))
+            stored = memoryview(data)[position : position + size]
+            is_json = code == "json"
+            columns.append(
+                texts(ujson.loads(bytes(stored))) if is_json else np.frombuffer(stored, code)
+            )
+            position += size
+        return cls(*columns)
+
+    @classmethod
+    @functools.cache
+    def _stored_types(cls) -> dict[str, Any]:
+        hints = get_type_hints(cls, include_extras=True)
+        return {field.name: hints[field.name].__metadata__[0] for field in dataclasses.fields(cls)}
+
+
+def _store(column: Array) -> tuple[str, memoryview]:
+    if column.dtype == object:
+        return "json", memoryview(ujson.dumps(column.tolist()).encode())
+    return column.dtype.str, np.ascontiguousarray(column).reshape(-1).view(np.uint8).data
+
+
+def _padding(size: int) -> bytes:
+    return bytes(-size % _ALIGNMENT)

@@ -1,0 +1,1 @@
+"""The graph loader and the analyses of a network's structure."""

@@ -1,0 +1,78 @@
+"""Friend lists: each node's friends in id order, in rows of at most `chunk_size`.
+
+tell_names   Graph, Names   -> FriendNames, once to each partition that has a friend
+write        FriendNames    -> id, friends
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from mrjob.step import MRStep
+
+from mr_jobs.blocks.arrays import batches, offsets_of, ranges
+from mr_jobs.blocks.job import Columns
+from mr_jobs.blocks.partition import Mail, Partition
+from mr_jobs.blocks.rows import join_lists, list_items
+from mr_jobs.blocks.table import Array, Ids, Nodes, Table, texts
+from mr_jobs.network.analysis import GraphJob
+from mr_jobs.network.graph import OUT, Graph, Names, own_nodes, tell_friends, told_by_friends
+from mr_jobs.network.script import GraphScript
+
+_FRIENDS_AT_ONCE = 1 << 20
+
+
+@dataclass
+class FriendNames(Table):
+    node: Nodes
+    id: Ids
+
+
+class Neighbors(GraphJob):
+    chunk_size: int | None = None
+
+    def columns(self) -> Columns:
+        return {"id": str, "friends": str}
+
+    def steps(self) -> list[MRStep]:
+        return [MRStep(reducer=self.tell_names), MRStep(reducer=self.write)]
+
+    def tell_names(self, here: Partition) -> Mail:
+        ids = here.read(Names).id
+        yield tell_friends(here, here.read(Graph), FriendNames(own_nodes(here, len(ids)), ids))
+
+    def write(self, here: Partition) -> Mail:
+        graph, ids = here.read(Graph).following(OUT), here.read(Names).id
+        spelled = texts(list_items(told_by_friends(here, FriendNames).id))
+        place, size = chunk_lists(graph.degree, self.chunk_size)
+        offsets, node = offsets_of(size), own_nodes(here, len(ids))[place]
+        for rows in batches(size + 1, _FRIENDS_AT_ONCE):
+            friends = spelled[graph.slot[offsets[rows.start] : offsets[rows.stop]]].tolist()
+            lists = join_lists(friends, offsets_of(size[rows]))
+            yield here.write(ids[place[rows]], lists, score=size[rows], order=node[rows])
+
+
+def chunk_lists(sizes: Array, chunk_size: int | None) -> tuple[Array, Array]:
+    """Cut lists into chunks: the list of each, and its size. An empty list has one chunk.
+
+    >>> [part.tolist() for part in chunk_lists(np.array([5, 0, 2]), 2)]
+    [[0, 0, 0, 1, 2], [2, 2, 1, 0, 2]]
+    """
+    chunk_size = min(chunk_size or 2**31, 2**31)
+    chunks = np.maximum(1, -(-sizes // chunk_size))
+    owner = np.repeat(np.arange(len(sizes)), chunks)
+    before = ranges(np.zeros_like(chunks), chunks) * chunk_size
+    return owner, np.minimum(chunk_size, sizes[owner] - before)
+
+
+class NeighborsScript(GraphScript, Neighbors):
+    """Prints each node's friends."""
+
+    prints_rows = True
+
+    def configure_args(self) -> None:
+        super().configure_args()
+        self.add_setting("--chunk-size", type=self.positive, help="most friends in a row")
+
+
+if __name__ == "__main__":
+    NeighborsScript.run()

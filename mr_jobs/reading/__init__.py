@@ -1,0 +1,1 @@
+"""From stored bytes to rows: archives, encodings, formats and their limits."""

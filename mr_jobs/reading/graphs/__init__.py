@@ -1,0 +1,1 @@
+"""Graph files: working out their format, and reading their edges."""

@@ -1,0 +1,171 @@
+"""Reads edge lists, adjacency lists and vertex lists."""
+
+import ast
+import csv
+from collections import deque
+from collections.abc import Iterator
+
+from mr_jobs.blocks.rows import unescape
+from mr_jobs.reading import limits
+from mr_jobs.reading.graphs.batch import BatchBuilder, EdgeBatch
+from mr_jobs.reading.graphs.dialect import Dialect
+from mr_jobs.reading.graphs.fields import (
+    PADDING,
+    is_comment,
+    parse_weight,
+    split_fields,
+    without_empty_end,
+)
+from mr_jobs.reading.graphs.grid import split_attributes
+from mr_jobs.reading.graphs.plain_block import parse_plain_block
+from mr_jobs.reading.text import BadRow, Text, check_decoded, lines_of
+
+_MAY_BE_ADJACENCY = "Correct the row, pass --format adjacency if rows list friends"
+
+
+class DelimitedReader:
+    def __init__(self, text: Text, dialect: Dialect) -> None:
+        self._text = text
+        self._dialect = dialect
+        self._blocks = self._after_heading()
+        self._waiting: deque[str] = deque()
+        self._found = BatchBuilder()
+
+    def batches(self) -> Iterator[EdgeBatch]:
+        has_edges = self._dialect.format in ("edges", "mtx")
+        for block in self._blocks:
+            if has_edges and (batch := parse_plain_block(block, self._dialect)):
+                self._text.row += len(batch.source)
+                yield batch
+                continue
+            self._waiting.extend(lines_of(block))
+            while self._waiting:
+                self._text.row += 1
+                line, row = self._waiting.popleft(), self._text.row
+                try:
+                    self._read_row(line)
+                except BadRow as bad:
+                    if self._text.row > row and "quotation" in bad.problem:
+                        # Skipping would lose every row that the open quote swallowed.
+                        raise self._text.error(f"{bad.problem}. Correct the row.", row) from None
+                    self._text.reject(bad, line, row)
+            yield self._found.take()
+
+    def _after_heading(self) -> Iterator[bytes]:
+        skip = self._dialect.skip_lines if self._text.split.start == 0 else 0
+        for block in self._text.blocks():
+            if skip:
+                *skipped, block = block.split(b"\n", skip)
+                skip -= len(skipped)
+                self._text.row += len(skipped)
+            if block:
+                yield block
+
+    def _following_lines(self) -> Iterator[str]:
+        """For a quoted field with line breaks, which may run into the next block."""
+        while True:
+            if not self._waiting:
+                self._waiting.extend(lines_of(next(self._blocks, b"")))
+            if not self._waiting:
+                return
+            self._text.row += 1
+            yield self._waiting.popleft()
+
+    def _read_row(self, line: str) -> None:
+        dialect = self._dialect
+        if dialect.comments and is_comment(line):
+            return
+        check_decoded(line)
+        if dialect.escaped:
+            self._read_own_list(line)
+            return
+        attributes = ""
+        if dialect.attributes:
+            line, attributes = split_attributes(line)
+        if dialect.format == "adjacency" and dialect.joined_friends:
+            fields = self._split_list(line)
+        else:
+            fields = split_fields(line, dialect.delimiter, self._following_lines())
+        fields = without_empty_end(fields)
+        if not fields or fields == dialect.header:  # joined files repeat their header
+            return
+        if dialect.format == "adjacency":
+            node, *friends = fields
+            self._add_list(node.removesuffix(":"), list(filter(None, friends)))
+        elif dialect.format == "vertices":
+            self._add_list("".join(fields[dialect.source : dialect.source + 1]), [])
+        else:
+            self._read_edge(fields, attributes, line)
+
+    def _read_edge(self, fields: list[str], attributes: str, line: str) -> None:
+        dialect = self._dialect
+        if not dialect.min_fields <= len(fields) <= dialect.max_fields:
+            expected = (
+                dialect.min_fields if len(fields) < dialect.min_fields else dialect.max_fields
+            )
+            raise BadRow(f"expected {expected} fields but found {len(fields)}", _MAY_BE_ADJACENCY)
+        source, target = fields[dialect.source], fields[dialect.target]
+        _check_ids([source, target])
+        if dialect.refuse_commas and "," in target and '"' not in line:
+            raise BadRow(
+                "the comma may separate friends, or be part of an id",
+                "Pass --format adjacency or --format edges",
+            )
+        if dialect.format == "mtx":
+            source, target = (_matrix_index(end, dialect) for end in (source, target))
+        fields += [""] * (dialect.max_fields - len(fields))
+        if dialect.direction is not None:
+            kind = fields[dialect.direction].lower()
+            if kind and (kind == "undirected") != dialect.undirected:
+                raise self._text.error(
+                    "the file mixes directed and undirected edges. Pass --directed or --undirected."
+                )
+        weight = None
+        if dialect.weight is not None:
+            value = _attribute_weight(attributes) if dialect.attributes else fields[dialect.weight]
+            weight = parse_weight(value, dialect.decimal_comma, dialect.probabilities)
+        self._found.add_edge(source, target, weight)
+
+    def _split_list(self, line: str) -> list[str]:
+        """Split `id<TAB>a,b,c`, where the list may be quoted as a whole or id by id."""
+        try:
+            node, *cells = without_empty_end(split_fields(line, self._dialect.delimiter)) or [""]
+        except BadRow:
+            node, _, rest = line.partition(self._dialect.delimiter)
+            return [node.strip(PADDING), *split_fields(rest, ",")]
+        if (
+            '"' in line
+            and self._dialect.delimiter == "\t"
+            and cells == [line.split("\t")[-1][1:-1]]
+        ):
+            return [node, *cells] if ", " in cells[0] else [node, *split_fields(cells[0], ",")]
+        return [node, *(friend for cell in cells for friend in split_fields(cell, ","))]
+
+    def _read_own_list(self, line: str) -> None:
+        node, _, friends = line.partition("\t")
+        self._add_list(unescape(node), next(csv.reader([unescape(friends)])))
+
+    def _add_list(self, node: str, friends: list[str]) -> None:
+        _check_ids([node, *friends])
+        self._found.add_list(node, friends)
+
+
+def _check_ids(ids: list[str]) -> None:
+    if not all(ids):
+        raise BadRow("an id is missing")
+    if max(map(len, ids)) > limits.MAX_ID_LENGTH:
+        raise BadRow(f"an id is longer than {limits.MAX_ID_LENGTH} characters")
+
+
+def _matrix_index(field: str, dialect: Dialect) -> str:
+    if not field.isdecimal() or not 1 <= int(field) <= dialect.numbered_nodes:
+        raise BadRow(f"an index must be a whole number from 1 to {dialect.numbered_nodes}")
+    return str(int(field))
+
+
+def _attribute_weight(attributes: str) -> object:
+    """The weight among NetworkX's attributes, which is 1 where they give none."""
+    try:
+        return ast.literal_eval(attributes or "{}").get("weight", 1)
+    except (ValueError, SyntaxError, TypeError, AttributeError, RecursionError, MemoryError):
+        raise BadRow("the attributes are not a dictionary of plain values") from None

@@ -1,0 +1,128 @@
+"""A sample of a delimited file, cut into rows and fields for detection."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from mr_jobs.errors import InputError
+from mr_jobs.reading.graphs import column_names
+from mr_jobs.reading.graphs.dialect import WHITESPACE, Hints
+from mr_jobs.reading.graphs.fields import (
+    PADDING,
+    is_comment,
+    is_number,
+    split_fields,
+    without_empty_end,
+)
+from mr_jobs.reading.text import SAMPLE_LINES, BadRow, Sample, shown
+
+TITLE_ROWS = 10  # a header is looked for this far down
+
+_DELIMITERS = ("\t", ";", ",", "|")
+_SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t ]*', re.IGNORECASE)
+_QUOTED = re.compile(r'"[^"]*"')
+_ATTRIBUTES = re.compile(r"""\s*[ ,;\t]"?\{(['"].*:.*)?\}"?\s*$""")
+
+
+class Row(NamedTuple):
+    number: int  # of its line in the file
+    line: str
+    fields: list[str]
+
+
+@dataclass
+class Grid:
+    sample: Sample
+    delimiter: str
+    rows: list[Row]
+    comments: list[str]  # those above the first row
+    is_whole: bool
+    attributes: bool
+
+    @classmethod
+    def of(cls, sample: Sample, hints: Hints) -> "Grid":
+        delimiter = hints.delimiter
+        lines: dict[int, str] = {}
+        comments = []
+        for number, line in enumerate(sample.lines[hints.skip_lines :], hints.skip_lines + 1):
+            if len(lines) > SAMPLE_LINES:
+                break
+            if not lines and (declared := _SEPARATOR_LINE.fullmatch(line.strip(" "))):
+                delimiter = delimiter or declared[1]
+            elif hints.comments and is_comment(line):
+                comments += [] if lines else [line.strip(PADDING)]
+            elif line.strip(PADDING + ",;"):
+                lines[number] = line
+        attributes = _most(bool(_ATTRIBUTES.search(line)) for line in lines.values())
+        if attributes:
+            lines = {number: split_attributes(line)[0] for number, line in lines.items()}
+        delimiter = delimiter or _choose_delimiter(lines, sample.source.name)
+        is_whole = sample.is_whole and len(lines) <= SAMPLE_LINES
+        return cls(sample, delimiter, _rows(lines, delimiter), comments, is_whole, attributes)
+
+    def doubt(self, row: Row, question: str, remedy: str) -> InputError:
+        place = f"{self.sample.source.name}, row {row.number}"
+        return InputError(f"{place}: {question}: {shown(row.line)}. {remedy}.")
+
+
+def split_attributes(line: str) -> tuple[str, str]:
+    """Separate NetworkX's edge attributes from the ids.
+
+    >>> split_attributes("a b {'weight': 2, 'x': 1}")
+    ('a b', "{'weight': 2, 'x': 1}")
+    """
+    found = _ATTRIBUTES.search(line)
+    return (line[: found.start()], found[0].strip(' ,;\t"')) if found else (line, "")
+
+
+def _rows(lines: dict[int, str], delimiter: str) -> list[Row]:
+    rows = []
+    remaining = iter(lines.items())
+    for number, line in remaining:
+        try:
+            fields = split_fields(line, delimiter, (more for _, more in remaining))
+        except BadRow:  # for the reader to report
+            fields = line.split(delimiter)
+        rows.append(Row(number, line, without_empty_end(fields)))
+    return [row for row in rows if row.fields]
+
+
+def _choose_delimiter(numbered: dict[int, str], name: str) -> str:
+    lines = [_QUOTED.sub("q", line).strip(" ") for line in numbered.values()]
+    for line in list(numbered.values())[:TITLE_ROWS]:
+        for delimiter in _DELIMITERS:
+            if column_names.find_ends(line.split(delimiter)):
+                return delimiter
+    for delimiter in _DELIMITERS:
+        having = [line for line in lines if delimiter in line]
+        inner = [line for line in having if delimiter in line.strip(PADDING)]
+        # Rows of a single id say nothing, and an adjacency list can have many.
+        others = [line for line in lines if delimiter not in line and len(line.split()) > 1]
+        rivals = any(sign in line for line in having for sign in _DELIMITERS[1:])
+        if delimiter == "\t" and not inner and (rivals or any(" " in n.strip() for n in having)):
+            continue  # stray tabs at the ends of lines
+        if not having or len(having) < len(others):
+            continue
+        spaced = _most(_is_spaced_numbers(line.strip().split(delimiter)[0]) for line in having)
+        if delimiter == "\t":
+            mixed = len(others) > 1 and not any(" " in line for line in having)
+            return WHITESPACE if spaced or (mixed and not rivals) else delimiter
+        if spaced:
+            number = next(iter(numbered))
+            raise InputError(
+                f"{name}, row {number}: both spaces and {delimiter!r} separate numbers: "
+                f"{shown(numbered[number])}. Pass --delimiter space or --delimiter {delimiter!r}."
+            )
+        return delimiter
+    return WHITESPACE
+
+
+def _is_spaced_numbers(field: str) -> bool:
+    words = field.split()
+    return len(words) > 1 and all(map(is_number, words))
+
+
+def _most(answers: Iterable[bool]) -> bool:
+    votes = list(answers)
+    return 2 * sum(votes) > len(votes)

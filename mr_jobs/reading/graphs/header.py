@@ -1,0 +1,164 @@
+"""Whether a file's first rows are edges. Where the evidence is thin, the user is asked."""
+
+import re
+from collections import Counter
+from typing import NamedTuple
+
+from mr_jobs.reading.graphs import column_names
+from mr_jobs.reading.graphs.dialect import Hints
+from mr_jobs.reading.graphs.fields import is_number
+from mr_jobs.reading.graphs.grid import TITLE_ROWS, Grid, Row
+
+_SAY_WHICH = "Pass --header to skip it or --no-header to read it as an edge"
+_CONVINCING_ROWS = 5
+_DIGITS = re.compile(r"\d+")
+
+
+class Heading(NamedTuple):
+    """What stands above the edges."""
+
+    rows: int = 0
+    names: tuple[str, ...] = ()
+    declared_rows: int | None = None
+
+
+def find_heading(grid: Grid, hints: Hints) -> Heading:
+    if hints.header is False:
+        return Heading()
+    named = (n for n, row in enumerate(grid.rows[:TITLE_ROWS]) if _names_ends(row, hints))
+    position = next(named, None)
+    if position is not None and _are_titles(grid, position):
+        if not hints.header and not hints.columns:
+            _check_not_ids(grid, position)
+        return Heading(position + 1, tuple(grid.rows[position].fields))
+    titles = _count_titles(grid)
+    first, *body = grid.rows[titles:]
+    if hints.header:
+        counts = len(first.fields) == 2 and all(field.isdecimal() for field in first.fields)
+        return Heading(titles + 1, () if counts else tuple(first.fields))
+    if titles == 0 and (declared := _declared_rows(grid)) is not None:
+        return Heading(1, (), declared)
+    return Heading(titles + 1, tuple(first.fields)) if _is_header(grid, first, body) else Heading()
+
+
+def _names_ends(row: Row, hints: Hints) -> bool:
+    asked = [name.lower() for name in hints.columns or () if not name.isdecimal()]
+    if asked:
+        return set(asked) <= {field.lower() for field in row.fields}
+    return len(row.fields) < 100 and column_names.find_ends(row.fields) is not None
+
+
+def _are_titles(grid: Grid, count: int) -> bool:
+    """Whether the rows above a header are a title rather than edges."""
+    header = grid.rows[count]
+    alike = [row for row in grid.rows[:count] if len(row.fields) == len(header.fields)]
+    if not alike:
+        return True
+    ids = {field for row in grid.rows[count + 1 :] for field in row.fields}
+    set_apart = grid.rows[count - 1].number < header.number - 1
+    if set_apart and not any(field in ids for row in alike for field in row.fields):
+        return True
+    raise grid.doubt(
+        header,
+        "this looks like a header, but the rows above it look like edges",
+        f"Pass --skip-lines {header.number - 1} to skip them, or --no-header to read every row",
+    )
+
+
+def _check_not_ids(grid: Grid, position: int) -> None:
+    header = grid.rows[position]
+    ends = column_names.find_ends(header.fields) or ()
+    names = {header.fields[column] for column in ends}
+    for row in grid.rows[position + 1 :]:
+        if row.fields != header.fields and names & set(row.fields):
+            raise grid.doubt(
+                header, "this looks like a header, but its words recur as ids", _SAY_WHICH
+            )
+
+
+def _count_titles(grid: Grid) -> int:
+    """Leading rows of a single cell, such as a spreadsheet's title."""
+    for count, row in enumerate(grid.rows[:TITLE_ROWS]):
+        if sum(map(bool, row.fields)) > 1:
+            return count
+    return 0
+
+
+def _declared_rows(grid: Grid) -> int | None:
+    """The edge count of a leading "nodes edges" line. The loader holds the file to it."""
+    first, *body = grid.rows
+    if len(first.fields) != 2 or not body or not all(_is_count(field) for field in first.fields):
+        return None
+    nodes, edges = map(int, first.fields)
+    wider = all(len(row.fields) == len(body[0].fields) > 2 for row in body)
+    ids = {field for row in body for field in row.fields[:2]}
+    if len(ids) > nodes or any(_is_count(name) and int(name) > nodes for name in ids):
+        return None
+    if not grid.is_whole:
+        row_bytes = sum(len(row.line) + 1 for row in body) / len(body)
+        source = grid.sample.source
+        share = edges * row_bytes / source.size
+        fits = edges > nodes if source.compression else 0.4 < share < 2
+        return edges if wider or (fits and edges >= len(body)) else None
+    if wider:
+        return edges
+    if len(body) not in (edges, 2 * edges):
+        return None
+    if len(body) < 2 * _CONVINCING_ROWS:
+        raise grid.doubt(first, "this may be an edge, or the counts of nodes and edges", _SAY_WHICH)
+    return edges
+
+
+def _is_count(field: str) -> bool:
+    return field.isascii() and field.isdecimal() and len(field) < 19
+
+
+def _is_header(grid: Grid, first: Row, body: list[Row]) -> bool:
+    """Judge a first row that does not name a source and a target."""
+    body = [row for row in body if row.fields != first.fields]
+    if not body:
+        return len(first.fields) > 1 and all(_is_plain_column_word(name) for name in first.fields)
+    if not first.fields[0] and len(first.fields) > 2 and all(row.fields[0] for row in body):
+        return True  # pandas leaves its index column unnamed
+    names = [field for field in first.fields if field]
+    mentions = Counter(field for row in body for field in row.fields)
+    if len(names) < 2 or any(is_number(name) or name in mentions for name in names[:2]):
+        return False
+    if any(
+        _is_numeric_column(body, n) and _is_word(first.fields[n])
+        for n in range(2, len(first.fields))
+    ):
+        return True
+    ids = [field for row in body for field in [field for field in row.fields if field][:2]]
+    shapes = {_DIGITS.sub("0", name) for name in ids}
+    if any(_DIGITS.sub("0", name) in shapes for name in names[:2]):
+        return False  # node1 among node2 and node3
+    numbered = all(_DIGITS.search(name) for name in ids)
+    if all(map(column_names.is_column_word, names[:2])):
+        if numbered or not any(len(name) == 1 for name in names[:2]):
+            return True
+        if not any(len(name) == 1 for name in ids):
+            raise grid.doubt(first, "this may be a header or an edge", _SAY_WHICH)
+    if all(map(is_number, ids)) and len(body) >= _CONVINCING_ROWS:
+        return True
+    if any(_DIGITS.search(name) for name in names[:2]) and not all(map(is_number, ids)):
+        return False
+    # In a well-connected sample, a row of two strangers stands out.
+    strangers = sum(all(mentions[field] == 1 for field in row.fields[:2]) for row in body)
+    if numbered or (len(body) >= 30 and strangers == 0):
+        raise grid.doubt(first, "this may be a header or an edge", _SAY_WHICH)
+    return False
+
+
+def _is_plain_column_word(name: str) -> bool:
+    return len(name) > 1 and not _DIGITS.search(name) and column_names.is_column_word(name)
+
+
+def _is_word(field: str) -> bool:
+    missing = ("", "nan", "na", "null", "none", "inf", "infinity")
+    return not is_number(field) and column_names.plain(field) not in missing
+
+
+def _is_numeric_column(body: list[Row], column: int) -> bool:
+    cells = [row.fields[column] for row in body if len(row.fields) > column]
+    return len(cells) == len(body) and all(map(is_number, cells))

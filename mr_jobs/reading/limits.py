@@ -1,0 +1,6 @@
+"""Limits on input, far above real use. Past them a file is refused before it fills memory."""
+
+MAX_ID_LENGTH = 4096  # characters
+MAX_LINE_BYTES = 64 << 20  # also one JSON value, or one quoted CSV field
+MAX_JSON_DEPTH = 900
+MAX_NODES = 2**31 - 1

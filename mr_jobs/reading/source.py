@@ -1,0 +1,130 @@
+"""Input files and their splits, as streams of bytes whatever they are packed in."""
+
+import bz2
+import contextlib
+import gzip
+import io
+import lzma
+import sys
+import zipfile
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import IO, Any
+
+from mr_jobs.errors import InputError
+from mr_jobs.storage import Storage
+from mr_jobs.storage.store import Seekable
+
+if sys.version_info >= (3, 14):
+    from compression import zstd
+else:
+    from backports import zstd
+
+BLOCK_BYTES = 1 << 20
+
+_SIGNATURES = {
+    b"\x1f\x8b": "gzip",
+    b"\xfd7zXZ\x00": "xz",
+    b"\x28\xb5\x2f\xfd": "zstd",
+    b"\x50\x2a\x4d\x18": "zstd",  # pzstd starts with a skippable frame
+    b"PK\x03\x04": "zip",
+    b"PK\x05\x06": "zip",
+    **{b"BZh%d%b" % (n, start): "bzip2" for n in range(1, 10) for start in (b"1AY&SY", b"\x17rE8")},
+}
+_DAMAGE = (EOFError, zlib.error, lzma.LZMAError, zstd.ZstdError, zipfile.BadZipFile)
+_LONG_WINDOW: dict[int, int] = {zstd.DecompressionParameter.window_log_max: 31}  # Reddit dumps
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file, or one member of a zip file."""
+
+    uri: str
+    name: str  # as the user knows it, wherever it was copied to
+    size: int
+    compression: str | None = None
+    member: str | None = None
+
+
+@dataclass(frozen=True)
+class Split:
+    """The lines of a source that begin in a range of bytes."""
+
+    source: Source
+    start: int = 0
+    end: int | None = None
+    number: int = 0  # its place in the whole input
+
+
+def unpack(source: Source, storage: Storage) -> list[Source]:
+    """Recognise compression by content, and list the members of a zip file."""
+    with _open_stored(source, storage) as stream:
+        head = stream.read(12)
+        compression = next((n for sign, n in _SIGNATURES.items() if head.startswith(sign)), None)
+        if compression != "zip":
+            return [replace(source, compression=compression)]
+        names = zipfile.ZipFile(stream).namelist()
+    if "[Content_Types].xml" in names or "mimetype" in names:
+        raise InputError(f"{source.name} is an office document. Save the sheet as CSV.")
+    return [
+        replace(source, name=f"{source.name}/{name}", compression="zip", member=name)
+        for name in sorted(set(names))
+        if not name.endswith("/") and not any(p.startswith((".", "_")) for p in name.split("/"))
+    ]
+
+
+def byte_blocks(split: Split, storage: Storage) -> Iterator[bytes]:
+    """The split's content, unpacked, in pieces of bounded size."""
+    with _open_stored(split.source, storage) as stored:
+        if split.source.compression or (split.start == 0 and split.end is None):
+            unpacked = _decompress(split.source, stored)
+            yield from iter(lambda: unpacked.read(BLOCK_BYTES), b"")
+            return
+        end = split.source.size if split.end is None else split.end
+        if split.start:  # the line that is under way belongs to the split before
+            stored.seek(split.start - 1)
+            while (line := stored.readline(BLOCK_BYTES)) and not line.endswith(b"\n"):
+                pass
+        block = b"\n"
+        while (left := end - stored.tell()) > 0:
+            yield (block := stored.read(min(left, BLOCK_BYTES)))
+        while not block.endswith(b"\n") and (block := stored.readline(BLOCK_BYTES)):
+            yield block
+
+
+@contextlib.contextmanager
+def _open_stored(source: Source, storage: Storage) -> Iterator[IO[bytes]]:
+    stored = Seekable(storage.store(source.uri), source.uri, source.size)
+    try:
+        with io.BufferedReader(stored, 1 << 16) as stream:
+            yield stream
+    except (FileNotFoundError, PermissionError) as error:
+        raise InputError(
+            f"{source.name} cannot be read: {error.strerror}. Check the path and its permissions."
+        ) from None
+    except (*_DAMAGE, OSError) as error:
+        # gzip and bz2 report damage as an OSError without a number.
+        if isinstance(error, OSError) and (error.errno or not source.compression):
+            raise
+        raise InputError(
+            f"{source.name} is a truncated or damaged archive ({error}). Copy or download it again."
+        ) from None
+
+
+def _decompress(source: Source, stored: IO[bytes]) -> Any:
+    match source.compression:
+        case "gzip":
+            return gzip.GzipFile(fileobj=stored)
+        case "bzip2":
+            return bz2.BZ2File(stored)
+        case "xz":
+            return lzma.LZMAFile(stored)
+        case "zstd":
+            return zstd.ZstdFile(stored, options=_LONG_WINDOW)
+        case "zip":
+            try:
+                return zipfile.ZipFile(stored).open(str(source.member))
+            except RuntimeError as error:  # encrypted, or an unusual method
+                raise InputError(f"{source.name}: {error}. Unpack the file first.") from None
+    return stored

@@ -1,0 +1,65 @@
+"""Files on this machine."""
+
+import contextlib
+import os
+import shutil
+import stat
+from typing import IO
+
+from mr_jobs.storage.store import COPY_BYTES, Entry, Store
+
+
+class LocalStore(Store):
+    def stat(self, uri: str) -> Entry | None:
+        try:
+            status = os.stat(uri)
+        except (FileNotFoundError, NotADirectoryError):
+            return None
+        return Entry(uri, stat.S_ISDIR(status.st_mode), status.st_size, str(status.st_mtime_ns))
+
+    def children(self, uri: str) -> list[Entry]:
+        if not os.path.isdir(uri):
+            return []
+        paths = [os.path.join(uri, name) for name in sorted(os.listdir(uri))]
+        # A dangling link is listed, so that reading it fails instead of rows going missing.
+        return [self.stat(path) or Entry(path, False, 1, "") for path in paths]
+
+    def open(self, uri: str, start: int = 0) -> IO[bytes]:
+        stream = open(uri, "rb")  # noqa: SIM115
+        stream.seek(start)
+        return stream
+
+    def write(self, uri: str, content: IO[bytes]) -> None:
+        folder, name = os.path.split(uri)
+        os.makedirs(folder, exist_ok=True)
+        unfinished = os.path.join(folder, f".{name}.new")
+        with open(unfinished, "wb") as stream:
+            shutil.copyfileobj(content, stream, COPY_BYTES)
+        os.replace(unfinished, uri)
+
+    def create(self, uri: str, content: bytes) -> bool:
+        os.makedirs(os.path.dirname(uri), exist_ok=True)
+        try:
+            with open(uri, "xb") as stream:
+                stream.write(content)
+        except FileExistsError:
+            return False
+        return True
+
+    def move(self, source: str, target: str) -> None:
+        os.makedirs(os.path.dirname(target), exist_ok=True)
+        os.rename(source, target)
+
+    def remove(self, uri: str) -> None:
+        with contextlib.suppress(FileNotFoundError):
+            if os.path.isdir(uri) and not os.path.islink(uri):
+                shutil.rmtree(uri)
+            else:
+                os.remove(uri)
+
+    def adopt_head(self, source: str, target: str, size: int) -> None:
+        with open(source, "r+b") as stream:
+            stream.truncate(size)
+            os.fsync(stream.fileno())  # it is about to be part of a result
+        os.makedirs(os.path.dirname(target), exist_ok=True)
+        shutil.move(source, target)

@@ -1,0 +1,133 @@
+"""What every store can do."""
+
+import io
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from typing import IO, Any, NamedTuple
+
+COPY_BYTES = 1 << 20
+
+
+class Entry(NamedTuple):
+    uri: str
+    is_folder: bool
+    size: int
+    version: str  # changes when the content does
+
+    @property
+    def name(self) -> str:
+        return self.uri.rpartition("/")[2]
+
+
+class Store(ABC):
+    """Paths are literal: nothing here expands a pattern. A missing file is FileNotFoundError."""
+
+    moves_folders = True  # in one atomic step
+
+    @abstractmethod
+    def stat(self, uri: str) -> Entry | None: ...
+
+    @abstractmethod
+    def children(self, uri: str) -> list[Entry]:
+        """What a folder holds, by name; nothing if it is absent."""
+
+    @abstractmethod
+    def open(self, uri: str, start: int = 0) -> IO[bytes]: ...
+
+    @abstractmethod
+    def write(self, uri: str, content: IO[bytes]) -> None:
+        """Create or replace a file, and its folders."""
+
+    @abstractmethod
+    def create(self, uri: str, content: bytes) -> bool:
+        """Write a file unless it exists. Of several callers at once, one gets True."""
+
+    @abstractmethod
+    def move(self, source: str, target: str) -> None:
+        """Rename to a path that does not exist."""
+
+    @abstractmethod
+    def remove(self, uri: str) -> None:
+        """Delete a file or a whole folder, if it exists."""
+
+    def adopt_head(self, source: str, target: str, size: int) -> None:
+        """Make *target* of the first bytes of a file that is no longer needed."""
+        with self.open(source) as content:
+            self.write(target, io.BufferedReader(Head(content, size), COPY_BYTES))
+
+    def copy(self, source: str, target: str) -> None:
+        with self.open(source) as content:
+            self.write(target, content)
+
+    def read_bytes(self, uri: str) -> bytes:
+        with self.open(uri) as content:
+            return content.read()
+
+    def write_bytes(self, uri: str, content: bytes) -> None:
+        self.write(uri, io.BytesIO(content))
+
+    def files(self, uri: str) -> Iterator[Entry]:
+        """The files below a folder, but for those that Hadoop calls hidden."""
+        for entry in self.children(uri):
+            if not entry.name.startswith((".", "_")):
+                yield from self.files(entry.uri) if entry.is_folder else [entry]
+
+
+class Head(io.RawIOBase):
+    """The first bytes of a stream."""
+
+    def __init__(self, stream: IO[bytes], size: int) -> None:
+        self._stream = stream
+        self._left = size
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        wanted = min(len(buffer), self._left)
+        data = self._stream.read(wanted)
+        if wanted and not data:
+            raise OSError("a file ended before its listed size")
+        buffer[: len(data)] = data
+        self._left -= len(data)
+        return len(data)
+
+
+class Seekable(io.RawIOBase):
+    """A stored file of known size. Seeking reopens it, and a broken transfer is an error."""
+
+    def __init__(self, store: Store, uri: str, size: int) -> None:
+        self._store, self._uri, self._size = store, uri, size
+        self._position = 0
+        self._stream: IO[bytes] | None = None
+
+    def readable(self) -> bool:
+        return True
+
+    def seekable(self) -> bool:
+        return True
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
+        position = max(0, offset + (0, self._position, self._size)[whence])
+        if position != self._position:
+            self._disconnect()
+        self._position = position
+        return position
+
+    def readinto(self, buffer: Any) -> int:
+        wanted = min(len(buffer), self._size - self._position)
+        if wanted <= 0:
+            return 0
+        self._stream = self._stream or self._store.open(self._uri, self._position)
+        size = Head(self._stream, wanted).readinto(buffer)
+        self._position += size
+        return size
+
+    def close(self) -> None:
+        self._disconnect()
+        super().close()
+
+    def _disconnect(self) -> None:
+        if self._stream:
+            self._stream.close()
+        self._stream = None

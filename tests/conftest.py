@@ -1,0 +1,59 @@
+import os
+import random
+import socket
+
+import hypothesis
+import pytest
+
+from chains.runners import machine
+from mr_jobs.blocks.protocol import MAX_LINE_BYTES
+
+os.environ.update(
+    AWS_ACCESS_KEY_ID="testing",
+    AWS_SECRET_ACCESS_KEY="testing",
+    AWS_DEFAULT_REGION="us-east-1",
+    AWS_EC2_METADATA_DISABLED="true",
+    AWS_ENDPOINT_URL="http://127.0.0.1:9",
+    AWS_CONFIG_FILE=os.devnull,
+    AWS_SHARED_CREDENTIALS_FILE=os.devnull,
+    NO_PROXY="127.0.0.1,localhost",
+    no_proxy="127.0.0.1,localhost",
+)
+for name in ("AWS_PROFILE", "AWS_SESSION_TOKEN", "MRJOB_CONF"):
+    os.environ.pop(name, None)
+
+hypothesis.settings.register_profile(
+    "quick",
+    max_examples=int(os.environ.get("EXAMPLES", 20)),
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(hypothesis.HealthCheck),
+)
+hypothesis.settings.load_profile("quick")
+
+
+@pytest.fixture(autouse=True)
+def only_loopback(monkeypatch):
+    resolve = socket.getaddrinfo
+
+    def guarded(host, *args, **kwargs):
+        assert host in ("127.0.0.1", "localhost", None), f"a test tried to reach {host}"
+        return resolve(host, *args, **kwargs)
+
+    monkeypatch.setattr(socket, "getaddrinfo", guarded)
+
+
+@pytest.fixture(autouse=True)
+def shuffled_values(monkeypatch):
+    """Like Hadoop, give every reducer its values in no particular order."""
+    in_order = machine._shuffle
+
+    def shuffle(folders):
+        spans = in_order(folders)
+        for key, values in spans.items():
+            assert all(size <= MAX_LINE_BYTES for _, _, size in values)
+            random.Random(key).shuffle(values)
+        return spans
+
+    monkeypatch.setattr(machine, "_shuffle", shuffle)
