@@ -1,11 +1,16 @@
 """socialmr's Python interface: a function for each command. `__all__` is the public surface."""
 
 from chains.core.result import Result, open_result
+from chains.discussion import *  # noqa: F403
+from chains.discussion.downloads import *  # noqa: F403
+from chains.discussion.stance import *  # noqa: F403
+from chains.influence import *  # noqa: F403
 from chains.network.clustering import clustering
 from chains.network.degree import degree
 from chains.network.neighbors import neighbors
 from chains.network.pagerank import pagerank
 from chains.network.triangles import triangles
+from chains.results import *  # noqa: F403
 from chains.runners.shipping import pack_libraries
 from mr_jobs.errors import InputError, SocialmrError
 

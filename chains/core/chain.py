@@ -120,7 +120,10 @@ class Chain:
 
     def finish(self, answer: JobOutput) -> Result:
         """Publish the rows that a job wrote."""
-        result = self.stage(answer)
+        return self.publish(self.stage(answer))
+
+    def publish(self, result: Result) -> Result:
+        """Make all that was staged appear as the output."""
         self.workspace.publish()
         result.folder = self.workspace.destination.uri
         if result.folder.startswith(self._spool):  # no output was named: it lives with the Result

@@ -1,0 +1,1 @@
+"""A chain for each analysis of discussions."""

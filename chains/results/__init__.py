@@ -1,0 +1,1 @@
+"""Showing, reporting and exporting results."""

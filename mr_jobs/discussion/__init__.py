@@ -1,0 +1,1 @@
+"""Discussions: their messages, distances and verdicts."""

@@ -1,0 +1,1 @@
+"""Whether a reply attacks or supports its parent."""

@@ -1,0 +1,1 @@
+"""Impact, cascades and seed sets."""
