@@ -1,0 +1,87 @@
+"""A message reduced to its author's own words, without quotations, addresses or markup."""
+
+import functools
+import html
+import re
+import unicodedata
+from dataclasses import dataclass
+from typing import Any
+
+# Stance shows early, and a bound keeps one enormous message from stalling a task.
+MAX_CHARACTERS = 2000
+_MAX_WITH_QUOTATIONS = 10 * MAX_CHARACTERS
+_SHORTEST_QUOTATION = 12
+
+_TYPOGRAPHY = str.maketrans("\u2018\u2019\u201c\u201d", "''\"\"")
+_LINK = re.compile(r"https?://[^\s)]+|\bwww\.[^\s)]+")
+_ADDRESSEES = re.compile(r"^(?:\.?@[\w.-]+[\s,:]*)+")
+_QUOTATION_MARK = re.compile(r"(?:^|(?<=\s))>+(?![:=(<_]|\d)", re.MULTILINE)
+_SENTENCE_END = re.compile(r"[.?!]\s")
+_EMPHASIS = re.compile(r"[*~`]+")
+# Scripts that put no space between words: each character is a token.
+_UNSPACED = "\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3040-\u30ff\u3400-\u9fff"
+_VOWEL_SIGNS = "\u0300-\u036f\u0591-\u05c7\u064b-\u065f\u0900-\u0963\u0966-\u0dff"  # not in \w
+_LETTER = rf"(?:[^\W{_UNSPACED}]|[{_VOWEL_SIGNS}])"
+_TOKEN = re.compile(rf"[:;=]-?[()dp](?!\w)|/s\b|{_LETTER}+(?:'{_LETTER}+)?|\S")
+
+
+@dataclass(frozen=True)
+class Wording:
+    text: str  # as written
+    tokens: tuple[str, ...]  # in lower case: words, punctuation marks and emoticons
+    quotes: bool
+    has_link: bool
+
+    @classmethod
+    def of(cls, message: str, answered: str = "") -> "Wording":
+        """Read a message, leaving out what it quotes from the one it *answered*.
+
+        >>> Wording.of("@ann &gt; Cats are better Nope, they aren't :)", "Cats are better").tokens
+        ('nope', ',', 'they', 'arent', ':)')
+        """
+        text = _ADDRESSEES.sub("", _normalized(message))
+        own, *quotations = _QUOTATION_MARK.split(text)
+        if quotations:
+            source = _normalized(answered)
+            own = " ".join([own, *(_after_quotation(part, source) for part in quotations)])
+        own, links = _LINK.subn(" ", own)
+        own = own.strip()[:MAX_CHARACTERS]
+        tokens = tuple(token.replace("'", "") or token for token in _TOKEN.findall(own.casefold()))
+        return cls(own, tokens, bool(quotations), bool(links))
+
+    @property
+    def is_blank(self) -> bool:
+        return not self.tokens or self.text in ("[deleted]", "[removed]")
+
+    @functools.cached_property
+    def words(self) -> list[str]:
+        return [token for token in self.tokens if token[0].isalnum()]
+
+    @functools.cached_property
+    def sentiment(self) -> dict[str, float]:
+        """VADER's shares `pos` and `neg`, and its `compound` from -1 to 1. English and emoji."""
+        return dict(_analyzer().polarity_scores(self.text))
+
+
+def _normalized(message: str) -> str:
+    text = unicodedata.normalize("NFKC", html.unescape(message[:_MAX_WITH_QUOTATIONS]))
+    return _EMPHASIS.sub("", text.translate(_TYPOGRAPHY)).strip()
+
+
+def _after_quotation(part: str, source: str) -> str:
+    """A quotation ends with its line, or where it departs from its source if lines were joined."""
+    quotation, has_more_lines, rest = part.lstrip(" ").partition("\n")
+    if has_more_lines:
+        return rest
+    start = source.find(quotation[:_SHORTEST_QUOTATION])
+    if start < 0:
+        return _SENTENCE_END.split(quotation, maxsplit=1)[-1]
+    pairs = zip(quotation, source[start:] + "\0", strict=False)
+    return quotation[next((n for n, (a, b) in enumerate(pairs) if a != b), len(quotation)) :]
+
+
+@functools.cache
+def _analyzer() -> Any:
+    from vaderSentiment.vaderSentiment import SentimentIntensityAnalyzer
+
+    return SentimentIntensityAnalyzer()
