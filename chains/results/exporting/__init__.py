@@ -1,0 +1,1 @@
+"""The `export` command, and a writer for each kind of target."""

@@ -1,0 +1,98 @@
+"""File formats. Each writer streams a result to a path and gives the number of rows."""
+
+import csv
+import itertools
+import re
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from chains.core.result import Result
+from chains.results.exporting.extras import import_extra
+from chains.results.exporting.table import Row, flatten, records, to_json
+from mr_jobs.blocks.rows import escape
+from mr_jobs.errors import InputError
+
+_FORMULA_START = re.compile(r"\s*[=+\-@\uff1d\uff0b\uff0d\uff20]|[\t\r\n]")
+_NEGATIVE_INTEGER = re.compile(r"-[0-9]+")
+_ROWS_IN_A_GROUP = 100_000
+
+
+def write_csv(result: Result, path: str) -> int:
+    table = flatten(result)
+    return _write_commas(path, table.columns, (tuple(map(defuse, row)) for row in table.rows))
+
+
+def write_gephi(result: Result, path: str) -> int:
+    """Ids stay as they are, because Gephi matches them with those of its edges."""
+    table = flatten(result)
+    if table.key != ["id"]:
+        raise InputError(
+            f"Gephi's node table needs a row per node, and this `{result.summary['command']}` "
+            f"result has a row per {' and '.join(table.key)}. Export it as plain CSV."
+        )
+    at = list(table.columns).index("id")
+    header = ["Id", "Label", *(name for name in table.columns if name != "id")]
+    rows = ((row[at], row[at], *row[:at], *row[at + 1 :]) for row in table.rows)
+    return _write_commas(path, header, rows)
+
+
+def write_tsv(result: Result, path: str) -> int:
+    table = flatten(result)
+    lines = ("\t".join("" if c is None else escape(str(c)) for c in row) for row in table.rows)
+    return _write_lines(path, itertools.chain(["\t".join(table.columns)], lines)) - 1
+
+
+def write_jsonl(result: Result, path: str) -> int:
+    return _write_lines(path, map(to_json, records(result)))
+
+
+def write_parquet(result: Result, path: str) -> int:
+    arrow, parquet = (import_extra(name, "parquet") for name in ("pyarrow", "pyarrow.parquet"))
+    table = flatten(result)
+    types = {str: arrow.string(), int: arrow.int64(), float: arrow.float64()}
+    schema = arrow.schema([(name, types[kind]) for name, kind in table.columns.items()])
+    count = 0
+    with parquet.ParquetWriter(path, schema) as writer:
+        while group := list(itertools.islice(table.rows, _ROWS_IN_A_GROUP)):
+            writer.write_table(arrow.table(list(zip(*group, strict=True)), schema=schema))
+            count += len(group)
+    return count
+
+
+WRITERS: dict[str, Callable[[Result, str], int]] = {
+    "csv": write_csv,
+    "tsv": write_tsv,
+    "jsonl": write_jsonl,
+    "parquet": write_parquet,
+    "gephi": write_gephi,
+}
+
+
+def defuse(cell: Any) -> Any:
+    """Put an apostrophe before text that a spreadsheet would run as a formula.
+
+    >>> [defuse(cell) for cell in ("=1+1", "-x9", "-3", -0.5, "a=b")]
+    ["'=1+1", "'-x9", '-3', -0.5, 'a=b']
+    """
+    is_formula = isinstance(cell, str) and _FORMULA_START.match(cell)
+    return f"'{cell}" if is_formula and not _NEGATIVE_INTEGER.fullmatch(cell) else cell
+
+
+def _write_commas(path: str, header: Iterable[str], rows: Iterable[Row]) -> int:
+    count = 0
+    with open(path, "w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(header)
+        for row in rows:
+            writer.writerow(row)
+            count += 1
+    return count
+
+
+def _write_lines(path: str, lines: Iterable[str]) -> int:
+    count = 0
+    with open(path, "w", encoding="utf-8", newline="\n") as file:
+        for line in lines:
+            file.write(line + "\n")
+            count += 1
+    return count

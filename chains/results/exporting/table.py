@@ -1,0 +1,72 @@
+"""A result as the flat table that files and databases take."""
+
+import itertools
+import json
+import operator
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from chains.core.result import Result
+
+Row = tuple[Any, ...]
+
+_MESSAGE_COLUMNS: dict[str, type] = {
+    "discussion": str, "id": str, "parent": str, "author": str, "text": str, "weight": float,
+    "links": str, "properties": str,
+}  # fmt: skip
+_NAMING_COLUMNS = ("discussion", "id", "candidate")
+
+
+@dataclass(frozen=True)
+class FlatTable:
+    columns: dict[str, type]  # str, int or float
+    rows: Iterator[Row]
+    key: list[str]  # the columns that tell one row from all others
+
+
+def flatten(result: Result) -> FlatTable:
+    if holds_messages(result):
+        rows = (_message_row(message) for (message,) in result.rows())
+        return FlatTable(_MESSAGE_COLUMNS, rows, ["discussion", "id"])
+    columns = dict(zip(result.columns, result.types, strict=True))
+    if result.summary["options"].get("chunk_size"):
+        return FlatTable(columns | {"chunk": int}, _number_chunks(result.rows()), ["id", "chunk"])
+    key = [name for name in _NAMING_COLUMNS if name in columns]
+    return FlatTable(columns, result.rows(), key or [n for n in columns if columns[n] is str])
+
+
+def records(result: Result) -> Iterator[dict[str, Any]]:
+    """The rows as JSON objects. Messages keep their nested form."""
+    if holds_messages(result):
+        return (message for (message,) in result.rows())
+    table = flatten(result)
+    return (dict(zip(table.columns, row, strict=True)) for row in table.rows)
+
+
+def holds_messages(result: Result) -> bool:
+    return result.types == [dict]
+
+
+def to_json(value: Any) -> str:
+    return json.dumps(value, ensure_ascii=False)
+
+
+def _message_row(message: dict[str, Any]) -> Row:
+    cells = message | {
+        "weight": float(message.get("weight") or 0),
+        "links": to_json(message.get("links", [])),
+        "properties": to_json(message.get("properties", {})),
+    }
+    return tuple(map(cells.get, _MESSAGE_COLUMNS))
+
+
+def _number_chunks(rows: Iterable[Row]) -> Iterator[Row]:
+    """A node's chunks follow each other in its part.
+
+    >>> list(_number_chunks([("a", "b"), ("a", "c"), ("b", "a")]))
+    [('a', 'b', 1), ('a', 'c', 2), ('b', 'a', 1)]
+    """
+    for _, chunks in itertools.groupby(rows, operator.itemgetter(0)):
+        for number, chunk in enumerate(chunks, 1):
+            yield (*chunk, number)

@@ -1,0 +1,64 @@
+"""Writing a file that appears whole or not at all."""
+
+import contextlib
+import errno
+import os
+import tempfile
+from collections.abc import Iterator, Sequence
+
+from chains.core.inputs import to_uri
+from chains.core.options import Path
+from chains.core.result import PART, SUCCESS, SUMMARY
+from chains.runners.choose import storage_for
+from mr_jobs.errors import InputError
+from mr_jobs.storage import scheme_of
+from mr_jobs.storage.store import Store
+
+_BAD_PATH = (errno.EACCES, errno.EROFS, errno.ENOTDIR, errno.EEXIST, errno.ENAMETOOLONG)
+
+
+@contextlib.contextmanager
+def new_file(target: Path, overwrite: bool, mrjob_options: Sequence[str]) -> Iterator[str]:
+    """Give a local path to write. It becomes *target* if the block ends without an error."""
+    uri = to_uri(target)
+    store = storage_for([uri], mrjob_options).store(uri)
+    is_local = not scheme_of(uri)
+    if is_local:
+        uri = os.path.realpath(uri)
+    _check_free(uri, store, overwrite)
+    with _draft_folder(uri if is_local else None) as folder:
+        draft = os.path.join(folder, "draft")
+        yield draft
+        _check_free(uri, store, overwrite)  # writing may have taken long
+        with open(draft, "r+b") as content:
+            if is_local:
+                os.fsync(content.fileno())
+                os.replace(draft, uri)
+            else:
+                store.write(uri, content)
+
+
+def _check_free(uri: str, store: Store, overwrite: bool) -> None:
+    name = uri.rpartition("/")[2]
+    if PART.fullmatch(name) or name in (SUMMARY, SUCCESS):
+        raise InputError(f"{name} is the name of a result's own file. Choose another.")
+    if not (entry := store.stat(uri)):
+        return
+    if entry.is_folder or not (scheme_of(uri) or os.path.isfile(uri)):
+        raise InputError(f"{uri} is a folder or a device. Name a file.")
+    if not overwrite:
+        raise InputError(f"{uri} already exists. Pass --overwrite to replace it.")
+
+
+def _draft_folder(beside: str | None) -> "tempfile.TemporaryDirectory[str]":
+    """On the target's own file system, so that a rename can publish the draft."""
+    if beside is None:
+        return tempfile.TemporaryDirectory(prefix="socialmr-")
+    parent = os.path.dirname(beside)
+    try:
+        os.makedirs(parent, exist_ok=True)
+        return tempfile.TemporaryDirectory(prefix=".socialmr-", dir=parent)
+    except OSError as error:
+        if error.errno not in _BAD_PATH:
+            raise
+        raise InputError(f"{parent} is not a folder you can write to. Choose another.") from error

@@ -1,0 +1,26 @@
+"""The `show` command."""
+
+from collections.abc import Sequence
+from typing import Annotated, Any
+
+from chains.core.command import Flag, command
+from chains.core.result import open_result
+from chains.results.opening import Folder, open_rows
+from chains.results.ranking import top_rows
+
+
+@command("socialmr show results/ranks --top 20")
+def show(
+    folder: Folder,
+    *,
+    top: Annotated[int | None, Flag("show this many rows (default: 10)", "N", low=0)] = None,
+    mrjob_options: Sequence[str] = (),
+) -> dict[str, Any]:
+    """Print the summary and the top rows of a result.
+
+    With --top, every row is read, and only the best N are held in memory.
+    """
+    if top is None:
+        return open_result(folder, mrjob_options=tuple(mrjob_options)).summary
+    result = open_rows(folder, mrjob_options)
+    return result.summary | {"top": top_rows(result, top)}

@@ -1,0 +1,66 @@
+import json
+import secrets
+
+import pytest
+
+import chains
+from chains import SocialmrError
+from chains.results.exporting import kafka
+from tests.results.support import write_result
+from tests.services.servers import CASSANDRA, HOST, KAFKA
+from tests.support import SAMPLE
+
+pytestmark = pytest.mark.services
+
+BROKER = f"{HOST}:{KAFKA.port}"
+
+
+@pytest.fixture
+def topic():
+    return f"rows-{secrets.token_hex(4)}"
+
+
+def read_topic(topic):
+    """Every message, as its key and its decoded value."""
+    from confluent_kafka import Consumer, TopicPartition
+
+    consumer = Consumer({"bootstrap.servers": BROKER, "group.id": topic})
+    numbers = consumer.list_topics(topic, timeout=30).topics[topic].partitions
+    partitions = [TopicPartition(topic, number, 0) for number in numbers]
+    count = sum(consumer.get_watermark_offsets(each, timeout=30)[1] for each in partitions)
+    consumer.assign(partitions)
+    messages = consumer.consume(count, timeout=60)
+    consumer.close()
+    return [(message.key().decode(), json.loads(message.value())) for message in messages]
+
+
+def assert_arrives(result, topic):
+    sent = chains.export(result.folder, to=f"kafka://{BROKER}/{topic}")
+    rows = [(row[0], dict(zip(result.columns, row, strict=True))) for row in result.rows()]
+    assert sent["rows"] == len(rows) > 0
+    # The sort is stable, so this also checks the order of the messages of one key.
+    assert sorted(read_topic(topic), key=lambda m: m[0]) == sorted(rows, key=lambda m: m[0])
+
+
+def test_hostile_ids_arrive_as_keys_and_values(ranks, topic):
+    assert_arrives(ranks, topic)
+
+
+def test_every_row_arrives_through_a_full_queue(topic, monkeypatch):
+    monkeypatch.setitem(kafka._SETTINGS, "queue.buffering.max.messages", 100)
+    assert_arrives(chains.recommend(SAMPLE, partitions=3, runner="inline"), topic)
+
+
+@pytest.mark.parametrize("refuser", ["client", "broker"])
+def test_a_refused_message_fails_the_command(tmp_path, topic, monkeypatch, refuser):
+    if refuser == "broker":
+        monkeypatch.setitem(kafka._SETTINGS, "message.max.bytes", 10_000_000)
+    rows = [("hub", "x" * 2_000_000)]
+    folder = write_result(tmp_path / "hub", "neighbors", {"id": str, "friends": str}, rows)
+    with pytest.raises(SocialmrError, match=r"confirmed 0 messages.*too large"):
+        chains.export(folder, to=f"kafka://{BROKER}/{topic}")
+
+
+def test_a_port_of_another_server_is_an_error(ranks):
+    with pytest.raises(SocialmrError, match="Kafka does not answer"):
+        chains.export(ranks.folder, to=f"kafka://{HOST}:{CASSANDRA.port}/ranks")
