@@ -43,9 +43,14 @@ class Supersteps:
         self.done += 1
         return output.figures
 
-    def until_none(self, figure: str, **settings: Any) -> JobOutput:
-        """Advance until the partitions report a count of zero."""
-        while count := self.advance(**settings).count(figure):
+    def without_lasting(self) -> "Supersteps":
+        """Stop reading the lasting tables, which later supersteps do not need."""
+        self._lasting = ()
+        return self
+
+    def until_none(self, figure: str, limit: int | None = None, **settings: Any) -> JobOutput:
+        """Advance until the partitions report a count of zero, or *limit* supersteps are done."""
+        while (count := self.advance(**settings).count(figure)) and self.done != limit:
             self._chain.progress.note(f"{count:,} {figure}")
         self._chain.progress.note("")
         return self.state

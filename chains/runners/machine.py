@@ -15,6 +15,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
+from pathlib import Path
 from typing import Any
 
 from chains.core.progress import Progress
@@ -24,6 +25,8 @@ from mr_jobs.storage import Storage
 from mr_jobs.task import Order, run_task
 
 Span = tuple[str, int, int]  # a line's file, start and size
+SetStatus = Callable[[str], None]
+Task = Callable[[Order, Any, str, SetStatus], None]
 
 
 def usable_cores() -> int:
@@ -52,21 +55,23 @@ class MachineRunner(Runner):
             self._pool.shutdown(cancel_futures=True)
             self._pool = None
 
-    def _run_tasks(
-        self, task: Callable[[Order, Any, str], None], step: Step, folder: str, work: dict[int, Any]
-    ) -> None:
+    def _run_tasks(self, task: Task, step: Step, folder: str, work: dict[int, Any]) -> None:
         os.makedirs(folder, exist_ok=True)
         calls = [(step.order, given, f"{folder}/part-{n:05}") for n, given in sorted(work.items())]
         if self.cores == 1 or step.partitions == 1:
             for done, call in enumerate(calls):
                 self.progress.update(f"{done}/{len(calls)} tasks")
-                task(*call)
+                task(*call, self.progress.update)
             return
         try:
-            futures = [self._workers(step.partitions).submit(task, *call) for call in calls]
+            pool = self._workers(step.partitions)
+            futures = [pool.submit(task, *call, _StatusFile(folder).write) for call in calls]
             for future in futures:  # in order, so that the first bad row is the one reported
                 while wait([future], timeout=0.5).not_done:
-                    self.progress.update(f"{sum(f.done() for f in futures)}/{len(calls)} tasks")
+                    done = sum(each.done() for each in futures)
+                    self.progress.update(
+                        f"{done}/{len(calls)} tasks  {_StatusFile(folder).read()}".strip()
+                    )
                 future.result()
         except BrokenProcessPool:
             raise SocialmrError(
@@ -96,13 +101,34 @@ def _follow_driver(stop_reader: multiprocessing.connection.Connection) -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
-def _map(order: Order, manifest: str, part: str) -> None:
+class _StatusFile:
+    """The latest `set_status` of any worker."""
+
+    def __init__(self, folder: str) -> None:
+        self._path = Path(folder, "_status")
+
+    def write(self, status: str) -> None:
+        self._path.write_text(status)
+
+    def read(self) -> str:
+        return self._path.read_text() if self._path.exists() else ""
+
+
+def _map(order: Order, manifest: str, part: str, set_status: SetStatus) -> None:
     with open(manifest, "rb") as lines:
-        _write_part(part, run_task(order.make_job(), order.step, "mapper", lines))
+        _run(order, "mapper", lines, part, set_status)
 
 
-def _reduce(order: Order, spans: list[Span], part: str) -> None:
-    _write_part(part, run_task(order.make_job(), order.step, "reducer", _read_lines(spans)))
+def _reduce(order: Order, spans: list[Span], part: str, set_status: SetStatus) -> None:
+    _run(order, "reducer", _read_lines(spans), part, set_status)
+
+
+def _run(
+    order: Order, phase: str, lines: Iterable[bytes], part: str, set_status: SetStatus
+) -> None:
+    job = order.make_job()
+    job.set_status = set_status
+    _write_part(part, run_task(job, order.step, phase, lines))
 
 
 def _write_part(part: str, keyed_lines: Iterable[tuple[int, bytes]]) -> None:

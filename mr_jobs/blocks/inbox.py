@@ -1,5 +1,6 @@
 """The blocks that reached one partition, readable by kind in a fixed order."""
 
+import itertools
 import tempfile
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -33,12 +34,21 @@ class Inbox:
 
     def tables(self, kind: str) -> Iterator[list[Block]]:
         """The blocks of each table of a kind, by origin."""
-        for origin, pieces in sorted(self._pieces[kind].items()):
-            yield [Block(kind, origin, n, self._fetch(pieces[n])) for n in range(len(pieces))]
+        return (self._table(kind, origin) for origin in sorted(self._pieces[kind]))
+
+    def rounds(self, kind: str) -> Iterator[list[list[Block]]]:
+        """The first table of each sender, then the second of each, and so on."""
+        by_sender = itertools.groupby(sorted(self._pieces[kind]), lambda origin: origin.sender)
+        for origins in zip(*[list(group) for _, group in by_sender], strict=True):
+            yield [self._table(kind, origin) for origin in origins]
 
     def close(self) -> None:
         if self._spill:
             self._spill.close()
+
+    def _table(self, kind: str, origin: Origin) -> list[Block]:
+        pieces = self._pieces[kind][origin]
+        return [Block(kind, origin, n, self._fetch(pieces[n])) for n in range(len(pieces))]
 
     def _put_aside(self, payload: bytes | memoryview) -> _Spilled:
         self._spill = self._spill or tempfile.TemporaryFile()  # noqa: SIM115

@@ -70,8 +70,12 @@ class Partition(Sender):
     def read_each(self, kind: type[AnyTable]) -> Iterator[tuple[int, AnyTable]]:
         """Each table of a kind with its sender, holding one at a time."""
         for blocks in self._inbox.tables(kind.__name__):
-            data = bytearray().join([decode_payload(block.payload) for block in blocks])
-            yield blocks[0].origin.sender, kind.from_bytes(data)
+            yield blocks[0].origin.sender, _decode(kind, blocks)
+
+    def read_rounds(self, kind: type[AnyTable]) -> Iterator[AnyTable]:
+        """Every sender's first table as one, then their second, and so on."""
+        for tables in self._inbox.rounds(kind.__name__):
+            yield kind.join([_decode(kind, blocks) for blocks in tables])
 
     def keep(self, table: Table) -> Parcel:
         """Leave a table for this partition's next step."""
@@ -98,3 +102,7 @@ class Partition(Sender):
     def write_lines(self, lines: Iterable[str]) -> Parcel:
         """Write finished text to the result, without the final line end."""
         return ((ROWS, text) for text in lines)
+
+
+def _decode(kind: type[AnyTable], blocks: list[Block]) -> AnyTable:
+    return kind.from_bytes(bytearray().join([decode_payload(block.payload) for block in blocks]))

@@ -24,9 +24,7 @@ class Degree(GraphJob):
 
     def count(self, here: Partition) -> Mail:
         graph = here.read(Graph)
-        columns = (
-            [graph.following(a).degree for a in (IN, OUT)] if self.directed else [graph.degree]
-        )
+        columns = [graph.degree_along(a) for a in (IN, OUT)] if self.directed else [graph.degree]
         degree = np.sum(columns, axis=0)
         here.report(histogram=np.transpose(np.unique(degree, return_counts=True)))
         yield write_by_node(here, *columns, score=degree)

@@ -71,7 +71,13 @@ class Graph(Table):
 
     def following(self, arrow: int) -> "Graph":
         """The graph with just its OUT edges, or just its IN edges."""
-        return self.only(self.arrows & arrow > 0) if len(self.arrows) else self
+        along = self.arrows & arrow > 0
+        return self if along.all() else self.only(along)
+
+    def degree_along(self, arrow: int) -> Array:
+        """By place: the out-degree or the in-degree."""
+        along = self.arrows & arrow > 0
+        return self.degree if along.all() else sum_lists(along, self.degree)
 
 
 def own_nodes(here: Partition, count: int) -> Array:

@@ -183,7 +183,7 @@ class LoadGraph(ReadingJob):
             graph.arrows = np.full(len(graph.slot), OUT | IN)
         if self.out_edges_only:
             graph.arrows = graph.arrows[:0]
-        here.report(nodes=len(names.id), arcs=len(graph.following(OUT).slot))
+        here.report(nodes=len(names.id), arcs=graph.degree_along(OUT).sum())
         yield here.keep(names)
         yield here.keep(graph)
         given = here.read(NodeTraits)

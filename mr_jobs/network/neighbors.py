@@ -1,10 +1,8 @@
 """Friend lists: each node's friends in id order, in rows of at most `chunk_size`.
 
-tell_names   Graph, Names   -> FriendNames, once to each partition that has a friend
-write        FriendNames    -> id, friends
+tell_names   Graph, Names   -> ToldNames, once to each partition that has a friend
+write        ToldNames      -> id, friends
 """
-
-from dataclasses import dataclass
 
 import numpy as np
 from mrjob.step import MRStep
@@ -13,18 +11,13 @@ from mr_jobs.blocks.arrays import batches, offsets_of, ranges
 from mr_jobs.blocks.job import Columns
 from mr_jobs.blocks.partition import Mail, Partition
 from mr_jobs.blocks.rows import join_lists, list_items
-from mr_jobs.blocks.table import Array, Ids, Nodes, Table, texts
+from mr_jobs.blocks.table import Array, texts
 from mr_jobs.network.analysis import GraphJob
-from mr_jobs.network.graph import OUT, Graph, Names, own_nodes, tell_friends, told_by_friends
+from mr_jobs.network.graph import OUT, Graph, Names, own_nodes
+from mr_jobs.network.naming import friend_names, tell_names
 from mr_jobs.network.script import GraphScript
 
 _FRIENDS_AT_ONCE = 1 << 20
-
-
-@dataclass
-class FriendNames(Table):
-    node: Nodes
-    id: Ids
 
 
 class Neighbors(GraphJob):
@@ -37,12 +30,11 @@ class Neighbors(GraphJob):
         return [MRStep(reducer=self.tell_names), MRStep(reducer=self.write)]
 
     def tell_names(self, here: Partition) -> Mail:
-        ids = here.read(Names).id
-        yield tell_friends(here, here.read(Graph), FriendNames(own_nodes(here, len(ids)), ids))
+        yield tell_names(here, here.read(Graph))
 
     def write(self, here: Partition) -> Mail:
         graph, ids = here.read(Graph).following(OUT), here.read(Names).id
-        spelled = texts(list_items(told_by_friends(here, FriendNames).id))
+        spelled = texts(list_items(friend_names(here)))
         place, size = chunk_lists(graph.degree, self.chunk_size)
         offsets, node = offsets_of(size), own_nodes(here, len(ids))[place]
         for rows in batches(size + 1, _FRIENDS_AT_ONCE):

@@ -1,0 +1,39 @@
+"""The `cliques` command."""
+
+from typing import Annotated
+
+from typing_extensions import Unpack
+
+from chains.core.chain import open_chain
+from chains.core.command import Flag, command
+from chains.core.options import GraphOptions, Inputs, Output
+from chains.core.result import Result
+from chains.network.loading import load_graph
+from mr_jobs.network.cliques import Cliques, ListCliques, clique_summary, too_many_cliques
+
+
+@command(
+    "socialmr cliques data/friends.tsv", "socialmr cliques data/friends.tsv --list --min-size 5"
+)
+def cliques(
+    inputs: Inputs,
+    output: Output = None,
+    *,
+    list_cliques: Annotated[bool, Flag("write a row per clique", names=("--list",))] = False,
+    min_size: Annotated[int, Flag("leave out smaller cliques", "N", low=1)] = 2,
+    max_cliques: Annotated[
+        int, Flag("stop if there are more; 0 for no limit", "N", low=0)
+    ] = 50_000_000,
+    **options: Unpack[GraphOptions],
+) -> Result:
+    """Find the maximal cliques: groups in which everyone knows everyone.
+
+    For each node: how many it is in, the size of its largest, and the others in that one.
+    """
+    limits = {"min_size": max(min_size, 2), "max_cliques": max_cliques}
+    with open_chain("cliques", inputs, output, {**options, **limits}, list=list_cliques) as chain:
+        written = load_graph(chain).run(ListCliques if list_cliques else Cliques, **limits)
+        summary = clique_summary(searched=written.steps[2])
+        if 0 < max_cliques < summary["maximal_cliques"]:  # though no partition alone had so many
+            raise too_many_cliques(max_cliques)
+        return chain.finish(written.with_summary(**summary))

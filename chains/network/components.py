@@ -1,0 +1,34 @@
+"""The `components` command."""
+
+from typing_extensions import Unpack
+
+from chains.core.chain import open_chain
+from chains.core.command import command
+from chains.core.job_output import JobOutput
+from chains.core.options import GraphOptions, Inputs, Output
+from chains.core.result import Result
+from chains.network.loading import LoadedGraph, load_graph
+from mr_jobs.network.components import ComponentsStep, WriteComponents
+
+
+@command("socialmr components data/friends.tsv")
+def components(inputs: Inputs, output: Output = None, **options: Unpack[GraphOptions]) -> Result:
+    """Find the connected components.
+
+    Edges connect in both directions. A component is named by its smallest id.
+    """
+    with open_chain("components", inputs, output, options) as chain:
+        graph = load_graph(chain)
+        return chain.finish(write_components(graph, find_components(graph)))
+
+
+def find_components(graph: LoadedGraph) -> JobOutput:
+    """Leaves each partition its `Labels`."""
+    start = graph.supersteps(ComponentsStep)
+    if not start.advance().count("unsettled"):
+        return start.state
+    return start.without_lasting().until_none("unsettled")
+
+
+def write_components(graph: LoadedGraph, labels: JobOutput) -> JobOutput:
+    return graph.run(WriteComponents, labels)
