@@ -1,1 +1,7 @@
-"""A chain for each analysis of influence."""
+"""A chain for each analysis of how influence spreads."""
+
+from chains.influence.cascade import cascade
+from chains.influence.impact import impact
+from chains.influence.seeds import seeds
+
+__all__ = ["cascade", "impact", "seeds"]

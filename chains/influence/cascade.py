@@ -1,0 +1,87 @@
+"""The `cascade` command."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Annotated, Any
+
+from typing_extensions import Unpack
+
+from chains.core.chain import open_chain
+from chains.core.command import Flag, command
+from chains.core.options import GraphOptions, Inputs, Output
+from chains.core.result import Result
+from chains.influence.model import Model, Probability, RandomSeed, Trials, Weights, only
+from chains.network.loading import check_found
+from mr_jobs.blocks.figures import Figures
+from mr_jobs.errors import InputError
+from mr_jobs.influence.cascade import WriteCascade
+from mr_jobs.influence.spread import SpreadStep
+from mr_jobs.influence.trace import SHOWN_ACTIVATIONS, WriteTrace
+from mr_jobs.network.ids import id_order
+
+Start = Annotated[
+    Sequence[str],
+    Flag("the ids that start active; write --from=ID if one begins with -", "A,B", ("--from",)),
+]
+
+
+@command(
+    "socialmr cascade data/friends.tsv --undirected --from 1,2",
+    "socialmr cascade data/friends.tsv --from 7 --probability 0.3 --trace",
+)
+def cascade(
+    inputs: Inputs,
+    output: Output = None,
+    *,
+    start: Start,
+    probability: Probability = None,
+    trials: Trials = 1000,
+    random_seed: RandomSeed = 0,
+    weights: Weights = None,
+    trace: Annotated[bool, Flag("also show who activated whom in the first trial")] = False,
+    **options: Unpack[GraphOptions],
+) -> Result:
+    """Simulate how far influence spreads from some nodes.
+
+    A newly active node gets one try at each out-neighbour (the independent cascade model).
+    Edges are directed, unless the file says otherwise.
+    """
+    if not start:
+        raise InputError("--from needs at least one id.")
+    start = sorted(set(start), key=id_order)
+    settings: dict[str, Any] = {
+        "start": start,
+        "probability": probability,
+        "trials": trials,
+        "random_seed": random_seed,
+        "weights": weights,
+        "trace": trace,
+    }
+    with open_chain("cascade", inputs, output, options, **settings) as chain:
+        model = Model.of(chain)
+        graph = model.load(chain)
+        chances = model.weigh(graph, start=start)
+        check_found("--from", start, chances.figures)
+        loop = only(graph, chances).supersteps(SpreadStep, trials=trials, trace=trace)
+        active = loop.until_none("messages")
+        summary: dict[str, Any] = {"trials": trials, "supersteps": loop.done}
+        if trace:
+            traced = graph.with_tables(chances).with_tables(active).run(WriteTrace)
+            chain.stage(traced, "trace")
+            summary["explanation"] = _narrate(start, traced.figures)
+        return chain.finish(graph.run(WriteCascade, active, trials=trials).with_summary(**summary))
+
+
+def _narrate(start: Sequence[str], trace: Figures) -> list[str]:
+    """The beginning of the first trial, as a line for each superstep and activating node."""
+    shown = sorted(trace.joined("shown"))[:SHOWN_ACTIVATIONS]
+    activated = defaultdict(list)
+    for superstep, _, source, target in shown:
+        activated[superstep, source].append(target)
+    lines = [f"Superstep 0: the first trial starts from {', '.join(start)}"]
+    for (superstep, source), targets in activated.items():
+        lines.append(f"Superstep {superstep}: {source} activates {', '.join(targets)}")
+    activations = trace.count("activations")
+    if activations > len(shown):
+        lines.append(f"{activations - len(shown):,} more follow. With -o DIR, DIR/trace has all.")
+    return [*lines, f"The trial ends with {len(start) + activations:,} active."]

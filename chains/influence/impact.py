@@ -1,0 +1,32 @@
+"""The `impact` command."""
+
+from typing_extensions import Unpack
+
+from chains.core.chain import open_chain
+from chains.core.command import command
+from chains.core.options import GraphOptions, Inputs, Output
+from chains.core.result import Result
+from chains.influence.model import Weights, parse_weights, require_yelp
+from chains.network.loading import load_graph
+from mr_jobs.influence.impact import Impact
+
+
+@command(
+    "socialmr impact data/yelp_users.json",
+    "socialmr impact data/yelp_users.json --weights fans=0.6,friends=0.4",
+)
+def impact(
+    inputs: Inputs,
+    output: Output = None,
+    *,
+    weights: Weights = None,
+    **options: Unpack[GraphOptions],
+) -> Result:
+    """Score Yelp users from 0 to 1 by their votes, fans, reviews and friends.
+
+    Each figure counts as a share of the largest that any user has.
+    """
+    chosen = parse_weights(weights)
+    with open_chain("impact", inputs, output, options, weights=weights) as chain:
+        require_yelp(chain, "impact", "Give Yelp's user file, or rank this graph with `pagerank`")
+        return chain.finish(load_graph(chain).run(Impact, weights=chosen))

@@ -1,0 +1,133 @@
+"""The options that say how influence passes along an edge, and the graph that they give."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Annotated, Any
+
+from chains.core.chain import Chain
+from chains.core.command import Flag
+from chains.core.job_output import JobOutput
+from chains.network.loading import LoadedGraph, detect_files, load_graph
+from mr_jobs.errors import InputError
+from mr_jobs.influence.chances import WeighEdges
+from mr_jobs.influence.impact import DEFAULT_WEIGHTS
+
+MAX_TRIALS = 10_000_000
+_RULES = ("column", "weighted", "impact")
+
+Probability = Annotated[
+    str | float | None,
+    Flag(
+        "an edge's chance: a number, column (the third), weighted (1 / the target's in-degree) "
+        "or impact (the sender's). Default: impact for Yelp users, otherwise weighted",
+        "P",
+    ),
+]
+Weights = Annotated[
+    Sequence[str] | None,
+    Flag(f"replace the weights of impact, among {', '.join(DEFAULT_WEIGHTS)}", "NAME=W,..."),
+]
+Trials = Annotated[int, Flag("cascades to simulate", "N", low=1, high=MAX_TRIALS)]
+RandomSeed = Annotated[int, Flag("the same seed gives the same result", "N", low=0)]
+
+
+@dataclass(frozen=True)
+class Model:
+    probability: float | str
+    weights: dict[str, float] | None  # None unless the input is Yelp users
+    random_seed: int
+
+    @classmethod
+    def of(cls, chain: Chain) -> "Model":
+        """From a chain's options and the format of its input, before any job runs."""
+        rule = _parse_probability(chain.options["probability"])
+        weights = parse_weights(chain.options["weights"])
+        if rule == "impact":
+            require_yelp(chain, "--probability impact", "Pass a number, column or weighted")
+        elif chain.options["weights"] is not None:
+            require_yelp(chain, "--weights", "Leave that option out")
+        is_yelp = not _other_than_yelp(chain)
+        if rule is None:
+            rule = "impact" if is_yelp else "weighted"
+        return cls(rule, weights if is_yelp else None, chain.options["random_seed"])
+
+    def load(self, chain: Chain, follows_edges: bool = True) -> LoadedGraph:
+        has_column = self.probability == "column"
+        return load_graph(
+            chain, follows_edges=follows_edges, weighted=has_column, probabilities=has_column
+        )
+
+    def weigh(
+        self, graph: LoadedGraph, job: type[WeighEdges] = WeighEdges, **settings: Any
+    ) -> JobOutput:
+        """Leaves each partition its `Chances`."""
+        chances = graph.run(job, **vars(self), **settings)
+        graph.chain.facts["probability"] = self.probability
+        if capped := chances.figures.count("capped_edges"):
+            graph.chain.facts["capped_edges"] = capped
+            graph.chain.facts["notes"] = [
+                "The probabilities of a repeated edge add up. Sums above 1 count as 1."
+            ]
+        return chances
+
+
+def only(graph: LoadedGraph, *outputs: JobOutput) -> LoadedGraph:
+    """For jobs that read just these outputs, so that the graph is not shuffled along."""
+    return replace(graph, stored=list(outputs))
+
+
+def require_yelp(chain: Chain, what: str, remedy: str) -> None:
+    if others := _other_than_yelp(chain):
+        raise InputError(
+            f"{others[0]} is not a Yelp user file, and {what} needs each user's votes, fans and "
+            f"reviews. {remedy}."
+        )
+
+
+def parse_weights(items: Sequence[str] | None) -> dict[str, float]:
+    """The weights of impact. Figures that are not named weigh nothing.
+
+    >>> parse_weights(["fans=0.75", "elite = 0.25"])
+    {'fans': 0.75, 'elite': 0.25}
+    """
+    if items is None:
+        return DEFAULT_WEIGHTS
+    weights: dict[str, float] = {}
+    for item in items or [""]:
+        name, _, value = map(str.strip, item.partition("="))
+        if name not in DEFAULT_WEIGHTS or name in weights or not _is_fraction(value):
+            raise InputError(
+                f"--weights cannot use {item!r}. Give NAME=WEIGHT, with a weight from 0 to 1 and "
+                f"each name once, among {', '.join(DEFAULT_WEIGHTS)}."
+            )
+        weights[name] = float(value)
+    if (total := math.fsum(weights.values())) > 1 + 1e-9:
+        raise InputError(
+            f"--weights add up to {total:g}, but an impact is a probability. "
+            "Scale them down to a sum of 1 or less."
+        )
+    return weights
+
+
+def _parse_probability(given: str | float | None) -> str | float | None:
+    if given is None or given in _RULES:
+        return given
+    if not _is_fraction(given):
+        raise InputError(
+            f"--probability must be a number from 0 to 1, or one of {', '.join(_RULES)}, "
+            f"not {given!r}."
+        )
+    return float(given)
+
+
+def _is_fraction(value: str | float) -> bool:
+    try:
+        return 0 <= float(value) <= 1
+    except (TypeError, ValueError, OverflowError):
+        return False
+
+
+def _other_than_yelp(chain: Chain) -> list[str]:
+    files = detect_files(chain)
+    return [source.name for source, dialect in files.items() if dialect.format != "yelp"]

@@ -1,0 +1,98 @@
+"""The `seeds` command."""
+
+import itertools
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+from typing_extensions import Unpack
+
+from chains.core.chain import open_chain
+from chains.core.command import Flag, command
+from chains.core.job_output import JobOutput
+from chains.core.options import GraphOptions, Inputs, Output
+from chains.core.result import Result
+from chains.influence.model import Model, Probability, RandomSeed, Weights, only
+from chains.influence.sample_size import Guarantee
+from chains.network.loading import LoadedGraph
+from mr_jobs.errors import InputError
+from mr_jobs.influence.coins import word_count
+from mr_jobs.influence.greedy import PickSeeds
+from mr_jobs.influence.reverse import ReverseEdges
+from mr_jobs.influence.sampling import SampleStep
+from mr_jobs.influence.seeds import WriteSeeds
+
+# So few samples cost less than the jobs of a pilot that might save some of them.
+FEW_SAMPLES = 100_000
+
+
+@command("socialmr seeds data/friends.tsv --undirected -k 5")
+def seeds(
+    inputs: Inputs,
+    output: Output = None,
+    *,
+    k: Annotated[int, Flag("how many seeds to pick", "K", ("-k",), low=1)],
+    epsilon: Annotated[
+        float, Flag("reach 1 - 1/e - E of the best spread, or more", "E", low=0.001, high=0.6)
+    ] = 0.1,
+    probability: Probability = None,
+    random_seed: RandomSeed = 0,
+    weights: Weights = None,
+    **options: Unpack[GraphOptions],
+) -> Result:
+    """Pick the K nodes from which influence spreads furthest together.
+
+    Uses reverse influence sampling. Edges are directed, unless the file says otherwise.
+    """
+    settings: dict[str, Any] = {
+        "k": k,
+        "epsilon": epsilon,
+        "probability": probability,
+        "random_seed": random_seed,
+        "weights": weights,
+    }
+    with open_chain("seeds", inputs, output, options, **settings) as chain:
+        model = Model.of(chain)
+        graph = model.load(chain)
+        if k > graph.nodes:
+            raise InputError(
+                f"-k is {k:,}, but {chain.input_name} has only {graph.nodes:,} nodes. "
+                "Ask for that many seeds or fewer."
+            )
+        sampler = _Sampler(graph, graph.run(ReverseEdges, model.weigh(graph)), k, random_seed)
+        samples = _samples_needed(sampler, Guarantee(graph.nodes, k, epsilon))
+        return chain.finish(only(graph).run(WriteSeeds, sampler.pick(samples), trials=samples))
+
+
+@dataclass
+class _Sampler:
+    graph: LoadedGraph
+    reversed_edges: JobOutput
+    k: int
+    random_seed: int
+    words_drawn: int = 0
+
+    def pick(self, samples: int) -> JobOutput:
+        """Draw samples that no earlier call has seen, and pick seeds that cover them."""
+        loop = only(self.graph, self.reversed_edges).supersteps(
+            SampleStep, trials=samples, first_word=self.words_drawn, random_seed=self.random_seed
+        )
+        self.words_drawn += word_count(samples)
+        sampled = self.graph.with_tables(loop.until_none("messages"))
+        picks = sampled.run(PickSeeds, trials=samples, k=self.k)
+        while picks.figures.count("picked") < self.k:
+            picks = sampled.run(PickSeeds, picks, trials=samples, k=self.k)
+        return picks
+
+
+def _samples_needed(sampler: _Sampler, guarantee: Guarantee) -> int:
+    """Run pilots until a further one could not save more than it costs."""
+    least_spread = float(guarantee.k)
+    for pilot in itertools.count():
+        size = guarantee.pilot_samples(pilot)
+        if guarantee.samples_needed(least_spread) <= max(FEW_SAMPLES, 4 * size):
+            break
+        covered = sampler.pick(size).figures.count("covered")
+        least_spread = max(least_spread, guarantee.least_spread(pilot, covered))
+        if 2 * least_spread >= covered * guarantee.nodes / size:
+            break
+    return guarantee.samples_needed(least_spread)

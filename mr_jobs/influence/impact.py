@@ -1,0 +1,85 @@
+"""Impact: the sum over a Yelp user's figures of weight x value / the largest value of any user.
+
+    share_maxima   Graph, Traits            -> Maxima, to all
+    write          Graph, Traits, Maxima    -> id, impact
+
+The shuffle is a row of maxima for each pair of partitions.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from mrjob.step import MRStep
+
+from mr_jobs.blocks.figures import Figures
+from mr_jobs.blocks.job import Columns
+from mr_jobs.blocks.partition import Mail, Partition
+from mr_jobs.blocks.table import Array, Reals, Table
+from mr_jobs.network.analysis import GraphJob, write_by_node
+from mr_jobs.network.graph import OUT, Graph, Traits
+from mr_jobs.reading.graphs.yelp import TRAITS
+
+FIGURES = (*TRAITS, "friends")
+DEFAULT_WEIGHTS = {
+    "useful": 0.15,
+    "funny": 0.15,
+    "cool": 0.10,
+    "fans": 0.10,
+    "review_count": 0.10,
+    "elite": 0.15,
+    "compliments": 0.10,
+    "friends": 0.15,
+}
+
+
+@dataclass
+class Maxima(Table):
+    value: Reals  # one partition's, for each of FIGURES
+
+
+class Impact(GraphJob):
+    weights: dict[str, float] = DEFAULT_WEIGHTS
+
+    def columns(self) -> Columns:
+        return {"id": str, "impact": float}
+
+    def steps(self) -> list[MRStep]:
+        return [MRStep(reducer=share_maxima), MRStep(reducer=self.write)]
+
+    def write(self, here: Partition) -> Mail:
+        impact = impact_of_users(here, self.weights)
+        here.report(maxima=_maxima(here))
+        yield write_by_node(here, impact, score=impact)
+
+    def summarize(self, figures: Figures) -> dict[str, Any]:
+        maxima = [int(most) if most.is_integer() else most for most in figures.each("maxima")[0]]
+        return {"maxima": dict(zip(FIGURES, maxima, strict=True))}
+
+
+def share_maxima(here: Partition) -> Mail:
+    yield here.broadcast(Maxima(_user_figures(here).max(axis=0, initial=0)))
+
+
+def impact_of_users(here: Partition, weights: dict[str, float]) -> Array:
+    """By place, in the step after `share_maxima`."""
+    figures = _user_figures(here)
+    impact = np.zeros(len(figures))
+    for name, values, most in zip(FIGURES, figures.T, _maxima(here), strict=True):
+        if most:
+            impact += weights.get(name, 0) * (values / most)
+    return np.minimum(impact, 1)  # weights that add up to 1 can round to just above it
+
+
+def _maxima(here: Partition) -> Array:
+    maxima: Array = here.read(Maxima).value.reshape(-1, len(FIGURES)).max(axis=0)
+    return maxima
+
+
+def _user_figures(here: Partition) -> Array:
+    """A row for each place, a column for each of FIGURES."""
+    friends = here.read(Graph).following(OUT).degree
+    traits = here.read(Traits).value.reshape(-1, len(TRAITS))
+    if not len(traits):  # a partition of nothing but friends from outside the file
+        traits = np.zeros((len(friends), len(TRAITS)))
+    return np.column_stack([traits, friends])
