@@ -1,0 +1,37 @@
+"""The influence commands on YARN. The graph is tiny and regular, to keep the jobs few."""
+
+import pytest
+
+import chains
+from tests.cluster.support import same_on_yarn
+from tests.influence.oracles import write_users
+
+pytestmark = pytest.mark.cluster
+
+
+@pytest.fixture
+def two_couples(tmp_path):
+    users = [
+        {"user_id": "-a", "friends": "b, gone", "fans": 9, "elite": "2019,20,20"},
+        {"user_id": "b", "friends": "-a", "useful": 4},
+        {"user_id": "c", "friends": "d", "fans": 3, "review_count": 7},
+        {"user_id": "d", "friends": "c", "useful": 1},
+    ]
+    return write_users(tmp_path / "users.json", users)
+
+
+def test_impact(two_couples):
+    same_on_yarn(chains.impact, two_couples)
+
+
+def test_cascade(two_couples):
+    result = same_on_yarn(chains.cascade, two_couples, start=["-a", "d"])
+    assert 2 < result.summary["mean_spread"] < 4
+
+
+def test_influencers(two_couples):
+    assert same_on_yarn(chains.influencers, two_couples).summary["communities"] == 2
+
+
+def test_seeds(two_couples):
+    assert same_on_yarn(chains.seeds, two_couples, k=2).summary["seeds"] == ["-a", "c"]
