@@ -82,4 +82,5 @@ def cascade_number(community: Array, track: Array, nodes: int, partitions: int) 
     [4, 13, 14]
     """
     whole_rounds = nodes + -nodes % partitions
-    return track * whole_rounds + community
+    numbers: Array = track * whole_rounds + community
+    return numbers

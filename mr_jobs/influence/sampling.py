@@ -10,8 +10,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from mr_jobs.blocks.draws import draw_words
 from mr_jobs.blocks.partition import Partition
-from mr_jobs.influence.coins import WORD, draws
+from mr_jobs.influence.coins import WORD
 from mr_jobs.influence.spread import SpreadStep
 from mr_jobs.influence.trial_sets import Arrivals, merge_repeats
 
@@ -25,7 +26,7 @@ class SampleStep(SpreadStep):
         """Every partition draws all roots and keeps its own, which saves a job."""
         for first in range(0, self.trials, _ROOTS_AT_ONCE):
             sample = np.arange(first, min(first + _ROOTS_AT_ONCE, self.trials))
-            drawn = draws(self.random_seed, self.first_word * WORD + sample)
+            drawn = draw_words(self.first_word * WORD + sample, self.random_seed)
             root = (drawn % np.uint64(self.nodes)).astype(np.int64)
             is_own = here.owner(root) == here.number
             word, bit = np.divmod(sample[is_own], WORD)

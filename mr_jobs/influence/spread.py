@@ -15,11 +15,12 @@ import numpy as np
 from mrjob.step import MRStep
 
 from mr_jobs.blocks.arrays import batches, offsets_of
+from mr_jobs.blocks.draws import scramble
 from mr_jobs.blocks.kernel import kernel_using
 from mr_jobs.blocks.partition import Mail, Partition
 from mr_jobs.blocks.table import Array, Nodes, Table
 from mr_jobs.influence.chances import Chances, Starts
-from mr_jobs.influence.coins import every_trial, scramble, toss, word_keys
+from mr_jobs.influence.coins import every_trial, toss, word_keys
 from mr_jobs.influence.trial_sets import Active, Arrivals, TrialsJob, admit, in_bands, unite
 
 TURNS_PER_TOSS = 50  # a toss in the interpreter, in turns of a plain loop

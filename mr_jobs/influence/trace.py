@@ -14,12 +14,13 @@ import numpy as np
 from mrjob.step import MRStep
 
 from mr_jobs.blocks.arrays import list_numbers, offsets_of, ranges, run_starts
+from mr_jobs.blocks.draws import scramble
 from mr_jobs.blocks.job import Columns
 from mr_jobs.blocks.kernel import kernel_using
 from mr_jobs.blocks.partition import Mail, Partition
 from mr_jobs.blocks.table import Array, Ids, Nodes, Table, as_text
 from mr_jobs.influence.chances import Chances
-from mr_jobs.influence.coins import scramble, toss, word_keys
+from mr_jobs.influence.coins import toss, word_keys
 from mr_jobs.influence.spread import TURNS_PER_TOSS, Joined
 from mr_jobs.network.analysis import GraphJob
 from mr_jobs.network.graph import Names, own_nodes

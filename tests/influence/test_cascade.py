@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import chains
+from mr_jobs.blocks.draws import draw_words
 from mr_jobs.influence import coins, spread, trial_sets
 from tests.influence import oracles
 from tests.support import (
@@ -51,7 +52,7 @@ def test_agrees_with_exact_enumeration(tmp_path_factory, pairs, partitions, data
 
 @pytest.mark.parametrize("chance", [0, 0.001, 0.3, 0.5, 1])
 def test_the_coins_of_a_word_are_fair_and_independent(chance):
-    keys = coins.draws(1, np.arange(1500))
+    keys = draw_words(np.arange(1500), 1)
     with np.errstate(over="ignore"):
         wins = np.bitwise_count([coins.toss(key, chance, ~np.uint64(0)) for key in keys])
     variance = 64 * chance * (1 - chance)
