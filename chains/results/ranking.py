@@ -1,6 +1,8 @@
 """The best rows of a stored result, in the order in which its command shows them."""
 
+import csv
 import heapq
+from collections import Counter
 from collections.abc import Callable
 from typing import Any
 
@@ -11,25 +13,58 @@ from mr_jobs.network.ids import id_order
 
 Record = dict[str, Any]
 
+# The first of these that a result has is its score.
+_SCORE_COLUMNS = (
+    "mean_spread", "degree", "triangles", "coefficient", "rank", "cliques", "size", "mutual",
+    "count", "impact", "probability",
+)  # fmt: skip
+
 
 def top_rows(result: Result, count: int) -> list[list[Any]]:
-    columns, standing = result.columns, _standing(result)
-    best = heapq.nsmallest(
-        count, result.rows(), key=lambda row: standing(dict(zip(columns, row, strict=True)))
-    )
-    return list(map(list, best))
+    """The highest scores first, then the smallest ids."""
+    columns, score = result.columns, _scoring(result)
+
+    def standing(row: tuple[Any, ...]) -> tuple[Any, ...]:
+        record = dict(zip(columns, row, strict=True))
+        return -score(record), [id_order(name) for name in _ids(record)]
+
+    return list(map(list, heapq.nsmallest(count, result.rows(), key=standing)))
 
 
-def _standing(result: Result) -> Callable[[Record], Any]:
-    """A sort key: the highest score first, then the smallest id."""
-    score = _SCORES.get(result.summary["command"], lambda row: 0)
-    naming = [name for name in ("discussion", "id") if name in result.columns]
-    return lambda row: (-score(row), [id_order(row[name]) for name in naming])
+def _scoring(result: Result) -> Callable[[Record], float]:
+    columns = dict(zip(result.columns, result.types, strict=True))
+    match list(columns):
+        case ["id", "friends"]:
+            return lambda row: _list_length(row["friends"])
+        case ["id", "in", "out"]:
+            return lambda row: row["in"] + row["out"]
+        case ["id", "component" | "community"]:
+            sizes = _group_sizes(result)
+            return lambda row: sizes.get(row["id"], 0)
+        case ["rank" | "superstep" as position, "id", _]:
+            return lambda row: -row[position]
+    score = next((name for name in _SCORE_COLUMNS if name in columns), None)
+    if score is None:
+        return lambda row: 0
+    if columns[score] is float:  # as in the jobs, rounding noise must not decide between equals
+        return lambda row: float(np.float32(row[score]))
+    return lambda row: row[score]
 
 
-def _rounded(column: str) -> Callable[[Record], float]:
-    """As in the jobs, rounding noise must not decide between equal scores."""
-    return lambda row: float(np.float32(row[column]))
+def _ids(row: Record) -> list[str]:
+    if "members" in row:
+        return next(csv.reader([row["members"]]))
+    return [row[name] for name in ("discussion", "id") if name in row]
+
+
+def _group_sizes(result: Result) -> dict[str, int]:
+    """Each group's size under its smallest id, so that the top rows show different groups."""
+    sizes: Counter[str] = Counter()
+    smallest: dict[str, str] = {}
+    for node, group in result.rows():
+        sizes[group] += 1
+        smallest[group] = min(smallest.get(group, node), node, key=id_order)
+    return {smallest[group]: size for group, size in sizes.items()}
 
 
 def _list_length(items: str) -> int:
@@ -39,12 +74,3 @@ def _list_length(items: str) -> int:
     """
     outside_quotes = items.split('"')[::2]
     return sum(piece.count(",") for piece in outside_quotes) + bool(items)
-
-
-_SCORES: dict[str, Callable[[Record], float]] = {
-    "neighbors": lambda row: _list_length(row["friends"]),
-    "degree": lambda row: row["degree"] if "degree" in row else row["in"] + row["out"],
-    "triangles": lambda row: row["triangles"],
-    "clustering": _rounded("coefficient"),
-    "pagerank": _rounded("rank"),
-}

@@ -18,7 +18,7 @@ def show(
 ) -> dict[str, Any]:
     """Print the summary and the top rows of a result.
 
-    With --top, every row is read, and only the best N are held in memory.
+    With --top, every row is read, as a stream.
     """
     if top is None:
         return open_result(folder, mrjob_options=tuple(mrjob_options)).summary

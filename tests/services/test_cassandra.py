@@ -36,7 +36,7 @@ def select(session, table, columns):
         ("friend_recommend", "recommend", {"per_user": True}),
         ("community", "cliques", {}),
         ("pairs", "recommend", {"top": 2}),
-        ("clique_list", "cliques", {"list": True}),
+        ("clique_list", "cliques", {"list_cliques": True}),
         ("table", "degree", {"directed": True}),  # `table` and the column `in` are words of CQL
     ],
 )

@@ -1,0 +1,133 @@
+"""Charts as SVG text, drawn by Matplotlib. None grows with the size of a result."""
+
+import functools
+import io
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, Concatenate, ParamSpec
+
+import matplotlib.style
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+
+from chains.results.reporting.wording import clip, spell
+from mr_jobs.blocks.table import Array
+
+Arguments = ParamSpec("Arguments")
+
+MOST_POINTS = 400
+_LABEL_LENGTH = 24
+_BLUE, _ORANGE, _INK, _GREY, _RULE = "#2563a8", "#c8551b", "#1c2733", "#5b6877", "#e3e8ee"
+_STYLE: dict[str, Any] = {
+    "svg.fonttype": "none",  # the browser draws the text, in any script
+    "svg.hashsalt": "socialmr",  # the same results give the same page
+    "text.parse_math": False,  # a $ in an id is a $
+    "font.size": 9.5,
+    "font.sans-serif": ["Helvetica", "Arial", "Liberation Sans", "DejaVu Sans"],
+    "text.color": _INK,
+    "axes.labelcolor": _GREY,
+    "axes.edgecolor": "#b9c2cd",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.axisbelow": True,
+    "axes.grid": True,
+    "grid.color": _RULE,
+    "xtick.color": _GREY,
+    "ytick.color": _GREY,
+}
+
+
+def _chart(draw: Callable[Concatenate[Axes, Arguments], None]) -> Callable[Arguments, str]:
+    @functools.wraps(draw)
+    def as_svg(*args: Arguments.args, **kwargs: Arguments.kwargs) -> str:
+        with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not")
+            figure = Figure((5.4, 3.0), layout="constrained")
+            draw(figure.subplots(), *args, **kwargs)
+            svg = io.StringIO()
+            no_metadata = dict.fromkeys(["Creator", "Date", "Format", "Type"])
+            figure.savefig(svg, format="svg", metadata=no_metadata)
+        return "<svg" + svg.getvalue().partition("<svg")[2]
+
+    return as_svg
+
+
+@_chart
+def distribution(axes: Axes, histogram: Mapping[int, int], of: str, counted: str) -> None:
+    """On log axes, so values must be positive."""
+    values, counts = log_binned(*np.array(sorted(histogram.items()), float).T)
+    axes.loglog(values, counts, "o", color=_BLUE, markersize=5, alpha=0.8, markeredgewidth=0)
+    axes.set(xlabel=of, ylabel=counted)
+    for axis, shown in ((axes.xaxis, values), (axes.yaxis, counts)):
+        is_narrow = shown.max() < 1000 * shown.min()
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if is_narrow else (1,)))
+        axis.set_major_formatter(FuncFormatter(lambda value, _: spell(float(value))))
+        axis.set_minor_formatter(NullFormatter())
+
+
+@_chart
+def convergence(axes: Axes, residuals: Sequence[float], tolerance: float | None) -> None:
+    steps = np.flatnonzero(residuals)  # a change of 0 has no place on a log axis
+    steps = steps[np.unique(np.linspace(0, len(steps) - 1, MOST_POINTS).astype(int))]
+    axes.semilogy(steps + 1, np.take(residuals, steps), ".-", color=_BLUE, markersize=4)
+    if tolerance:
+        axes.axhline(tolerance, color=_ORANGE, linestyle="--", linewidth=1, label="tolerance")
+        axes.legend(frameon=False)
+    axes.set(xlabel="iteration", ylabel="total change in rank")
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.yaxis.set_major_formatter("{x:.0e}")
+    axes.yaxis.set_minor_formatter(NullFormatter())
+
+
+@_chart
+def bars(axes: Axes, ids: Sequence[str], values: Sequence[float], of: str) -> None:
+    drawn = axes.barh(range(len(ids)), values, 0.68, color=_BLUE)
+    axes.bar_label(drawn, list(map(spell, values)), padding=4, color=_GREY)
+    axes.margins(x=0.15)
+    _name_rows(axes, ids, of)
+
+
+@_chart
+def error_bars(
+    axes: Axes, ids: Sequence[str], means: Sequence[float], errors: Sequence[float], of: str
+) -> None:
+    axes.barh(range(len(ids)), means, 0.68, color=_BLUE, alpha=0.25)
+    axes.errorbar(means, range(len(ids)), xerr=errors, fmt="o", color=_BLUE, capsize=4, ms=3.5)
+    _name_rows(axes, ids, of)
+
+
+@_chart
+def columns(axes: Axes, sizes: Sequence[int], of: str) -> None:
+    drawn = axes.bar(range(1, len(sizes) + 1), sizes, 0.72, color=_BLUE)
+    axes.bar_label(drawn, list(map(spell, sizes)), padding=2, color=_GREY, fontsize=8)
+    axes.set(xlabel=f"{of}, largest first", ylabel="nodes", xticks=range(1, len(sizes) + 1))
+    axes.yaxis.set_major_locator(MaxNLocator(6, integer=True))
+    axes.margins(y=0.1)
+    axes.xaxis.grid(False)
+
+
+def log_binned(values: Array, counts: Array) -> tuple[Array, Array]:
+    """Too many points are merged in bins of equal width on the log axis, as a count per value.
+
+    >>> values, counts = log_binned(np.arange(1.0, 100_001), np.full(100_000, 7.0))
+    >>> len(values) <= MOST_POINTS, set(counts.tolist())
+    (True, {7.0})
+    """
+    if len(values) <= MOST_POINTS:
+        return values, counts
+    edges = np.unique(np.geomspace(values[0], values[-1] + 1, MOST_POINTS).round())
+    totals = np.histogram(values, edges, weights=counts)[0]
+    middles = np.sqrt(edges[:-1] * (edges[1:] - 1))
+    return middles[totals > 0], (totals / np.diff(edges))[totals > 0]
+
+
+def _name_rows(axes: Axes, ids: Sequence[str], of: str) -> None:
+    axes.set_yticks(range(len(ids)), [clip(name, _LABEL_LENGTH) for name in ids], color=_INK)
+    spare = max(0, 5 - len(ids)) / 2  # or a lone bar would fill the chart
+    axes.set(xlabel=of, ylim=(len(ids) - 0.4 + spare, -0.6 - spare))
+    axes.set_xlim(left=0)
+    axes.xaxis.set_major_locator(MaxNLocator(5))
+    axes.tick_params(axis="y", length=0)
+    axes.yaxis.grid(False)

@@ -1,0 +1,118 @@
+"""Laying out a discussion as a tree of replies, with its other links as curves."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+from chains.results.reporting.threads import Message, Thread
+from chains.results.reporting.wording import clip, spell
+
+WIDTH = 1040
+_WIDEST_COLUMN = 96
+_LARGEST_RADIUS = 17
+_LIGHTEST_SHADE = 0.15
+_HOVER_LENGTH = 500
+_ARROWS_PER_MESSAGE = 5
+
+Point = complex
+
+
+@dataclass(frozen=True)
+class Mark:
+    x: float
+    y: float
+    status: str
+    shade: float
+    label: str
+    hover: str
+
+
+@dataclass(frozen=True)
+class Arrow:
+    path: str
+    intention: str
+
+
+@dataclass(frozen=True)
+class Drawing:
+    thread: Thread
+    height: float
+    radius: float
+    marks: list[Mark]
+    arrows: list[Arrow]
+
+
+def draw(thread: Thread) -> Drawing:
+    messages = thread.messages
+    cells = _tree_cells(messages)
+    columns = max(cell.real for cell in cells.values()) + 1
+    depth = max(cell.imag for cell in cells.values())
+    across = min(_WIDEST_COLUMN, WIDTH / (columns + 1))
+    down = max(36, min(76, 480 / (depth + 1)))
+    radius = min(_LARGEST_RADIUS, 0.42 * across, 0.26 * down)
+    left = (WIDTH - (columns - 1) * across) / 2
+    points = {
+        name: complex(left + cell.real * across, 30 + cell.imag * down)
+        for name, cell in cells.items()
+    }
+    weights = [message.weight for message in messages.values()]
+    lightest, span = min(weights), max(weights) - min(weights)
+    marks, arrows = [], []
+    for name, message in messages.items():
+        share = (message.weight - lightest) / span if span else 0.5
+        marks.append(_mark(message, points[name], share))
+        for target in [to for to in message.links if to in points][:_ARROWS_PER_MESSAGE]:
+            path = _path(points[name], points[target], radius, target == message.above)
+            arrows.append(Arrow(path, message.links[target]))
+    return Drawing(thread, round(60 + depth * down), round(radius, 1), marks, arrows)
+
+
+def _tree_cells(messages: dict[str, Message]) -> dict[str, Point]:
+    """Column and depth: each leaf has its own column, and a message is centred over its leaves.
+
+    >>> _tree_cells({"1": Message("1", None), "2": Message("2", "1"), "3": Message("3", "1")})
+    {'1': (0.5+0j), '2': 1j, '3': (1+1j)}
+    """
+    leaves: dict[str | None, int] = defaultdict(int)
+    for message in reversed(messages.values()):
+        leaves[message.id] = leaves[message.id] or 1
+        leaves[message.above] += leaves[message.id]
+    next_free: dict[str | None, Point] = {None: 0j}  # below each message
+    cells = {}
+    for name, message in messages.items():
+        corner = next_free[message.above]
+        next_free[message.above] += leaves[name]
+        next_free[name] = corner + 1j
+        cells[name] = corner + (leaves[name] - 1) / 2
+    return cells
+
+
+def _mark(message: Message, point: Point, weight_share: float) -> Mark:
+    by = f" by {clip(message.author, 60)}" if message.author else ""
+    facts = ", ".join(filter(None, [message.status, f"weight {spell(message.weight)}"]))
+    return Mark(
+        round(point.real, 1),
+        round(point.imag, 1),
+        message.status or "unjudged",
+        round(_LIGHTEST_SHADE + (1 - _LIGHTEST_SHADE) * weight_share, 2),
+        f"{message.weight:.3g}",
+        f"{clip(message.id, 60)}{by}: {facts}\n{clip(message.text, _HOVER_LENGTH)}".strip(),
+    )
+
+
+def _path(start: Point, end: Point, radius: float, is_straight: bool) -> str:
+    """An SVG curve that stops short of both marks, to leave room for its arrowhead."""
+    if start == end:
+        first, second = start + radius * (3.4 - 2j), start + radius * (3.4 + 2j)
+    else:
+        sideways = 0 if is_straight else min(44, abs(end - start) / 3) * 1j * _unit(end - start)
+        first, second = (
+            (2 * near + far) / 3 + sideways for near, far in ((start, end), (end, start))
+        )
+    start += radius * _unit(first - start)
+    end += (1.15 * radius + 2) * _unit(second - end)
+    places = [f"{point.real:.1f},{point.imag:.1f}" for point in (start, first, second, end)]
+    return f"M{places[0]} L{places[3]}" if is_straight else "M{} C{} {} {}".format(*places)
+
+
+def _unit(vector: Point) -> Point:
+    return vector / abs(vector)

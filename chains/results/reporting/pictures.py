@@ -1,0 +1,105 @@
+"""Which charts each command gets. They are made from its summary alone."""
+
+import itertools
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+from chains.core.command import COMMANDS
+from chains.results.reporting import charts
+from chains.results.reporting.wording import plural
+
+Summary = dict[str, Any]
+
+_MOST_COLUMNS = 20
+_DEFAULT_TOLERANCE = COMMANDS["pagerank"].parameters["tolerance"].default  # as a profile uses
+_ERRORS_IN_95_PERCENT = 1.96
+_SPREAD = "Spread, with 95% confidence intervals"
+
+
+class Picture(NamedTuple):
+    caption: str
+    svg: str
+
+
+def pictures_of(summary: Summary) -> list[Picture]:
+    draw = _DRAWERS.get(summary["command"])
+    return list(draw(summary)) if draw and summary["top"] else []
+
+
+def largest_groups(summary: Summary) -> list[int]:
+    """The sizes of the largest components or communities.
+
+    >>> largest_groups({"sizes": {"2": 2, "10": 1}})
+    [10, 2, 2]
+    """
+    descending = sorted(_histogram(summary["sizes"]).items(), reverse=True)
+    sizes = (size for size, count in descending for _ in range(count))
+    return list(itertools.islice(sizes, _MOST_COLUMNS))
+
+
+def _degree(summary: Summary) -> Iterator[Picture]:
+    histogram = _histogram(summary["histogram"])
+    isolated = histogram.pop(0, 0)
+    left_out = f" (not shown: {plural(isolated, 'node')} without edges)" if isolated else ""
+    of = "in-degree + out-degree" if summary["directed"] else "degree"
+    if histogram:
+        chart = charts.distribution(histogram, of, "nodes")
+        yield Picture(f"Degree distribution, on log axes{left_out}", chart)
+
+
+def _pagerank(summary: Summary) -> Iterator[Picture]:
+    yield _top_bars(summary, "rank", "Highest ranks")
+    if any(summary["residuals"]):
+        tolerance = summary["options"].get("tolerance", _DEFAULT_TOLERANCE)
+        yield Picture("Convergence", charts.convergence(summary["residuals"], tolerance))
+
+
+def _group_sizes(summary: Summary) -> Iterator[Picture]:
+    histogram, group = _histogram(summary["sizes"]), summary["columns"][1]
+    caption, count = f"{group.capitalize()} sizes", sum(histogram.values())
+    if count > _MOST_COLUMNS:
+        chart = charts.distribution(histogram, f"nodes in a {group}", summary["command"])
+        yield Picture(f"{caption}, on log axes", chart)
+    elif count > 1:
+        yield Picture(caption, charts.columns(largest_groups(summary), summary["command"]))
+
+
+def _cascade(summary: Summary) -> Iterator[Picture]:
+    start = "from " + ", ".join(summary["options"]["start"])
+    yield _spreads([start], [summary["mean_spread"]], [summary["standard_error"]])
+    yield _top_bars(summary, "probability", "Most likely to be reached")
+
+
+def _influencers(summary: Summary) -> Iterator[Picture]:
+    yield _spreads(*(_top(summary, name) for name in ("id", "mean_spread", "standard_error")))
+
+
+def _spreads(ids: list[str], means: list[float], standard_errors: list[float]) -> Picture:
+    errors = [_ERRORS_IN_95_PERCENT * error for error in standard_errors]
+    return Picture(_SPREAD, charts.error_bars(ids, means, errors, "nodes reached, on average"))
+
+
+def _top_bars(summary: Summary, column: str, caption: str) -> Picture:
+    return Picture(caption, charts.bars(_top(summary, "id"), _top(summary, column), column))
+
+
+def _top(summary: Summary, column: str) -> list[Any]:
+    return [row[summary["columns"].index(column)] for row in summary["top"]]
+
+
+def _histogram(stored: dict[str, int]) -> dict[int, int]:
+    return {int(value): count for value, count in stored.items()}
+
+
+_DRAWERS: dict[str, Callable[[Summary], Iterator[Picture]]] = {
+    "degree": _degree,
+    "pagerank": _pagerank,
+    "components": _group_sizes,
+    "communities": _group_sizes,
+    "cascade": _cascade,
+    "influencers": _influencers,
+    "impact": lambda summary: iter([_top_bars(summary, "impact", "Highest impact")]),
+    "seeds": lambda summary: iter(
+        [_top_bars(summary, "gain", "What each seed adds to the spread")]
+    ),
+}

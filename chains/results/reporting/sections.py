@@ -1,0 +1,114 @@
+"""What the page says about each result."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from chains.results.reporting.pictures import Picture, Summary, largest_groups, pictures_of
+from chains.results.reporting.wording import clip, spell
+
+# For each command: a title, what it measures, and the summary keys that belong in the headline.
+_SUBJECTS: dict[str, tuple[str, str, tuple[str, ...]]] = {
+    "neighbors": ("Friend lists", "Each node's friends.", ()),
+    "degree": ("Degree", "How many friends each node has.", ("average_degree",)),
+    "triangles": ("Triangles", "Sets of three who all know each other.", ("triangles",)),
+    "clustering": (
+        "Clustering", "How well a node's friends know each other.", ("average_clustering",)
+    ),
+    "pagerank": ("PageRank", "Where a random walk along the edges spends its time.", ()),
+    "components": ("Components", "Parts with no edge between them.", ("components",)),
+    "communities": (
+        "Communities", "Groups with more ties inside than out.", ("communities", "modularity")
+    ),
+    "cliques": ("Cliques", "Groups in which everyone knows everyone.", ("maximal_cliques",)),
+    "recommend": ("Recommendations", "Who is near, but not yet a friend.", ("recommendations",)),
+    "impact": ("Impact", "Each user's votes, fans, reviews and friends, as one score.", ()),
+    "cascade": ("Cascade", "How far influence spreads from the starting nodes.", ("mean_spread",)),
+    "influencers": ("Influencers", "How far each community's leaders reach.", ("candidates",)),
+    "seeds": ("Seeds", "The nodes that reach furthest together.", ("estimated_spread",)),
+    "discussions": ("Discussions", "Messages and the links between them.", ("discussions",)),
+    "distances": ("Distances", "Reply steps from each last word to the first.", ("discussions",)),
+    "defeaters": (
+        "Accepted and defeated messages",
+        "A message is accepted when no accepted message defeats it.",
+        ("accepted", "defeated", "undecided"),
+    ),
+}  # fmt: skip
+_ABOUT_THE_INPUT = ("nodes", "edges")
+_NOT_LISTED = {
+    *_ABOUT_THE_INPUT, "format_version", "rows", "directed", "input_files", "jobs", "seconds",
+    "partitions", "shuffled_bytes", "reducer_skew", "resumed_jobs", "supersteps", "messages_sent",
+}  # fmt: skip
+_SILENT_AT_ZERO = {"bad_rows", "self_loops", "outside_friends"}
+
+
+@dataclass(frozen=True)
+class Listing:
+    caption: str
+    columns: list[str]
+    rows: list[list[Any]]
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    about: str
+    source: str
+    figures: dict[str, str]
+    pictures: list[Picture]
+    listing: Listing | None
+
+
+def section_of(summary: Summary, with_input: bool) -> Section:
+    """*with_input* is for a page on which results are about different inputs."""
+    title, about, _ = _subject(summary)
+    numbers = [key for key, value in summary.items() if isinstance(value, int | float)]
+    keys = [*_ABOUT_THE_INPUT] * with_input + [key for key in numbers if key not in _NOT_LISTED]
+    pictures = pictures_of(summary)
+    needs_rows = summary["top"] and len(pictures) < 2 and summary["types"] != ["json"]
+    return Section(
+        title,
+        about + " Edges are read as directed." * bool(summary.get("directed")),
+        input_name(summary) if with_input else "",
+        _figures(summary, [key for key in keys if summary.get(key) or key not in _SILENT_AT_ZERO]),
+        pictures,
+        _listing(summary) if needs_rows else None,
+    )
+
+
+def headline(summaries: list[Summary]) -> dict[str, str]:
+    """The main figures of results about one input. Where two give a figure, the first counts."""
+    figures: dict[str, str] = {}
+    for summary in summaries:
+        for name, value in _figures(summary, [*_ABOUT_THE_INPUT, *_subject(summary)[2]]).items():
+            figures.setdefault(name, value)
+    return figures
+
+
+def input_files(summary: Summary) -> tuple[str, ...]:
+    return tuple(described["file"] for described in summary.get("input", ()))
+
+
+def input_name(summary: Summary) -> str:
+    """Without its folders, which the page's readers have no use for."""
+    files = input_files(summary)
+    others = summary.get("input_files", len(files)) - 1
+    name = clip(files[0].rpartition("/")[2], 80) if files else ""
+    return f"{name} and {others:,} more" if others > 0 else name
+
+
+def _listing(summary: Summary) -> Listing:
+    columns = [name.replace("_", " ") for name in summary["columns"]]
+    if "sizes" not in summary:
+        return Listing("Top rows", columns, summary["top"])
+    # The top rows begin with one member of each of the largest groups.
+    groups = zip(summary["top"], largest_groups(summary), strict=False)
+    rows = [[group, size] for (_, group), size in groups]
+    return Listing(f"Largest {summary['command']}", [columns[1], "nodes"], rows)
+
+
+def _subject(summary: Summary) -> tuple[str, str, tuple[str, ...]]:
+    return _SUBJECTS.get(summary["command"], (summary["command"].capitalize(), "", ()))
+
+
+def _figures(summary: Summary, keys: list[str]) -> dict[str, str]:
+    return {key.replace("_", " "): spell(summary[key]) for key in keys if key in summary}

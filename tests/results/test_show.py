@@ -1,0 +1,49 @@
+import json
+
+import pytest
+
+import chains
+from chains import InputError
+from chains.cli.main import run
+from tests.results.support import HOSTILE
+from tests.support import SAMPLE
+
+CALLS = [
+    ("neighbors", {"chunk_size": 7}),
+    ("degree", {}),
+    ("degree", {"directed": True}),
+    ("triangles", {}),
+    ("clustering", {}),
+    ("pagerank", {"iterations": 2}),
+    ("components", {}),
+    ("communities", {"iterations": 3}),
+    ("cliques", {}),
+    ("cliques", {"list_cliques": True}),
+    ("recommend", {}),
+    ("recommend", {"per_user": True}),
+]
+
+
+@pytest.mark.parametrize(("name", "options"), CALLS, ids=str)
+def test_top_rows_continue_those_of_the_command(name, options):
+    result = getattr(chains, name)(SAMPLE, partitions=2, runner="inline", **options)
+    own = result.summary["top"]
+    top = chains.show(result.folder, top=15)["top"]
+    assert len(top) == min(15, len(list(result.rows())))
+    assert own and top[: len(own)] == own
+
+
+def test_json_is_the_stored_summary(ranks, capsys):
+    assert run(["show", ranks.folder, "--json"]) == 0
+    assert json.loads(capsys.readouterr().out) == ranks.summary
+
+
+def test_a_large_top_prints_every_row_on_its_own_line(ranks, capsys):
+    assert run(["show", ranks.folder, "--top", "1000"]) == 0
+    shown = capsys.readouterr().out
+    assert all(node.replace("\t", "\\t").replace("\n", "\\n") in shown for node in HOSTILE)
+
+
+def test_another_folder_is_refused(tmp_path):
+    with pytest.raises(InputError, match="not a socialmr result"):
+        chains.show(tmp_path)
