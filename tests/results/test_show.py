@@ -18,7 +18,6 @@ CALLS = [
     ("components", {}),
     ("communities", {"iterations": 3}),
     ("cliques", {}),
-    ("cliques", {"list_cliques": True}),
     ("recommend", {}),
     ("recommend", {"per_user": True}),
 ]
@@ -31,6 +30,12 @@ def test_top_rows_continue_those_of_the_command(name, options):
     top = chains.show(result.folder, top=15)["top"]
     assert len(top) == min(15, len(list(result.rows())))
     assert own and top[: len(own)] == own
+
+
+def test_cliques_of_one_size_are_in_id_order():
+    result = chains.cliques(SAMPLE, list_cliques=True)
+    rows = sorted(result.rows(), key=lambda row: (-row[0], list(map(int, row[1].split(",")))))
+    assert chains.show(result.folder, top=20)["top"] == list(map(list, rows[:20]))
 
 
 def test_json_is_the_stored_summary(ranks, capsys):
