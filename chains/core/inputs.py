@@ -17,7 +17,7 @@ from mr_jobs.storage import Storage, scheme_of
 from mr_jobs.storage.store import COPY_BYTES, Entry
 
 PARTITION_BYTES = 96 << 20  # of text: about seven million edges, in under 2 GB
-SMALLEST_SPLIT_BYTES = 2 << 20  # more than a sample, so a heading lies within the first split
+SMALLEST_SPLIT_BYTES = 1 << 20
 _BYTES_WORTH_A_CORE = 200_000
 _COMPRESSION_RATIO = 4
 
@@ -81,8 +81,10 @@ def plan_mappers(
     for readable in readables:
         source = readable.source
         count = max(1, round(source.size / share)) if readable.dialect["splittable"] else 1
+        heading = min(source.size, readable.dialect.get("heading_bytes", 0))
+        cuts = [0, *(max(heading, source.size * n // count) for n in range(1, count + 1))]
         for part in range(count):
-            start, end = (source.size * n // count for n in (part, part + 1))
+            start, end = cuts[part : part + 2]
             split = Split(source, start, end if count > 1 else None, number)
             size = _text_size(source) // count
             mappers.setdefault((planned + size // 2) // share, []).append((split, readable.dialect))

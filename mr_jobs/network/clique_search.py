@@ -64,9 +64,12 @@ def add_edges(problems: Subproblems, contacts: Array, later_friends: Lists) -> N
 def find_cliques(problems: Subproblems, min_size: int) -> Iterator[Lists]:
     """Buffers of cliques: each one's first node as a place, and its others as slots."""
     depth, degree = int(problems.later.max(initial=0)) + 1, np.diff(problems.offsets)
+    candidates, excluded, branches = np.zeros((3, depth + 1, (depth + 63) // 64), np.uint64)
     stack = Stack(
         np.array([0, -1]),
-        *np.zeros((3, depth + 1, (depth + 63) // 64), np.uint64),
+        candidates,
+        excluded,
+        branches,
         np.zeros(depth, np.int64),
         np.zeros(degree.max(initial=0), np.int64),
         np.zeros(depth + 1, np.int64),

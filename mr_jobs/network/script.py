@@ -24,7 +24,7 @@ from mr_jobs.errors import InputError
 from mr_jobs.network.analysis import GraphJob
 from mr_jobs.network.loader import LoadGraph
 from mr_jobs.reading.graphs.detect import detect
-from mr_jobs.reading.graphs.dialect import FORMATS, Hints
+from mr_jobs.reading.graphs.dialect import FORMATS, Dialect, Hints
 from mr_jobs.reading.source import Source, Split, unpack
 from mr_jobs.reading.text import Sample
 from mr_jobs.storage import Storage, scheme_of
@@ -91,6 +91,10 @@ class GraphScript(GraphJob):
                 f"{output} is not empty, and old parts would mix in. Name a new folder."
             )
         self.options.args = [file for path in self.options.args for file in _local_files(path)]
+        local = [path for path in self.options.args if os.path.isfile(path)]
+        has_rows = [bool(list(self._dialects(path, path))) for path in local]
+        if local and local == self.options.args and not any(has_rows):
+            raise InputError(f"{local[0]} is empty: it holds no edges. Check the file.")
         super().run_job()
 
     def dirs(self) -> list[str]:
@@ -106,15 +110,18 @@ class GraphScript(GraphJob):
         return steps if self._shows_rows else [*steps, MRStep(reducer=self.print_summary)]
 
     def read_file(self, path: str, uri: str) -> Iterator[Record]:
-        storage = Storage()
+        for source, dialect in self._dialects(path, uri):
+            name = source.name.encode()  # mappers here have no numbers to tell them apart
+            split = Split(source, number=zlib.crc32(name) << 32 | zlib.adler32(name))
+            yield from self._loader.read_split(asdict(split), asdict(dialect))
+
+    def _dialects(self, path: str, uri: str) -> Iterator[tuple[Source, Dialect]]:
+        storage, hints = Storage(), Hints(format=self.format, header=self.header)
         for source in unpack(Source(path, uri, os.path.getsize(path)), storage):
-            hints = Hints(format=self.format, header=self.header)
             if dialect := detect(Sample.of(source, storage), hints, storage):
                 if dialect.format == "yelp":
                     raise InputError(f"{uri} holds Yelp users. Use the socialmr command for them.")
-                name = source.name.encode()  # mappers here have no numbers to tell them apart
-                split = Split(source, number=zlib.crc32(name) << 32 | zlib.adler32(name))
-                yield from self._loader.read_split(asdict(split), asdict(dialect))
+                yield source, dialect
 
     def run_stage(self, here: Partition, step_num: int) -> Mail:
         remaining = len(self.steps()) - step_num - 1

@@ -30,7 +30,7 @@ def detect_encoding(head: bytes, name: str, wanted: str | None = None) -> str:
         text = codecs.getincrementaldecoder(encoding)("replace").decode(head[:8192])
     except UnicodeError as error:
         raise InputError(f"{name} is not {encoding} ({error}). Pass another --encoding.") from None
-    if len(_CONTROL.findall(text)) > len(text) // 50:
+    if len(_CONTROL.findall(text)) > 1 + len(text) // 50:
         raise _binary(name, head)
     return encoding
 
@@ -56,7 +56,7 @@ def _guess(head: bytes, name: str) -> str:
     text = codecs.getincrementaldecoder("utf-8")("surrogateescape").decode(head)
     if len(_UNDECODED.findall(text)) <= len(_DECODED.findall(text)):
         return "utf-8"  # any damaged rows are named one by one
-    if len(_CONTROL.findall(text)) > len(text) // 50:
+    if len(_CONTROL.findall(text)) > 1 + len(text) // 50:
         raise _binary(name, head)
     foreign = sum(map(len, _FOREIGN_WORD.findall(head)))
     if foreign > len(_UNDECODED.findall(text)) // 2:

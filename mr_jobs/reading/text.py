@@ -142,6 +142,10 @@ class Sample:
         lines = content.decode("utf-8", "surrogateescape").removesuffix("\n").split("\n")
         return cls(source, encoding, lines, True, plain)
 
+    def bytes_in(self, lines: int) -> int:
+        """An upper bound on the size of the first lines, with CRLF and a byte-order mark."""
+        return 3 + sum(len(line.encode(errors="replace")) + 2 for line in self.lines[:lines])
+
 
 def lines_of(block: bytes) -> list[str]:
     return block.decode("utf-8", "surrogateescape").split("\n")[:-1]

@@ -91,7 +91,8 @@ class DelimitedReader:
             return
         if dialect.format == "adjacency":
             node, *friends = fields
-            self._add_list(node.removesuffix(":"), list(filter(None, friends)))
+            node = node.removesuffix(":") if dialect.colon_after_node else node
+            self._add_list(node, list(filter(None, friends)))
         elif dialect.format == "vertices":
             self._add_list("".join(fields[dialect.source : dialect.source + 1]), [])
         else:

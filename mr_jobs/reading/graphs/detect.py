@@ -89,6 +89,7 @@ def _delimited(
     last_skipped = grid.rows[heading.rows - 1].number if heading.rows else grid.rows[0].number - 1
     dialect.delimiter, dialect.attributes = grid.delimiter, grid.attributes
     dialect.skip_lines, dialect.header = last_skipped, list(heading.names)
+    dialect.heading_bytes = sample.bytes_in(last_skipped)
     dialect.declared_rows = heading.declared_rows
     body = [row for row in grid.rows[heading.rows :] if row.fields != dialect.header]
     # A quoted field can hold a line break, so such a file is read from its start.
@@ -98,6 +99,7 @@ def _delimited(
         if hints.weighted:
             raise InputError(f"{sample.source.name}: an adjacency list has no weights to use.")
         dialect.format, dialect.declared_rows = "adjacency", None
+        dialect.colon_after_node = all(row.fields[0].endswith(":") for row in body)
         two_fields = all(len(row.fields) <= 2 for row in body)
         dialect.joined_friends = layout.has_joined_friends(grid, body) or two_fields
         return dialect
@@ -128,6 +130,7 @@ def _matrix_market(dialect: Dialect, sample: Sample, hints: Hints, banner: str) 
             "Pass --format edges --header to read the entries as edges",
         )
     dialect.format, dialect.skip_lines, dialect.max_fields = "mtx", size.number, 4
+    dialect.heading_bytes = sample.bytes_in(size.number)
     dialect.numbered_nodes, dialect.declared_rows = rows, entries
     dialect.undirected = "symmetric" in banner or "hermitian" in banner
     dialect.splittable = sample.has_plain_lines

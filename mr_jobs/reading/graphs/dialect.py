@@ -31,6 +31,7 @@ class Dialect:
     encoding: str = "utf-8"
     delimiter: str = WHITESPACE
     skip_lines: int = 0  # comments, titles and the header, at the start of the file
+    heading_bytes: int = 0  # at most; the first split must hold those lines
     header: list[str] = field(default_factory=list)
     comments: bool = True
     splittable: bool = False
@@ -48,6 +49,7 @@ class Dialect:
     attributes: bool = False  # NetworkX's {...} after the two ids
     refuse_commas: bool = False  # none in the sample, so one in a target means a list of friends
     joined_friends: bool = False  # adjacency as `id<TAB>a,b,c`
+    colon_after_node: bool = False  # adjacency as `id: a b c`
     escaped: bool = False  # one of our own results
     by_line: bool = True  # for JSON
 

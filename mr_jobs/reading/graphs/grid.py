@@ -21,6 +21,7 @@ TITLE_ROWS = 10  # a header is looked for this far down
 
 _DELIMITERS = ("\t", ";", ",", "|")
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t ]*', re.IGNORECASE)
+_NODE_AND_COLON = re.compile(r"\d+:( |$)")
 _QUOTED = re.compile(r'"[^"]*"')
 _ATTRIBUTES = re.compile(r"""\s*[ ,;\t]"?\{(['"].*:.*)?\}"?\s*$""")
 
@@ -90,6 +91,8 @@ def _rows(lines: dict[int, str], delimiter: str) -> list[Row]:
 
 def _choose_delimiter(numbered: dict[int, str], name: str) -> str:
     lines = [_QUOTED.sub("q", line).strip(" ") for line in numbered.values()]
+    if all(_NODE_AND_COLON.match(line) for line in lines):
+        return WHITESPACE
     for line in list(numbered.values())[:TITLE_ROWS]:
         for delimiter in _DELIMITERS:
             if column_names.find_ends(line.split(delimiter)):

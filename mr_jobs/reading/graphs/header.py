@@ -91,6 +91,8 @@ def _declared_rows(grid: Grid) -> int | None:
         return None
     nodes, edges = map(int, first.fields)
     wider = all(len(row.fields) == len(body[0].fields) > 2 for row in body)
+    if wider and len(body) in (edges, 2 * edges):
+        return edges
     ids = {field for row in body for field in row.fields[:2]}
     if len(ids) > nodes or any(_is_count(name) and int(name) > nodes for name in ids):
         return None

@@ -82,8 +82,9 @@ def choose_columns(dialect: Dialect, grid: Grid, body: list[Row], hints: Hints) 
     else:
         used = _by_name(grid, names, body) if names else _by_position(grid, body, width, hints)
     dialect.source, dialect.target = used[:2]
+    read = used if hints.weighted or hints.columns else used[:2]
     dialect.min_fields = max(used[:2]) + 1
-    dialect.max_fields = max(len(names), width, *(column + 1 for column in used))
+    dialect.max_fields = max(len(names), width, *(column + 1 for column in read))
     if not names:
         # Only a fraction marks an occasional third field as a weight, and not as a slip.
         weights = [row.fields[2] for row in body if len(row.fields) == 3]

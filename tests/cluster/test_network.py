@@ -1,0 +1,60 @@
+"""Each network analysis gives the local answer on YARN."""
+
+import sys
+
+import pytest
+
+import chains
+from tests.cluster.support import UBER, assert_same, same_on_yarn
+from tests.support import SAMPLE, SHARED, expected, write_edges
+
+pytestmark = pytest.mark.cluster
+
+
+def test_triangles_with_several_mappers_and_reducers(monkeypatch):
+    monkeypatch.setattr("chains.core.inputs.SMALLEST_SPLIT_BYTES", 1)
+    wiki_vote = SHARED / "graphs" / "wiki-Vote.txt"
+    source = wiki_vote if wiki_vote.exists() else SAMPLE
+    summary = same_on_yarn(chains.triangles, source, mrjob_options=[], partitions=3).summary
+    assert all(summary["parts"].values()) and len(summary["parts"]) == 3
+    if source == wiki_vote:
+        assert summary["triangles"] == expected("graphs/wiki-Vote.txt")["triangles"]
+
+
+def test_pagerank_from_hdfs_to_hdfs_on_a_python_without_our_libraries(storage, hdfs, tmp_path):
+    store = storage.store(hdfs)
+    header, *rows = SAMPLE.read_bytes().splitlines(keepends=True)
+    store.write_bytes(f"{hdfs}/my [edges]/a #1.tsv", header + b"".join(rows[:300]))
+    store.write_bytes(
+        f"{hdfs}/my [edges]/b.tsv", (header + b"".join(rows[300:])).decode().encode("utf-16")
+    )
+    chains.pack_libraries(tmp_path / "libraries.tar")
+    result = chains.pagerank(
+        f"{hdfs}/my [edges]",
+        f"{hdfs}/ranks",
+        iterations=2,
+        runner="hadoop",
+        partitions=2,
+        environment=str(tmp_path / "libraries.tar"),
+        mrjob_options=[*UBER, f"--python-bin={sys.executable} -S", f"--hadoop-tmp-dir={hdfs}/tmp"],
+    )
+    assert_same(chains.open_result(result.folder), chains.pagerank(SAMPLE, iterations=2))
+    assert [entry.name for entry in store.children(hdfs)] == ["my [edges]", "ranks", "tmp"]
+    assert store.children(f"{hdfs}/tmp") == []
+
+
+@pytest.mark.parametrize(
+    ("analysis", "options"),
+    [
+        (chains.neighbors, {"chunk_size": 2}),
+        (chains.clustering, {"method": "two-hop", "directed": True}),
+        (chains.components, {}),
+        (chains.communities, {"iterations": 2}),
+        (chains.cliques, {}),
+        (chains.recommend, {"per_user": True}),
+    ],
+    ids=lambda value: getattr(value, "__name__", ""),
+)
+def test_same_as_here(tmp_path, analysis, options):
+    edges = [("é", "007"), ("007", "a,b"), ("a,b", "é"), ("é", "7"), ("7", "c\\d"), ("x", "x")]
+    same_on_yarn(analysis, write_edges(tmp_path / "edges.tsv", edges), **options)

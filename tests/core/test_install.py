@@ -1,0 +1,32 @@
+"""Installed away from the checkout, on each Python of SOCIALMR_PYTHONS (default: this one)."""
+
+import json
+import os
+import subprocess
+import sys
+
+import pytest
+
+from tests.support import ROOT, SAMPLE
+
+PYTHONS = os.environ.get("SOCIALMR_PYTHONS", "").split() or [sys.executable]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("python", PYTHONS)
+def test_from_a_wheel_and_from_git(tmp_path, python):
+    def run(*words):
+        done = subprocess.run(words, cwd=tmp_path, capture_output=True, text=True)
+        assert done.returncode == 0, done.stderr
+        return done.stdout
+
+    run(python, "-m", "venv", "env")
+    pip = [tmp_path / "env" / "bin" / "pip", "--disable-pip-version-check", "--quiet"]
+    run(*pip, "wheel", "--no-deps", f"git+{ROOT.as_uri()}")
+    (wheel,) = tmp_path.glob("socialmr-*.whl")
+    socialmr = tmp_path / "env" / "bin" / "socialmr"
+    for source in ([wheel], ["--force-reinstall", "--no-deps", f"git+{ROOT.as_uri()}"]):
+        run(*pip, "install", "--no-compile", *source)
+        assert "--damping" in run(socialmr, "pagerank", "--help")
+        summary = json.loads(run(socialmr, "pagerank", SAMPLE, "--partitions", "2", "--json"))
+        assert summary["converged"] and summary["nodes"] == 200

@@ -1,0 +1,189 @@
+"""Published graphs against their known figures, and node by node against igraph."""
+
+import functools
+import gzip
+
+import igraph
+import networkx as nx
+import pytest
+
+import chains
+from tests.network import oracles
+from tests.support import by_id, expected, shared
+
+GRAPHS = [
+    "ca-GrQc.txt",
+    "wiki-Vote.txt",
+    "facebook_combined.txt.gz",
+    "email-Enron.txt.gz",
+    "soc-LiveJournal1Adj.txt.gz",
+]
+FORMATS = [
+    "formats/PTBR_edges.csv",
+    "formats/asoiaf-book1-edges.csv",
+    "formats/foodweb-baydry.konect",
+    "formats/karate.adjlist",
+    "formats/out.petster-hamster-household",
+    "formats/quaker-edges.csv",
+    "formats/soc-dolphins.mtx",
+    "formats/test.edgelist",
+    "graphs/NetHEPT.txt",
+]
+slow = pytest.mark.slow
+EVERY_WAY = [
+    pytest.param(
+        name, runner, partitions, marks=[] if (name, partitions) == (GRAPHS[0], 3) else slow
+    )
+    for name in GRAPHS
+    for runner in ("inline", "local")
+    for partitions in (1, 3, 8)
+]
+
+
+@functools.cache
+def read(name):
+    """The directed graph with its loops, read without socialmr."""
+    path = shared(f"graphs/{name}")
+    text = (gzip.decompress if name.endswith(".gz") else bytes)(path.read_bytes()).decode()
+    rows = [line.replace(",", " ").split() for line in text.splitlines() if line[:1] != "#"]
+    graph = igraph.Graph(directed=True)
+    graph.add_vertices(sorted({node for row in rows for node in row}))
+    graph.add_edges(sorted({(row[0], friend) for row in rows for friend in row[1:]}))
+    return graph
+
+
+@functools.cache
+def undirected(name):
+    return read(name).as_undirected().simplify()
+
+
+def named(graph, values):
+    return dict(zip(graph.vs["name"], values, strict=True))
+
+
+def assert_close(found, wanted, tolerance):
+    assert found.keys() == wanted.keys()
+    assert max(abs(found[node] - wanted[node]) for node in wanted) <= tolerance
+
+
+def assert_known(result, name):
+    known = {key: value for key, value in expected(name).items() if key in result.summary}
+    assert len(known) > 2
+    assert {key: result.summary[key] for key in known} == pytest.approx(known, abs=1e-9)
+
+
+@pytest.mark.parametrize("name", FORMATS)
+def test_published_formats_need_no_flags(name):
+    for analysis in (chains.triangles, chains.clustering, chains.components):
+        assert_known(analysis(shared(name), partitions=3, runner="inline"), name)
+
+
+@pytest.mark.parametrize(("name", "runner", "partitions"), EVERY_WAY)
+def test_each_node(name, runner, partitions):
+    def run(analysis, **options):
+        return analysis(shared(f"graphs/{name}"), runner=runner, partitions=partitions, **options)
+
+    graph = undirected(name)
+    degree = named(graph, graph.degree())
+    clustering = named(graph, graph.transitivity_local_undirected(mode="zero"))
+    assert by_id(run(chains.degree)) == degree
+    triangles = run(chains.triangles)
+    assert_known(triangles, f"graphs/{name}")
+    assert by_id(triangles) == {
+        n: round(c * degree[n] * (degree[n] - 1) / 2) for n, c in clustering.items()
+    }
+    for method in ("triangles", "two-hop"):
+        result = run(chains.clustering, method=method)
+        assert_known(result, f"graphs/{name}")
+        assert_close(by_id(result), clustering, 1e-12)
+    components = run(chains.components)
+    assert_known(components, f"graphs/{name}")
+    groups = [
+        [int(n) for n in graph.vs[members]["name"]] for members in graph.connected_components()
+    ]
+    assert by_id(components) == {
+        str(n): first for g in groups for first in [str(min(g))] for n in g
+    }
+    ranks = by_id(run(chains.pagerank, tolerance=1e-8))
+    assert_close(ranks, named(read(name), read(name).pagerank()), 1e-8)
+
+
+def test_classic_pagerank_on_wiki_vote():
+    result = chains.pagerank(shared("graphs/wiki-Vote.txt"), variant="classic", iterations=20)
+    ids, ranks = zip(*result.summary["top"], strict=True)
+    assert " ".join(ids) == "6634 2625 15 2398 4037 5412 4335 1297 2066 7553"
+    assert ranks[:2] == pytest.approx((2.8585544543148, 2.6215622198034), abs=1e-12)
+    assert len(by_id(result)) == 2316
+
+
+@pytest.mark.parametrize("kind", ["directed", "undirected"])
+@pytest.mark.parametrize(
+    ("algorithm", "analysis", "options"),
+    [
+        ("PR", chains.pagerank, {"iterations": 2}),
+        ("LCC", chains.clustering, {}),
+        ("LCC", chains.clustering, {"method": "two-hop"}),
+        ("WCC", chains.components, {}),
+        ("CDLP", chains.communities, {"method": "synchronous", "iterations": 2}),
+    ],
+)
+def test_graphalytics(kind, algorithm, analysis, options):
+    edges, vertices, answer = (
+        shared(f"graphalytics/example-{kind}{end}") for end in (".e", ".v", f"-{algorithm}")
+    )
+    result = analysis(
+        edges, vertices=vertices, directed=kind == "directed", partitions=3, **options
+    )
+    wanted = {node: float(value) for node, value in map(str.split, answer.read_text().splitlines())}
+    assert {node: float(value) for node, value in result.rows()} == pytest.approx(wanted, rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("name", "least"),
+    [("facebook_combined.txt.gz", 0.80), pytest.param("email-Enron.txt.gz", 0.32, marks=slow)],
+)
+def test_communities(name, least):
+    result = chains.communities(shared(f"graphs/{name}"), partitions=3)
+    labels, graph = by_id(result), undirected(name)
+    judged = graph.modularity([int(labels[node]) for node in graph.vs["name"]])
+    assert result.summary["modularity"] == pytest.approx(judged)
+    assert judged >= least and result.summary["converged"]
+    assert by_id(chains.communities(shared(f"graphs/{name}"), partitions=1)) == labels
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "ca-GrQc.txt",
+        *(pytest.param(n, marks=slow) for n in ("wiki-Vote.txt", "email-Enron.txt.gz")),
+    ],
+)
+def test_cliques(name):
+    result = chains.cliques(shared(f"graphs/{name}"), partitions=3)
+    assert_known(result, f"graphs/{name}")
+    ids = undirected(name).vs["name"]
+    cliques = [[ids[n] for n in clique] for clique in undirected(name).maximal_cliques(min=2)]
+    assert by_id(result) == oracles.clique_table(cliques, ids)
+
+
+def test_facebook_has_too_many_cliques():
+    with pytest.raises(chains.InputError, match=r"more than 500,000 .* --max-cliques"):
+        chains.cliques(shared("graphs/facebook_combined.txt.gz"), max_cliques=500_000)
+
+
+def test_recommendations_for_one_user():
+    result = chains.recommend(shared("graphs/soc-LiveJournal1Adj.txt.gz"), users=["11"])
+    wanted = "27552 7785 27573 27574 27589 27590 27600 27617 27620 27667"
+    assert [row[1] for row in result.rows()] == wanted.split()
+
+
+@pytest.mark.parametrize(
+    ("name", "max_hops"),
+    [("ca-GrQc.txt", 3), pytest.param("soc-LiveJournal1Adj.txt.gz", 2, marks=slow)],
+)
+def test_recommendations_for_everyone(name, max_hops):
+    ids = undirected(name).vs["name"]
+    graph = nx.Graph((ids[a], ids[b]) for a, b in undirected(name).get_edgelist())
+    wanted = [row for user in graph for row in oracles.recommendations(graph, user, max_hops, 10)]
+    result = chains.recommend(shared(f"graphs/{name}"), max_hops=max_hops, partitions=3)
+    assert sorted(result.rows(), key=lambda row: row[0]) == sorted(wanted, key=lambda row: row[0])
