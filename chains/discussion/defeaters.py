@@ -1,0 +1,96 @@
+"""The `defeaters` command."""
+
+from typing import Annotated, Literal
+
+from typing_extensions import Unpack
+
+from chains.core.chain import open_chain
+from chains.core.command import Flag, command
+from chains.core.job_output import JobOutput
+from chains.core.options import Inputs, Output
+from chains.core.result import Result
+from chains.core.supersteps import Supersteps
+from chains.discussion.explanation import explain_status
+from chains.discussion.loading import LoadedDiscussions, climb, load_discussions
+from chains.discussion.options import INPUT_OPTIONS, DiscussionOptions
+from mr_jobs.blocks.job import BlockJob
+from mr_jobs.discussion.defeaters.cycles import PeelStep, TraceCycle
+from mr_jobs.discussion.defeaters.grounded import GroundedStep
+from mr_jobs.discussion.defeaters.optimized import OptimizedStep
+from mr_jobs.discussion.defeaters.original import OriginalStep
+from mr_jobs.discussion.defeaters.write import WriteTotals, WriteVerdicts
+
+Algorithm = Literal["grounded", "optimized", "original"]
+
+_STEPS: dict[str, type[BlockJob]] = {
+    "grounded": GroundedStep,
+    "optimized": OptimizedStep,
+    "original": OriginalStep,
+}
+
+
+@command(
+    "socialmr defeaters data/discussion.jsonl",
+    "socialmr defeaters data/discussion.jsonl --explain 1",
+)
+def defeaters(
+    inputs: Inputs,
+    output: Output = None,
+    *,
+    algorithm: Annotated[Algorithm, Flag("the others take a job for each level")] = "grounded",
+    strict: Annotated[bool, Flag("an attack defeats only if it weighs more")] = False,
+    per_discussion: Annotated[bool, Flag("give a row of counts for each discussion")] = False,
+    explain: Annotated[
+        str | None, Flag("say why this message has its status", "[DISCUSSION/]ID")
+    ] = None,
+    **options: Unpack[DiscussionOptions],
+) -> Result:
+    """Find the messages that win a discussion.
+
+    An attack defeats a message that weighs no more and is by someone else. A message is accepted
+    when no accepted message defeats it, and undecided when a cycle leaves that open.
+    """
+    with open_chain(
+        "defeaters",
+        inputs,
+        output,
+        options,
+        INPUT_OPTIONS,
+        algorithm=algorithm,
+        strict=strict,
+        per_discussion=per_discussion,
+        explain=explain,
+    ) as chain:
+        loaded = load_discussions(chain, needs_intentions=True, strict=strict)
+        if algorithm != "grounded":
+            _refuse_cycles(loaded, algorithm)
+        verdicts = _until_settled(loaded, _STEPS[algorithm])
+        if explain is not None:
+            verdicts.with_summary(explanation=explain_status(loaded, verdicts, str(explain)))
+        job = WriteTotals if per_discussion else WriteVerdicts
+        written = loaded.run(job, verdicts)
+        census = written.job.census(written.steps[0])
+        return chain.finish(written.with_summary(**census, **verdicts.summary))
+
+
+def _until_settled(loaded: LoadedDiscussions, step: type[BlockJob]) -> JobOutput:
+    """Leaves each partition its `Verdicts`."""
+    loop = Supersteps(loaded.chain, step, lasting=[loaded.stored])
+    sent, pending = 0, True
+    while pending:
+        figures = loop.advance()
+        sent += figures.count("sent")
+        pending = bool(figures.count("pending"))
+        loaded.chain.progress.note(f"{sent:,} messages sent" if pending else "")
+    return loop.state.with_summary(supersteps=loop.done, messages_sent=sent)
+
+
+def _refuse_cycles(loaded: LoadedDiscussions, algorithm: str) -> None:
+    peeled = _until_settled(loaded, PeelStep)
+    if left := peeled.figures.count("undecided"):
+        refusal = (
+            f"--algorithm {algorithm} needs attacks without cycles, but {{}} is on one. "
+            "Use --algorithm grounded, which leaves undecided what a cycle leaves open."
+        )
+        pointers = loaded.chain.run(TraceCycle, peeled, lasting=[loaded.stored])
+        climb(loaded.chain, pointers, left, cycle=refusal)

@@ -1,0 +1,28 @@
+"""The `distances` command."""
+
+from typing_extensions import Unpack
+
+from chains.core.chain import open_chain
+from chains.core.command import command
+from chains.core.options import Inputs, Output
+from chains.core.result import Result
+from chains.discussion.loading import climb, load_discussions
+from chains.discussion.options import INPUT_OPTIONS, DiscussionOptions
+from mr_jobs.discussion.distances import Distances, StartDepths
+
+
+@command("socialmr distances data/discussion.jsonl")
+def distances(
+    inputs: Inputs, output: Output = None, **options: Unpack[DiscussionOptions]
+) -> Result:
+    """Measure how deep discussions go.
+
+    A distance is the number of reply steps from a message without replies to its root.
+    """
+    with open_chain("distances", inputs, output, options, INPUT_OPTIONS) as chain:
+        filters = bool(options.get("intentions"))
+        loaded = load_discussions(chain, needs_intentions=filters, classifies=filters)
+        if not loaded.any_scattered:
+            return chain.finish(loaded.run(Distances))
+        starts = loaded.run(StartDepths)
+        return chain.finish(loaded.run(Distances, starts, climb(chain, starts, loaded.rows)))

@@ -1,0 +1,1 @@
+"""Which messages are accepted: three algorithms, and the jobs that write and explain a verdict."""

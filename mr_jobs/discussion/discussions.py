@@ -1,0 +1,61 @@
+"""Writes linked discussions in the project's own form, a message a line.
+
+    write   Posts, Contents, Links, LinkDetails   -> JSON Lines
+
+A message whose parent is missing or filtered out becomes a root, and remembers the parent's id
+in its properties.
+"""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import ujson
+from mrjob.step import MRStep
+
+from mr_jobs.blocks.figures import Figures
+from mr_jobs.blocks.job import Columns
+from mr_jobs.blocks.partition import Mail, Partition
+from mr_jobs.blocks.table import Array
+from mr_jobs.discussion.analysis import DiscussionJob
+from mr_jobs.discussion.message import Link, own_line
+from mr_jobs.discussion.tables import Contents, LinkDetails, Links, Posts, rows_of
+
+
+class WriteDiscussions(DiscussionJob):
+    def columns(self) -> Columns:
+        return {"message": dict}
+
+    def steps(self) -> list[MRStep]:
+        return [MRStep(reducer=self.write)]
+
+    def summarize(self, figures: Figures) -> dict[str, Any]:
+        return self.census(figures)
+
+    def write(self, here: Partition) -> Mail:
+        posts = here.read(Posts)
+        places = self.kept_places(here, posts)
+        posts, contents = posts.take(places), here.read(Contents).take(places)
+        self.take_census(here, posts)
+        yield here.write_lines(_lines(posts, contents, _links_of(here, places)))
+
+
+def _links_of(here: Partition, places: Array) -> Iterator[list[Link]]:
+    """Each message's links, the one to its parent first."""
+    links, details = here.read(Links), here.read(LinkDetails)
+    source = np.searchsorted(places, here.place(links.source))
+    order = np.argsort(source, kind="stable")
+    columns = (details.target_id, links.intention, details.labelled_by, details.confidence)
+    ordered = rows_of(links.is_reply[order] == 0, *(column[order] for column in columns))
+    for count in np.bincount(source, minlength=len(places)).tolist():
+        yield [Link(*row[1:]) for row in sorted(next(ordered) for _ in range(count))]
+
+
+def _lines(posts: Posts, contents: Contents, each_links: Iterator[list[Link]]) -> Iterator[str]:
+    rows = rows_of(posts.discussion, posts.id, posts.weight, *contents.columns())
+    for row, links in zip(rows, each_links, strict=True):
+        discussion, name, weight, parent, author, text, stored = row
+        properties = ujson.loads(stored) if stored else {}
+        if parent and not (links and links[0].to == parent):
+            properties["former_parent"], parent = parent, None
+        yield own_line(discussion, name, parent, author, text, weight, links, properties)

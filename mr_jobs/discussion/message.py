@@ -1,0 +1,82 @@
+"""A message as the readers give it, and as a line of the project's own form."""
+
+import math
+from collections.abc import Iterable
+from typing import Any, Literal, NamedTuple
+
+import ujson
+
+FORMAT_VERSION = 1
+
+Intention = Literal["none", "attack", "support"]
+INTENTIONS: tuple[Intention, ...] = ("none", "attack", "support")
+NONE, ATTACK, SUPPORT = range(3)
+
+# Where a link's intention came from. The last two are predictions.
+SOURCES = ("unlabelled", "input", "labels", "built-in", "model")
+UNLABELLED, INPUT, LABELS, BUILT_IN, MODEL = range(5)
+
+
+class Link(NamedTuple):
+    to: str
+    intention: int = NONE
+    source: int = UNLABELLED
+    confidence: float = 0.0
+
+
+class Message(NamedTuple):
+    """What is absent or unknown is empty."""
+
+    discussion: str
+    id: str
+    parent: str = ""
+    author: str = ""
+    text: str = ""
+    weight: float = 0.0
+    properties: str = ""  # as JSON, which is far smaller in memory than a dictionary
+    links: list[Link] | None = None
+    mentions: list[str] | None = None  # authors or handles
+    handle: str = ""  # a second name by which the author can be mentioned
+    partial: bool = False
+
+
+def plain_number(number: float) -> int | float:
+    """Spell a whole weight without a fraction.
+
+    >>> plain_number(5.0), plain_number(0.5)
+    (5, 0.5)
+    """
+    return int(number) if number == math.floor(number) and abs(number) < 2**53 else number
+
+
+def own_line(
+    discussion: str,
+    id: str,
+    parent: str | None,
+    author: str | None,
+    text: str,
+    weight: float,
+    links: Iterable[Link],
+    properties: dict[str, Any],
+) -> str:
+    record = {
+        "format_version": FORMAT_VERSION,
+        "discussion": discussion,
+        "id": id,
+        "parent": parent or None,
+        "author": author or None,
+        "text": text,
+        "weight": plain_number(weight),
+        "links": [
+            {
+                "to": link.to,
+                "intention": INTENTIONS[link.intention],
+                "source": SOURCES[link.source],
+                "confidence": link.confidence,
+            }
+            for link in links
+        ],
+        "properties": properties,
+    }
+    line = ujson.dumps(record, ensure_ascii=False, escape_forward_slashes=False)
+    return line.encode("utf-8", "backslashreplace").decode()  # half an emoji stays an escape

@@ -1,0 +1,73 @@
+"""Links the discussions that are spread over all partitions.
+
+    MergeScattered  merge     Scattered              -> Scattered once each, Starts, Children
+    LinkScattered   state     Scattered, Mentioned   -> Claims to the owner of their target
+                    receive   Scattered, Claims      -> Posts, Incoming; Links to their source
+
+Between the two, `Climb` checks the parents for cycles, and mentions are looked up.
+"""
+
+import numpy as np
+from mrjob.step import MRStep
+
+from mr_jobs.blocks.job import BlockJob
+from mr_jobs.blocks.partition import Mail, Partition
+from mr_jobs.blocks.table import Array
+from mr_jobs.discussion.climbing import Starts
+from mr_jobs.discussion.linking import Claims, LinkingJob, numbered
+from mr_jobs.discussion.mentions import Children, Mentioned
+from mr_jobs.discussion.tables import (
+    Contents,
+    Incoming,
+    Labels,
+    LinkDetails,
+    Links,
+    Posts,
+    Scattered,
+    owners,
+    without_duplicates,
+)
+
+_ALREADY_LINKED = (Posts, Contents, Links, LinkDetails, Incoming)
+
+
+class MergeScattered(BlockJob):
+    def steps(self) -> list[MRStep]:
+        return [MRStep(reducer=self.merge)]
+
+    def merge(self, here: Partition) -> Mail:
+        copies = here.read(Scattered)
+        messages = without_duplicates(copies)
+        here.report(
+            duplicates=len(copies.id) - len(messages.id),
+            mentioning=np.count_nonzero(messages.mentions),
+            partial_names=list(set(copies.discussion[np.flatnonzero(copies.partial)])),
+        )
+        keys, parents = messages.keys(), messages.parent_keys()
+        yield here.keep(messages)
+        yield here.keep(Starts(keys, parents))
+        yield here.send(Children(parents, keys), owners(here, np.where(parents, parents, keys)))
+        yield here.pass_on(Labels, *_ALREADY_LINKED)
+
+
+class LinkScattered(LinkingJob):
+    def steps(self) -> list[MRStep]:
+        return [MRStep(reducer=self.state), MRStep(reducer=self.receive)]
+
+    def state(self, here: Partition) -> Mail:
+        messages = here.read(Scattered)
+        claims = self.claim(messages, _nodes(here, messages), here.read(Mentioned))
+        yield here.send(claims, owners(here, claims.target_keys()))
+        yield here.pass_on(Scattered, Labels, *_ALREADY_LINKED)
+
+    def receive(self, here: Partition) -> Mail:
+        messages = here.read(Scattered)
+        claimed = (claims for _, claims in here.read_each(Claims))
+        yield from self.confirm(here, messages, _nodes(here, messages), claimed)
+        yield from self.keep_posts(here, messages, is_scattered=True)
+        yield here.pass_on(*_ALREADY_LINKED)
+
+
+def _nodes(here: Partition, messages: Scattered) -> Array:
+    """Their numbers follow those of the partition's whole discussions."""
+    return numbered(here, len(messages.id), first=len(here.read(Posts).id))
