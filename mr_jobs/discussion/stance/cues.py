@@ -86,13 +86,14 @@ CUES = (
         rf"(?:{_PRONOUN}(?:s|re| is| are| was| do| does| did)?|i|im) (?:{_NEGATION}|no|never)",
     ),
     _opening("challenge", "attack", 0.6, r"why|how|who|what|so|(?:are|do|did|have) you|your?"),
-    _opening("yes, but", "attack", 1.5, rf"{_ASSENT} (?:\S+ ){{0,4}}(?:but|however|except)"),
+    _opening("yes, but", "attack", 1.2, rf"{_ASSENT} (?:\S+ ){{0,4}}(?:but|however|except)"),
     _anywhere(
         "disagreement", "attack", 1.5,
-        rf"disagree|(?:dont|do not|cant) agree(?! more)|{_YOU_ARE} {_VERY}(?:wrong|mistaken|lying)"
+        rf"(?:i|have to) (?:\w+ )?disagree|i (?:dont|do not|cant) agree(?! more)"
+        rf"|{_YOU_ARE} {_VERY}(?:wrong|mistaken|lying)"
         rf"|{_IT_IS} {_VERY}(?:wrong|false|incorrect|nonsense|bullshit|a lie|ridiculous|absurd)"
         r"|(?:not|isnt) (?:true|correct|how|the case|the point|what i)|makes no sense|i doubt"
-        r"|(?:dont|do not) think so|straw ?man|whatabout\w+|i never said|i didnt say|fake news",
+        r"|(?:dont|do not) think so|straw ?man|whatabout\w+|i never said|i didnt say",
     ),
     _anywhere(
         "rebuke", "attack", 0.9,

@@ -15,6 +15,7 @@ from mr_jobs.errors import InputError
 
 FORMAT = "socialmr stance model"
 FORMAT_VERSION = 1  # weights mean nothing without their features, so it rises when those change
+SIGNATURE = f'{{"format":"{FORMAT}"'.encode()
 
 _REMEDY = "Make one with `socialmr stance train`."
 _LARGEST_NUMBER = 1e100  # sums of these cannot overflow

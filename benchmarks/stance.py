@@ -1,0 +1,126 @@
+"""The figures of docs/stance.md: python -m benchmarks.stance FOLDER
+
+FOLDER holds debagreement-dev.csv and the two SubReddit-*.csv files.
+"""
+
+import argparse
+import random
+import time
+import zlib
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from chains.discussion.stance.options import PairOptions
+from chains.discussion.stance.pairs import Pair, read_pairs
+from chains.discussion.stance.scores import predict, score
+from chains.discussion.stance.training import train
+from mr_jobs.discussion.stance.classifier import load_classifier, trained_classifier
+
+FOLDS = 5
+_RESAMPLES = 300
+_THREADS, _THREAD_SIZE = 2000, 30
+_SUBREDDIT: PairOptions = {
+    "parent_column": "quote_text",
+    "reply_column": "response_text",
+    "label_column": "relation",
+    "attack": ["0"],
+    "none": ["1"],
+    "support": ["2"],
+}
+
+
+def is_held_out(pair: Pair) -> bool:
+    """Rules, features and settings are chosen on the other half of the discussions only."""
+    return zlib.crc32(pair.discussion.encode()) % 2 == 1
+
+
+def macro_f1(pairs: Sequence[Pair], predicted: Sequence[str], rows: Sequence[int]) -> float:
+    return float(score([pairs[n] for n in rows], [predicted[n] for n in rows])["macro_f1"])
+
+
+def resamples(count: int) -> list[list[int]]:
+    return list(np.random.default_rng(0).integers(count, size=(_RESAMPLES, count)).tolist())
+
+
+def report(name: str, pairs: Sequence[Pair], predicted: Sequence[str]) -> None:
+    scores = score(pairs, predicted)
+    error = np.std([macro_f1(pairs, predicted, rows) for rows in resamples(len(pairs))])
+    precision, recall = scores["top"][0][2:4]
+    print(
+        f"{name:<44} {len(pairs):>5} pairs  macro-F1 {scores['macro_f1']:.3f} ± {2 * error:.3f}  "
+        f"accuracy {scores['accuracy']:.3f}  attack precision {precision}, recall {recall}"
+    )
+
+
+def report_verdicts(name: str, pairs: Sequence[Pair], predicted: Sequence[str]) -> None:
+    """Lay pairs at random on the links of random trees, and compare the two sets of verdicts."""
+    draw = random.Random(0)
+    same = answered = same_roots = 0
+    for _ in range(_THREADS):
+        parents = {reply: draw.randrange(reply) for reply in range(1, _THREAD_SIZE)}
+        links = {reply: draw.randrange(len(pairs)) for reply in parents}
+        true = _defeated(parents, {r for r, n in links.items() if pairs[n].label == "attack"})
+        found = _defeated(parents, {r for r, n in links.items() if predicted[n] == "attack"})
+        with_replies = set(parents.values())
+        answered += len(with_replies)
+        same += len(with_replies - (true ^ found))
+        same_roots += 0 not in true ^ found
+    print(
+        f"{name}: the same verdict for {same / answered:.0%} of messages with replies, "
+        f"and {same_roots / _THREADS:.0%} of roots"
+    )
+
+
+def _defeated(parents: dict[int, int], attackers: set[int]) -> set[int]:
+    defeated: set[int] = set()
+    for reply in sorted(attackers, reverse=True):  # replies come after their parents
+        if reply not in defeated:
+            defeated.add(parents[reply])
+    return defeated
+
+
+def report_confidence(name: str, pairs: Sequence[Pair], answers: list[tuple[str, float]]) -> None:
+    for least in (0, 0.5, 0.7):
+        kept = [
+            pair.label == "attack"
+            for pair, (label, confidence) in zip(pairs, answers, strict=True)
+            if label == "attack" and confidence >= least
+        ]
+        recall = sum(kept) / sum(pair.label == "attack" for pair in pairs)
+        print(f"{name}, confidence {least}: precision {np.mean(kept):.2f}, recall {recall:.2f}")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path)
+    folder = parser.parse_args().folder
+    pairs = read_pairs(folder / "debagreement-dev.csv", {}).pairs
+    held_out = [pair for pair in pairs if is_held_out(pair)]
+    built_in = load_classifier(None)
+    from_half = trained_classifier(train([p for p in pairs if not is_held_out(p)], FOLDS).model)
+    for classifier, name in ((built_in, "built-in"), (from_half, "trained on the other half")):
+        started = time.process_time()
+        labels, confidences = predict(classifier, held_out)
+        print(f"{name}: {len(held_out) / (time.process_time() - started):.0f} pairs a CPU second")
+        report(f"{name}, held-out half", held_out, labels)
+        report_confidence(name, held_out, list(zip(labels, confidences, strict=True)))
+        report_verdicts(name, held_out, labels)
+    report_verdicts("no attacks at all", held_out, ["none"] * len(held_out))
+
+    training = train(pairs, FOLDS)
+    report("cross-validated, all", training.pairs, training.predicted)
+    unread = [label for n, label in enumerate(training.predicted) if is_held_out(training.pairs[n])]
+    report("cross-validated, held-out half", sorted(held_out), unread)
+    for path in sorted(folder.glob("SubReddit-*.csv")):
+        others = read_pairs(path, _SUBREDDIT).pairs
+        report(f"built-in, {path.stem}", others, predict(built_in, others)[0])
+        transferred = predict(trained_classifier(training.model), others)[0]
+        report(f"DEBAGREEMENT model, {path.stem}", others, transferred)
+        own = train(others, FOLDS)
+        report(f"cross-validated, {path.stem}", own.pairs, own.predicted)
+
+
+if __name__ == "__main__":
+    main()
