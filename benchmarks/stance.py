@@ -1,6 +1,7 @@
 """The figures of docs/stance.md: python -m benchmarks.stance FOLDER
 
-FOLDER holds debagreement-dev.csv and the two SubReddit-*.csv files.
+FOLDER holds debagreement-dev.csv and the two SubReddit-*.csv files. `--pretrained` measures
+the gain from sentence embeddings instead.
 """
 
 import argparse
@@ -15,8 +16,9 @@ import numpy as np
 from chains.discussion.stance.options import PairOptions
 from chains.discussion.stance.pairs import Pair, read_pairs
 from chains.discussion.stance.scores import predict, score
-from chains.discussion.stance.training import train
+from chains.discussion.stance.training import Training, train
 from mr_jobs.discussion.stance.classifier import load_classifier, trained_classifier
+from mr_jobs.discussion.stance.encoder import load_encoder
 
 FOLDS = 5
 _RESAMPLES = 300
@@ -92,11 +94,28 @@ def report_confidence(name: str, pairs: Sequence[Pair], answers: list[tuple[str,
         print(f"{name}, confidence {least}: precision {np.mean(kept):.2f}, recall {recall:.2f}")
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path)
-    folder = parser.parse_args().folder
-    pairs = read_pairs(folder / "debagreement-dev.csv", {}).pairs
+def report_pretrained(pairs: Sequence[Pair]) -> None:
+    plain, enriched = train(pairs, FOLDS), train(pairs, FOLDS, load_encoder())
+    report("cross-validated, all", plain.pairs, plain.predicted)
+    report("cross-validated, all, --pretrained", enriched.pairs, enriched.predicted)
+    gains = [
+        macro_f1(plain.pairs, enriched.predicted, rows)
+        - macro_f1(plain.pairs, plain.predicted, rows)
+        for rows in resamples(len(pairs))
+    ]
+    print(f"gain {np.mean(gains):+.3f} ± {2 * np.std(gains):.3f}")
+    report_held_out("cross-validated, held-out half, --pretrained", enriched)
+    classifier, started = trained_classifier(enriched.model), time.process_time()
+    labels, _ = predict(classifier, pairs[::20])
+    print(f"{len(labels) / (time.process_time() - started):.0f} pairs a CPU second")
+
+
+def report_held_out(name: str, training: Training) -> None:
+    rows = [n for n, pair in enumerate(training.pairs) if is_held_out(pair)]
+    report(name, [training.pairs[n] for n in rows], [training.predicted[n] for n in rows])
+
+
+def report_all(pairs: Sequence[Pair], folder: Path) -> None:
     held_out = [pair for pair in pairs if is_held_out(pair)]
     built_in = load_classifier(None)
     from_half = trained_classifier(train([p for p in pairs if not is_held_out(p)], FOLDS).model)
@@ -111,8 +130,7 @@ def main() -> None:
 
     training = train(pairs, FOLDS)
     report("cross-validated, all", training.pairs, training.predicted)
-    unread = [label for n, label in enumerate(training.predicted) if is_held_out(training.pairs[n])]
-    report("cross-validated, held-out half", sorted(held_out), unread)
+    report_held_out("cross-validated, held-out half", training)
     for path in sorted(folder.glob("SubReddit-*.csv")):
         others = read_pairs(path, _SUBREDDIT).pairs
         report(f"built-in, {path.stem}", others, predict(built_in, others)[0])
@@ -120,6 +138,18 @@ def main() -> None:
         report(f"DEBAGREEMENT model, {path.stem}", others, transferred)
         own = train(others, FOLDS)
         report(f"cross-validated, {path.stem}", own.pairs, own.predicted)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("--pretrained", action="store_true")
+    arguments = parser.parse_args()
+    pairs = read_pairs(arguments.folder / "debagreement-dev.csv", {}).pairs
+    if arguments.pretrained:
+        report_pretrained(pairs)
+    else:
+        report_all(pairs, arguments.folder)
 
 
 if __name__ == "__main__":

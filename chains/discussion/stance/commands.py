@@ -22,6 +22,9 @@ def stance_train(
     *,
     model: Annotated[Path, Flag("the model file to write", "FILE")],
     folds: Annotated[int, Flag("parts for cross-validation", "N", low=2, high=100)] = 5,
+    pretrained: Annotated[
+        bool, Flag("add English sentence embeddings: better, and slower")
+    ] = False,
     overwrite: Annotated[bool, Flag("replace an earlier model in FILE")] = False,
     **options: Unpack[PairOptions],
 ) -> dict[str, Any]:
@@ -33,6 +36,7 @@ def stance_train(
     from chains.discussion.stance.pairs import read_pairs
     from chains.discussion.stance.scores import predict, score
     from mr_jobs.discussion.stance.classifier import load_classifier
+    from mr_jobs.discussion.stance.encoder import load_encoder
     from mr_jobs.discussion.stance.model import SIGNATURE
 
     try:
@@ -44,7 +48,7 @@ def stance_train(
 
     with new_file(os.fspath(model), overwrite, "stance model", SIGNATURE) as file:
         reading = read_pairs(inputs, options)
-        training = train(reading.pairs, folds)
+        training = train(reading.pairs, folds, load_encoder() if pretrained else None)
         file.write(training.model.to_bytes())
     scores = score(training.pairs, training.predicted)
     built_in = score(reading.pairs, predict(load_classifier(None), reading.pairs)[0])["macro_f1"]

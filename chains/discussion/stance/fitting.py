@@ -19,7 +19,7 @@ _MAX_TERMS = 50_000  # of each kind: bounds the file that every task loads
 
 
 class Design:
-    """The columns that a set of examples gives: each kind's terms, then the measures."""
+    """The columns that a set of examples gives: each kind's terms, the embedding, the measures."""
 
     def __init__(self, examples: Sequence[Features]) -> None:
         kinds = examples[0].terms
@@ -32,7 +32,8 @@ class Design:
             for kind, rarities in self.rarities.items()
         ]
         measures = self.scaler.transform(_measures(examples)) * _MEASURE_SCALE
-        return sparse.hstack([*terms, measures], format="csr")
+        embeddings = np.array([example.embedding for example in examples])
+        return sparse.hstack([*terms, np.hstack([embeddings, measures])], format="csr")
 
 
 def new_svm() -> LinearSVC:
@@ -48,7 +49,7 @@ def fit(examples: Sequence[Features], labels: Sequence[str]) -> Model:
         weights, intercepts = weights * [-1, 1], intercepts * [-1, 1]
 
     names = list(examples[0].measures)
-    term_weights = iter(weights[: -len(names)].tolist())
+    rows = iter(weights[: -len(names)].tolist())
     # With the standardisation folded into the weights, tasks use measures as they are.
     measure_weights = weights[-len(names) :] * _MEASURE_SCALE / design.scaler.scale_[:, None]
     return Model(
@@ -56,9 +57,10 @@ def fit(examples: Sequence[Features], labels: Sequence[str]) -> Model:
         intercepts=(intercepts - design.scaler.mean_ @ measure_weights).tolist(),
         measures=dict(zip(names, measure_weights.tolist(), strict=True)),
         terms={
-            kind: {term: [rarity, *next(term_weights)] for term, rarity in rarities.items()}
+            kind: {term: [rarity, *next(rows)] for term, rarity in rarities.items()}
             for kind, rarities in design.rarities.items()
         },
+        embedding=list(rows),
     )
 
 

@@ -13,6 +13,7 @@ from sklearn.model_selection import StratifiedGroupKFold
 from chains.discussion.stance.fitting import fit
 from chains.discussion.stance.pairs import Pair
 from chains.discussion.stance.scores import score
+from mr_jobs.discussion.stance.encoder import Encoder
 from mr_jobs.discussion.stance.features import Features
 from mr_jobs.discussion.stance.model import Model
 from mr_jobs.discussion.stance.wording import Wording
@@ -32,11 +33,11 @@ class Training:
     predicted: list[str]  # for each pair, by a model that saw nothing of its group
 
 
-def train(given: Sequence[Pair], folds: int) -> Training:
+def train(given: Sequence[Pair], folds: int, encoder: Encoder | None = None) -> Training:
     pairs = sorted(given)  # so that the order of rows does not matter
     labels = [pair.label for pair in pairs]
     split_by, splits = split(pairs, folds)
-    examples = [features_of(pair) for pair in pairs]
+    examples = [features_of(pair, encoder) for pair in pairs]
     model = fit(examples, labels)
     unseen_scores = np.empty((len(pairs), len(model.labels)))
     for seen, unseen in splits:
@@ -44,12 +45,16 @@ def train(given: Sequence[Pair], folds: int) -> Training:
         unseen_scores[unseen] = [partial.scores(examples[n]) for n in unseen]
     predicted = [model.labels[best] for best in unseen_scores.argmax(axis=1)]
     sharpness = _sharpness(unseen_scores, [model.labels.index(label) for label in labels])
-    model = replace(_scaled(model, sharpness), macro_f1=score(pairs, predicted)["macro_f1"])
+    model = replace(
+        _scaled(model, sharpness),
+        encoder=encoder.digest if encoder else None,
+        macro_f1=score(pairs, predicted)["macro_f1"],
+    )
     return Training(model, split_by, pairs, predicted)
 
 
-def features_of(pair: Pair) -> Features:
-    return Features.of(Wording.of(pair.parent), Wording.of(pair.reply, pair.parent))
+def features_of(pair: Pair, encoder: Encoder | None = None) -> Features:
+    return Features.of(Wording.of(pair.parent), Wording.of(pair.reply, pair.parent), encoder)
 
 
 def split(pairs: Sequence[Pair], folds: int) -> tuple[str, list[tuple[Indexes, Indexes]]]:
@@ -94,4 +99,5 @@ def _scaled(model: Model, factor: float) -> Model:
             kind: {term: [round(row[0], _DECIMALS), *scale(row[1:])] for term, row in terms.items()}
             for kind, terms in model.terms.items()
         },
+        list(map(scale, model.embedding)),
     )

@@ -7,10 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mr_jobs.discussion.stance import rules
+from mr_jobs.discussion.stance.encoder import load_encoder
 from mr_jobs.discussion.stance.features import Features
 from mr_jobs.discussion.stance.labels import LABELS
 from mr_jobs.discussion.stance.model import Model
 from mr_jobs.discussion.stance.wording import Wording
+from mr_jobs.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,11 @@ def load_classifier(model: bytes | None) -> Classifier:
 
 
 def trained_classifier(model: Model) -> Classifier:
-    return Classifier(
-        "model", model.macro_f1, model.labels, lambda *pair: model.scores(Features.of(*pair))
-    )
+    encoder = load_encoder() if model.encoder else None
+    if encoder and encoder.digest != model.encoder:
+        raise InputError("The pretrained encoder has changed since training. Train again.")
+
+    def log_odds(parent: Wording, reply: Wording) -> NDArray[np.float64]:
+        return model.scores(Features.of(parent, reply, encoder))
+
+    return Classifier("model", model.macro_f1, model.labels, log_odds)

@@ -4,7 +4,11 @@ import itertools
 import math
 from dataclasses import dataclass
 
+import numpy as np
+from numpy.typing import NDArray
+
 from mr_jobs.discussion.stance.cues import CUES, cues_in
+from mr_jobs.discussion.stance.encoder import Encoder
 from mr_jobs.discussion.stance.labels import LABELS
 from mr_jobs.discussion.stance.rules import rule_scores
 from mr_jobs.discussion.stance.wording import Wording
@@ -16,16 +20,24 @@ _OPENING_TOKENS = 6
 class Features:
     terms: dict[str, set[str]]  # by kind; each kind is weighed and normalised on its own
     measures: dict[str, float]
+    embedding: NDArray[np.float64]  # empty without an encoder
 
     @classmethod
-    def of(cls, parent: Wording, reply: Wording) -> "Features":
+    def of(cls, parent: Wording, reply: Wording, encoder: Encoder | None = None) -> "Features":
         terms = {
             "reply": _phrases(reply.tokens),
             "opening": _phrases(("^", *reply.tokens[:_OPENING_TOKENS])),
             "spelling": _letter_runs(reply.words),
             "parent": _phrases(parent.tokens),
         }
-        return cls(terms, _measures(parent, reply))
+        embedding = _embedding(parent, reply, encoder) if encoder else np.empty(0)
+        return cls(terms, _measures(parent, reply), embedding)
+
+
+def _embedding(parent: Wording, reply: Wording, encoder: Encoder) -> NDArray[np.float64]:
+    """Each message's vector, and their similarity."""
+    first, second = encoder.embed(parent.text), encoder.embed(reply.text)
+    return np.concatenate([first, second, [(first * second).sum()]])
 
 
 def _phrases(tokens: tuple[str, ...]) -> set[str]:

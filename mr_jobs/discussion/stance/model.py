@@ -1,13 +1,14 @@
 """A trained linear model, and its file: JSON that holds only names and numbers."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import ujson
 from numpy.typing import NDArray
 
+from mr_jobs.discussion.stance.encoder import DIMENSIONS
 from mr_jobs.discussion.stance.features import Features
 from mr_jobs.discussion.stance.labels import LABELS
 from mr_jobs.discussion.stance.wording import Wording
@@ -29,11 +30,14 @@ class Model:
     intercepts: list[float]
     measures: dict[str, list[float]]
     terms: dict[str, dict[str, list[float]]]  # kind, term: its rarity (IDF), then its weights
+    embedding: list[list[float]] = field(default_factory=list)  # weights of each dimension
+    encoder: str | None = None  # the SHA-256 of the network that gave the embeddings
     macro_f1: float | None = None  # cross-validated on the training pairs
 
     def scores(self, features: Features) -> NDArray[np.float64]:
         rows = [self.intercepts, *(self.measures[name] for name in features.measures)]
-        values = [1.0, *features.measures.values()]
+        rows += self.embedding
+        values = [1.0, *features.measures.values(), *features.embedding]
         for kind, terms in features.terms.items():
             # Sorted, so that the sum does not depend on the process's hash seed.
             known = [self.terms[kind][term] for term in sorted(terms) if term in self.terms[kind]]
@@ -71,13 +75,15 @@ class Model:
     def _is_sound(self) -> bool:
         expected = Features.of(Wording.of(""), Wording.of(""))
         count = len(self.labels)
+        rows = [self.intercepts, *self.measures.values(), *self.embedding]
         entries = [entry for terms in self.terms.values() for entry in terms.values()]
         return (
             count >= 2
             and self.labels == [label for label in LABELS if label in self.labels]
             and self.measures.keys() == expected.measures.keys()
             and self.terms.keys() == expected.terms.keys()
-            and all(_are_numbers(row, count) for row in [self.intercepts, *self.measures.values()])
+            and len(self.embedding) == (2 * DIMENSIONS + 1 if self.encoder else 0)
+            and all(_are_numbers(row, count) for row in rows)
             and all(_are_numbers(entry, count + 1) and entry[0] > 0 for entry in entries)
             and (self.macro_f1 is None or 0 <= self.macro_f1 <= 1)
         )

@@ -8,7 +8,7 @@ from mr_jobs.discussion.stance.labels import LABELS
 from mr_jobs.discussion.stance.wording import Wording
 
 # From `python -m benchmarks.stance`, on discussions that were not read while writing the rules.
-MACRO_F1 = None
+MACRO_F1 = 0.52
 
 _BENEFIT_OF_THE_DOUBT = 0.3  # what the cues must exceed for a reply to take a side
 _QUOTING = 0.4  # people quote what they mean to rebut

@@ -2,6 +2,7 @@
 
 import functools
 import html
+import os
 import re
 import unicodedata
 from dataclasses import dataclass
@@ -15,7 +16,7 @@ _SHORTEST_QUOTATION = 12
 _TYPOGRAPHY = str.maketrans("\u2018\u2019\u201c\u201d", "''\"\"")
 _LINK = re.compile(r"https?://[^\s)]+|\bwww\.[^\s)]+")
 _ADDRESSEES = re.compile(r"^(?:\.?@[\w.-]+[\s,:]*)+")
-_QUOTATION_MARK = re.compile(r"(?:^|(?<=\s))>+(?![:=(<_]|\d)", re.MULTILINE)
+_QUOTATION = re.compile(r"(?:(?P<line>^)| )>+(?![:=(<_\d]) *(?P<words>(?:(?! >).)*)", re.MULTILINE)
 _SENTENCE_END = re.compile(r"[.?!]\s")
 _EMPHASIS = re.compile(r"[*~`]+")
 # Scripts that put no space between words: each character is a token.
@@ -40,14 +41,12 @@ class Wording:
         ('nope', ',', 'they', 'arent', ':)')
         """
         text = _ADDRESSEES.sub("", _normalized(message))
-        own, *quotations = _QUOTATION_MARK.split(text)
-        if quotations:
-            source = _normalized(answered)
-            own = " ".join([own, *(_after_quotation(part, source) for part in quotations)])
-        own, links = _LINK.subn(" ", own)
+        source = _normalized(answered) if ">" in text else ""
+        unquoted = _QUOTATION.sub(lambda found: _after_quotation(found, source), text)
+        own, links = _LINK.subn(" ", unquoted)
         own = own.strip()[:MAX_CHARACTERS]
         tokens = tuple(token.replace("'", "") or token for token in _TOKEN.findall(own.casefold()))
-        return cls(own, tokens, bool(quotations), bool(links))
+        return cls(own, tokens, unquoted != text, bool(links))
 
     @property
     def is_blank(self) -> bool:
@@ -68,16 +67,15 @@ def _normalized(message: str) -> str:
     return _EMPHASIS.sub("", text.translate(_TYPOGRAPHY)).strip()
 
 
-def _after_quotation(part: str, source: str) -> str:
+def _after_quotation(found: re.Match[str], source: str) -> str:
     """A quotation ends with its line, or where it departs from its source if lines were joined."""
-    quotation, has_more_lines, rest = part.lstrip(" ").partition("\n")
-    if has_more_lines:
-        return rest
-    start = source.find(quotation[:_SHORTEST_QUOTATION])
-    if start < 0:
-        return _SENTENCE_END.split(quotation, maxsplit=1)[-1]
-    pairs = zip(quotation, source[start:] + "\0", strict=False)
-    return quotation[next((n for n, (a, b) in enumerate(pairs) if a != b), len(quotation)) :]
+    words, opens_line = found["words"], found["line"] is not None
+    if opens_line and "\n" in found.string:
+        return ""
+    start = source.find(words[:_SHORTEST_QUOTATION])
+    if start >= 0 and (opens_line or len(words) >= _SHORTEST_QUOTATION):
+        return " " + words[len(os.path.commonprefix([words, source[start:]])) :]
+    return _SENTENCE_END.split(words, maxsplit=1)[-1] if opens_line else found[0]
 
 
 @functools.cache
