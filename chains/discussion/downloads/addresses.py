@@ -1,0 +1,37 @@
+"""Which service, and which post, an address names."""
+
+import re
+from typing import NamedTuple
+from urllib.parse import unquote
+
+from mr_jobs.errors import InputError
+
+_WEB = r"(?:https?://)?(?:\w+\.)?"
+_ADDRESSES = {
+    "reddit": rf"{_WEB}(?:reddit\.com/(?:(?:r|u|user)/[\w-]+/)?(?:comments|gallery)|redd\.it)"
+    r"/([a-z0-9]+)",
+    "x": rf"{_WEB}(?:x|twitter)\.com/(?:\w+|i/web)/status(?:es)?/(\d{{1,19}})",
+    "bluesky": rf"(?:{_WEB}bsky\.app/profile/|at://)([\w.:%-]+)/(?:app\.bsky\.feed\.)?post"
+    r"/([\w.:~-]+)",
+}
+
+
+class Address(NamedTuple):
+    service: str
+    post: str  # its id, which on Bluesky is account/key
+
+
+def parse_address(url: str) -> Address:
+    """
+    >>> parse_address("https://old.reddit.com/r/tea/comments/1abc2d/green_or_black/?sort=top")
+    Address(service='reddit', post='1abc2d')
+    """
+    for service, pattern in _ADDRESSES.items():
+        if found := re.match(rf"{pattern}(?:[/?#]|\.json|$)", url.strip(), re.ASCII | re.I):
+            return Address(service, unquote("/".join(found.groups())))
+    if re.match(rf"{_WEB}(?:reddit\.com/r/\w+/s/|t\.co/)", url):
+        raise InputError(f"{url} is a short link. Open it, and give the address that it leads to.")
+    raise InputError(
+        f"{url} is not the address of a post. Give one like reddit.com/r/NAME/comments/ID, "
+        "x.com/NAME/status/ID or bsky.app/profile/NAME/post/ID."
+    )

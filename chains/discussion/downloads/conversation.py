@@ -1,0 +1,80 @@
+"""The messages of a download so far, and their lines in the project's own form."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import ujson
+
+from chains.core.progress import Progress
+from mr_jobs.discussion.formats.fields import Found
+from mr_jobs.discussion.message import FORMAT_VERSION, Message, plain_number
+
+SIGNATURE = b'{"format_version":%d,"discussion":' % FORMAT_VERSION
+
+
+class LimitReached(Exception):
+    """There is more to download, and no room for it."""
+
+
+@dataclass
+class Conversation:
+    limit: int
+    floor: bool  # whether weights are whole numbers
+    progress: Progress
+    root: str = ""
+    messages: dict[str, Message] = field(default_factory=dict)
+    gaps: list[str] = field(default_factory=list)  # why it is partial, as sentences
+
+    @property
+    def room(self) -> int:
+        return self.limit - len(self.messages)
+
+    def check_room(self) -> None:
+        if not self.room:
+            raise LimitReached
+
+    def add(self, found: Found) -> None:
+        """Keep the messages that a reader found, each id once."""
+        for message in found:
+            if isinstance(message, Message) and message.id not in self.messages:
+                self.check_room()
+                self.messages[message.id] = message
+                self.progress.update(f"{len(self.messages):,} messages")
+
+    def missing_parents(self) -> int:
+        return sum(m.parent not in self.messages for m in self.messages.values() if m.parent)
+
+    def lines(self) -> Iterator[bytes]:
+        """The root comes first and says if the rest is partial; without it, another message."""
+        in_order = sorted(self.messages.values(), key=lambda message: message.id != self.root)
+        for message in in_order:
+            properties = ujson.loads(message.properties or "{}")
+            if self.gaps and message is in_order[0]:
+                properties["partial"] = True
+            record = {
+                "format_version": FORMAT_VERSION,
+                "discussion": self.root,
+                "id": message.id,
+                "parent": message.parent or None,
+                "author": message.author or None,
+                "text": message.text,
+                "weight": plain_number(message.weight),
+                "links": [{"to": target} for target in self._targets(message)],
+                "properties": properties,
+            }
+            line = ujson.dumps(record, ensure_ascii=False, escape_forward_slashes=False)
+            yield line.encode("utf-8", "backslashreplace") + b"\n"
+
+    def _targets(self, message: Message) -> list[str]:
+        """The parent, and the latest ancestor by each author who is mentioned."""
+        targets = [message.parent] if message.parent else []
+        wanted = set(message.mentions or ())
+        ancestor, seen = self.messages.get(message.parent), {message.id}
+        while wanted and ancestor and ancestor.id not in seen:
+            names = {ancestor.author, ancestor.handle}
+            if wanted & names and ancestor.id != message.parent:
+                targets.append(ancestor.id)
+            wanted -= names
+            seen.add(ancestor.id)
+            ancestor = self.messages.get(ancestor.parent)
+        return targets

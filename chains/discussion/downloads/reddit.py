@@ -1,0 +1,157 @@
+"""A Reddit post and its comments, through prawcore with application-only OAuth."""
+
+import html
+import os
+from collections import deque
+from typing import Any
+from urllib.parse import quote
+
+import prawcore
+from mr_jobs.discussion.formats.fields import Fields, object_at, objects_at, required_id, text_at
+from mr_jobs.discussion.formats.reddit import read_thing
+
+from chains.discussion.downloads.connection import (
+    GARBLED,
+    TIMEOUT_SECONDS,
+    Refusal,
+    base_url,
+    credential,
+    patiently,
+)
+from chains.discussion.downloads.conversation import Conversation
+from chains.version import VERSION
+from mr_jobs.errors import InputError
+
+_COMMENTS_A_PAGE = 500
+_IDS_A_REQUEST = 100
+_WHERE_FROM = "It comes with an application registered at reddit.com/prefs/apps."
+
+
+class RedditDownload:
+    """Reddit leaves stubs for comments that it withholds: lists of ids, or a deep branch's top."""
+
+    def __init__(self, conversation: Conversation) -> None:
+        self._conversation = conversation
+        self._session = _session()
+        self._withheld: dict[str, None] = {}  # comment ids, in order
+        self._branches: deque[str] = deque()
+        self._exhausted: set[str] = set()  # asking for these again would go on for ever
+
+    def run(self, post: str) -> None:
+        self._conversation.root = f"t3_{post.lower()}"
+        page = f"/comments/{post.lower()}"
+        try:
+            self._take(self._listings(page))
+        except Refusal as refusal:
+            raise _explained(refusal) from None
+        while self._withheld or self._branches:
+            self._conversation.check_room()
+            if self._withheld:
+                self._expand(list(self._withheld)[:_IDS_A_REQUEST])
+            else:
+                top = self._branches.popleft()
+                self._exhausted.add(top)
+                self._take(self._listings(page, comment=top.removeprefix("t1_")))
+
+    def _listings(self, page: str, **parameters: str) -> list[Fields]:
+        answer = self._get(page, limit=_COMMENTS_A_PAGE, sort="old", **parameters)
+        return objects_at({"listings": answer}, "listings")
+
+    def _expand(self, ids: list[str]) -> None:
+        answer = self._get(
+            "/api/morechildren",
+            link_id=self._conversation.root,
+            children=",".join(ids),
+            sort="old",
+            api_type="json",
+        )
+        content = object_at({"answer": answer}, "answer", "json")
+        if content.get("errors") or "data" not in content:
+            self._note_gap()
+        things = objects_at(object_at(content, "data"), "things")
+        for id in ids:
+            del self._withheld[id]
+        if not any(self._is_new(thing) for thing in things):
+            self._exhausted.update(ids)
+        self._take(things)
+
+    def _is_new(self, thing: Fields) -> bool:
+        name = f"t1_{object_at(thing, 'data').get('id')}"
+        return thing.get("kind") == "t1" and name not in self._conversation.messages
+
+    def _take(self, things: list[Fields]) -> None:
+        """Breadth first, so that what is kept at the limit has its parents."""
+        waiting = deque(things)
+        while waiting:
+            thing = waiting.popleft()
+            kind, data = text_at(thing, "kind"), object_at(thing, "data")
+            if kind == "Listing":
+                waiting += objects_at(data, "children")
+            elif kind == "more":
+                self._remember(data)
+            else:
+                escaped = {"kind": kind, "data": _escaped(data)}
+                self._conversation.add(read_thing(escaped, self._conversation.floor))
+                if data.get("replies"):
+                    waiting.append(object_at(data, "replies"))
+        saved = self._conversation.messages
+        self._withheld = {id: None for id in self._withheld if f"t1_{id}" not in saved}
+
+    def _remember(self, stub: Fields) -> None:
+        ids = [str(id) for id in stub.get("children") or ()]
+        wanted = ids or [required_id(stub, "parent_id")]  # none: "continue this thread"
+        fresh = [name for name in wanted if name not in self._exhausted]
+        if fresh != wanted:
+            self._note_gap()
+        if ids:
+            self._withheld.update(dict.fromkeys(fresh))
+        else:
+            self._branches += fresh
+
+    def _note_gap(self) -> None:
+        self._conversation.gaps.append("Reddit lists comments that it does not hand out.")
+
+    def _get(self, path: str, **parameters: str | int) -> Any:
+        def request() -> Any:
+            try:
+                return self._session.request(method="GET", path=path, params=parameters)
+            except (prawcore.PrawcoreException, *GARBLED) as error:
+                raise Refusal("Reddit", getattr(error, "response", None)) from None
+
+        return patiently(request, self._conversation.progress)
+
+
+def _session() -> prawcore.Session:
+    user = os.environ.get("REDDIT_USERNAME", "").strip()  # Reddit asks whom it can contact
+    requestor = prawcore.Requestor(
+        user_agent=f"python:socialmr:{VERSION}" + (f" (by /u/{quote(user)})" if user else ""),
+        oauth_url=base_url("reddit", "https://oauth.reddit.com"),
+        reddit_url=base_url("reddit", "https://www.reddit.com"),
+        timeout=TIMEOUT_SECONDS,
+    )
+    authenticator = prawcore.TrustedAuthenticator(
+        requestor=requestor,
+        client_id=credential("REDDIT_CLIENT_ID", _WHERE_FROM),
+        client_secret=credential("REDDIT_CLIENT_SECRET", _WHERE_FROM),
+    )
+    return prawcore.session(authorizer=prawcore.ReadOnlyAuthorizer(authenticator=authenticator))
+
+
+def _escaped(data: Fields) -> Fields:
+    """prawcore asks for text as it was typed, and the reader expects it escaped as in exports."""
+    return data | {name: html.escape(text_at(data, name)) for name in ("body", "title", "selftext")}
+
+
+def _explained(refusal: Refusal) -> Exception:
+    if refusal.status == 401:
+        return InputError(
+            "Reddit refuses the credentials. Check REDDIT_CLIENT_ID and REDDIT_CLIENT_SECRET."
+        )
+    if refusal.status in (403, 451):
+        return InputError(
+            "Reddit denies access: the community is private, quarantined or banned, or the "
+            "application is not approved. Check that the post opens without logging in."
+        )
+    if refusal.status == 404:
+        return InputError("Reddit has no such post. Check the address.")
+    return refusal
