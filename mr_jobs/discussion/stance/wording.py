@@ -2,7 +2,6 @@
 
 import functools
 import html
-import os
 import re
 import unicodedata
 from dataclasses import dataclass
@@ -74,7 +73,8 @@ def _after_quotation(found: re.Match[str], source: str) -> str:
         return ""
     start = source.find(words[:_SHORTEST_QUOTATION])
     if start >= 0 and (opens_line or len(words) >= _SHORTEST_QUOTATION):
-        return " " + words[len(os.path.commonprefix([words, source[start:]])) :]
+        end = next((n for n, c in enumerate(words) if not source.startswith(c, start + n)), None)
+        return " " if end is None else " " + words[end:]
     return _SENTENCE_END.split(words, maxsplit=1)[-1] if opens_line else found[0]
 
 
