@@ -62,6 +62,7 @@ def main() -> None:
         graph = nx.parse_edgelist(
             lines, create_using=nx.DiGraph, nodetype=int, data=[("activation_prob", float)]
         )
+    graph.remove_edges_from(list(nx.selfloop_edges(graph)))  # which cynetdiff refuses
     trial = libraries[options.library](graph, options.start)
     began = time.perf_counter()
     sizes = [trial() for _ in range(options.trials)]

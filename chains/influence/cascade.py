@@ -19,6 +19,8 @@ from mr_jobs.influence.spread import SpreadStep
 from mr_jobs.influence.trace import SHOWN_ACTIVATIONS, WriteTrace
 from mr_jobs.network.ids import id_order
 
+TRACE_FOLDER = "trace"
+
 Start = Annotated[
     Sequence[str],
     Flag("the ids that start active; write --from=ID if one begins with -", "A,B", ("--from",)),
@@ -67,8 +69,8 @@ def cascade(
         summary: dict[str, Any] = {"trials": trials, "supersteps": loop.done}
         if trace:
             traced = graph.with_tables(chances).with_tables(active).run(WriteTrace)
-            chain.stage(traced, "trace")
-            summary["explanation"] = _narrate(start, traced.figures)
+            chain.stage(traced, TRACE_FOLDER)
+            summary |= {"explanation": _narrate(start, traced.figures), "contents": [TRACE_FOLDER]}
         return chain.finish(graph.run(WriteCascade, active, trials=trials).with_summary(**summary))
 
 

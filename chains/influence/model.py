@@ -48,6 +48,11 @@ class Model:
         elif chain.options["weights"] is not None:
             require_yelp(chain, "--weights", "Leave that option out")
         is_yelp = not _other_than_yelp(chain)
+        if is_yelp and rule == "column":
+            raise InputError(
+                f"{chain.input_name} has no column of probabilities. "
+                "Pass a number, weighted or impact as --probability."
+            )
         if rule is None:
             rule = "impact" if is_yelp else "weighted"
         return cls(rule, weights if is_yelp else None, chain.options["random_seed"])

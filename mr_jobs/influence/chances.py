@@ -7,11 +7,12 @@ Each node is sent once to each partition in which it has a friend.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from mrjob.step import MRStep
 
-from mr_jobs.blocks.arrays import sum_lists
+from mr_jobs.blocks.arrays import offsets_of, sum_lists
 from mr_jobs.blocks.partition import Mail, Partition
 from mr_jobs.blocks.table import Array, Counts, Nodes, Reals, Table, Words
 from mr_jobs.influence.coins import edge_keys
@@ -31,6 +32,10 @@ class Chances(Table):
     slot: Nodes  # by edge
     chance: Reals  # by edge
     key: Words  # by edge
+
+    @cached_property
+    def offsets(self) -> Array:
+        return offsets_of(self.degree)
 
 
 @dataclass

@@ -12,9 +12,9 @@ import numpy as np
 
 from mr_jobs.blocks.draws import draw_words
 from mr_jobs.blocks.partition import Partition
+from mr_jobs.influence.arrivals import Arrivals, merge_repeats
 from mr_jobs.influence.coins import WORD
 from mr_jobs.influence.spread import SpreadStep
-from mr_jobs.influence.trial_sets import Arrivals, merge_repeats
 
 _ROOTS_AT_ONCE = 1 << 20
 

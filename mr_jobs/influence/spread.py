@@ -14,14 +14,15 @@ from dataclasses import dataclass
 import numpy as np
 from mrjob.step import MRStep
 
-from mr_jobs.blocks.arrays import batches, offsets_of
+from mr_jobs.blocks.arrays import batches
 from mr_jobs.blocks.draws import scramble
 from mr_jobs.blocks.kernel import kernel_using
 from mr_jobs.blocks.partition import Mail, Partition
 from mr_jobs.blocks.table import Array, Nodes, Table
+from mr_jobs.influence.arrivals import Arrivals, unite
 from mr_jobs.influence.chances import Chances, Starts
 from mr_jobs.influence.coins import every_trial, toss, word_keys
-from mr_jobs.influence.trial_sets import Active, Arrivals, TrialsJob, admit, in_bands, unite
+from mr_jobs.influence.trial_sets import Active, TrialsJob, admit, in_bands
 
 TURNS_PER_TOSS = 50  # a toss in the interpreter, in turns of a plain loop
 _TRIES_AT_ONCE = 1 << 22
@@ -67,7 +68,7 @@ class SpreadStep(TrialsJob):
     def try_neighbors(self, here: Partition, chances: Chances, fresh: Active) -> Mail:
         lane, place = self.lane_and_place(fresh.cell)
         word_key = word_keys(self.first_word + lane % self.words)
-        edges = offsets_of(chances.degree), chances.slot, chances.chance, chances.key
+        edges = chances.offsets, chances.slot, chances.chance, chances.key
         tries = chances.degree[place]
         for rows in batches(tries, _TRIES_AT_ONCE):
             most = int(tries[rows].sum())

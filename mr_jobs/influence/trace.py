@@ -13,7 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 from mrjob.step import MRStep
 
-from mr_jobs.blocks.arrays import list_numbers, offsets_of, ranges, run_starts
+from mr_jobs.blocks.arrays import list_numbers, ranges, run_starts
 from mr_jobs.blocks.draws import scramble
 from mr_jobs.blocks.job import Columns
 from mr_jobs.blocks.kernel import kernel_using
@@ -46,7 +46,7 @@ class WriteTrace(GraphJob):
     def claim(self, here: Partition) -> Mail:
         chances, joined, ids = here.read(Chances), here.read(Joined), here.read(Names).id
         degree = chances.degree[joined.place]
-        edges = ranges(offsets_of(chances.degree)[joined.place], degree)
+        edges = ranges(chances.offsets[joined.place], degree)
         keys = chances.key[edges] ^ word_keys(np.array([0]))
         won = np.zeros(len(edges), bool)
         _toss_first_trial.for_work(TURNS_PER_TOSS * len(edges))(keys, chances.chance[edges], won)

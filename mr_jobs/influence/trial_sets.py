@@ -4,26 +4,19 @@ A track is one cascade, and a lane is one word of its trials: lane = track x wor
 A cell is one node in one lane: cell = lane x places + place. Only cells with a trial are stored.
 """
 
+import itertools
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
-from mr_jobs.blocks.arrays import find, run_starts
 from mr_jobs.blocks.table import Array, Counts, Table, Words
+from mr_jobs.influence.arrivals import Arrivals
 from mr_jobs.influence.coins import word_count
 from mr_jobs.network.analysis import GraphJob
 
 BAND_CELLS = 1 << 20
-DENSE_CELLS = 1 << 24  # up to here, a word for every cell is cheaper than sorting
-
-
-@dataclass
-class Arrivals(Table):
-    """Successful tries, each cell at most once."""
-
-    cell: Counts
-    trials: Words
 
 
 @dataclass
@@ -32,6 +25,9 @@ class Active(Table):
 
     cell: Counts
     trials: Words
+
+
+Cells = TypeVar("Cells", Active, Arrivals)
 
 
 class TrialsJob(GraphJob):
@@ -54,43 +50,18 @@ class TrialsJob(GraphJob):
         return lanes, cells - lanes * self.places
 
 
-def unite(tables: Iterable[Arrivals], cells: int) -> Arrivals:
-    """Each cell once and in order, with the trials of all tables. Cells are below *cells*."""
-    if cells <= DENSE_CELLS:
-        trials = np.zeros(cells, np.uint64)
-        for table in tables:
-            trials[table.cell] |= table.trials
-        reached = np.flatnonzero(trials != 0)
-        return Arrivals(reached, trials[reached])
-    united, waiting, waiting_cells = Arrivals.join([]), [], 0
-    for table in tables:
-        waiting.append(table)
-        waiting_cells += len(table.cell)
-        if waiting_cells > max(BAND_CELLS, len(united.cell)):
-            united, waiting, waiting_cells = merge_repeats(Arrivals.join([united, *waiting])), [], 0
-    return merge_repeats(Arrivals.join([united, *waiting]))
-
-
-def merge_repeats(table: Arrivals) -> Arrivals:
-    """Each cell once and in order.
-
-    >>> merge_repeats(Arrivals(np.array([7, 3, 7]), np.array([1, 2, 4])))
-    Arrivals(cell=array([3, 7]), trials=array([2, 5]))
-    """
-    table = table.take(np.argsort(table.cell, kind="stable"))
-    starts = run_starts(table.cell)
-    return Arrivals(table.cell[starts], np.bitwise_or.reduceat(table.trials, starts))
-
-
-def admit(bands: Iterable[Active], arrived: Arrivals) -> Iterator[tuple[Active, Active]]:
-    """Add ordered arrivals to the bands. Yields each band, and what is new in it."""
-    done = 0
-    for band in bands:
-        end = int(np.searchsorted(arrived.cell, band.cell[-1], "right"))
-        yield _admit_to_band(band, arrived.take(slice(done, end)))
-        done = end
-    beyond = Active(arrived.cell[done:], arrived.trials[done:])
-    yield beyond, beyond
+def admit(bands: Iterator[Active], arrivals: Iterable[Arrivals]) -> Iterator[tuple[Active, Active]]:
+    """Merge two streams that are in order of cell. Yields each band, and what is new in it."""
+    waiting = nothing = Active.join([])
+    for arrived in arrivals:
+        while len(arrived.cell):
+            if not len(waiting.cell):
+                waiting = next(bands, nothing)
+            last = min([arrived.cell[-1], *waiting.cell[-1:]])
+            (band, waiting), (due, arrived) = _cut_after(last, waiting), _cut_after(last, arrived)
+            yield _admit_to_band(band, due)
+    for band in itertools.chain([waiting], bands):
+        yield band, nothing
 
 
 def in_bands(active: Active) -> Iterator[Active]:
@@ -101,12 +72,21 @@ def in_bands(active: Active) -> Iterator[Active]:
         yield active.take(slice(size * band // count, size * (band + 1) // count))
 
 
+def _cut_after(last: int, table: Cells) -> tuple[Cells, Cells]:
+    end = np.searchsorted(table.cell, last, "right")
+    return table.take(slice(end)), table.take(slice(end, None))
+
+
 def _admit_to_band(band: Active, arrived: Arrivals) -> tuple[Active, Active]:
-    at, known = find(band.cell, arrived.cell)
-    fresh = Active(arrived.cell, np.where(known, arrived.trials & ~band.trials[at], arrived.trials))
+    if not len(band.cell):
+        return Active(arrived.cell, arrived.trials), Active(arrived.cell, arrived.trials)
+    at = np.searchsorted(band.cell, arrived.cell)
+    known = band.cell.take(at, mode="clip") == arrived.cell
+    before = band.trials.take(at, mode="clip") * known
     band.trials[at[known]] |= arrived.trials[known]
     grown = Active(
         np.insert(band.cell, at[~known], arrived.cell[~known]),
         np.insert(band.trials, at[~known], arrived.trials[~known]),
     )
+    fresh = Active(arrived.cell, arrived.trials & ~before)
     return grown, fresh.take(fresh.trials != 0)

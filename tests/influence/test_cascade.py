@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import chains
 from mr_jobs.blocks.draws import draw_words
-from mr_jobs.influence import coins, spread, trial_sets
+from mr_jobs.influence import arrivals, coins, spread, trial_sets
 from tests.influence import oracles
 from tests.support import (
     SAMPLE,
@@ -95,10 +95,13 @@ def test_only_the_random_seed_changes_the_outcome(tmp_path, monkeypatch):
     reordered = write_edges(tmp_path / "edges.tsv", [("0", "ann"), *rows])
     assert outcome(cascade(reordered, "70", "1", partitions=8, **options)) == usual
 
-    monkeypatch.setattr(trial_sets, "DENSE_CELLS", 0)
+    monkeypatch.setattr(arrivals, "HELD_CELLS", 30)
+    monkeypatch.setattr(arrivals, "_MARKS_PER_RUN", 8)
     monkeypatch.setattr(trial_sets, "BAND_CELLS", 16)
     monkeypatch.setattr(spread, "_TRIES_AT_ONCE", 20)
-    assert outcome(cascade(SAMPLE, "1", "70", partitions=2, **options)) == usual
+    for dense_cells in (10**6, 0):
+        monkeypatch.setattr(arrivals, "DENSE_CELLS", dense_cells)
+        assert outcome(cascade(SAMPLE, "1", "70", partitions=2, **options)) == usual
 
 
 @given(edge_lists(), partition_counts)
@@ -121,6 +124,13 @@ def test_the_trace_is_of_the_first_trial():
     activated = [node for _, node, _ in chains.open_result(f"{traced.folder}/trace").rows()]
     assert len(activated) > 5
     assert sorted(["1", *activated]) == sorted(by_id(cascade(SAMPLE, "1", trials=1, **options)))
+
+
+def test_a_result_with_a_trace_can_be_replaced(tmp_path):
+    path, output = write_edges(tmp_path / "edges.tsv", ["ab"]), tmp_path / "result"
+    cascade(path, "a", output=output, trace=True)
+    assert by_id(cascade(path, "b", output=output, overwrite=True)) == {"b": 1}
+    assert not (output / "trace").exists()
 
 
 def test_the_command_line_tells_the_trace(tmp_path):
@@ -147,6 +157,11 @@ def test_the_command_line_tells_the_trace(tmp_path):
 def test_a_wrong_call_is_refused(options, message):
     with pytest.raises(chains.InputError, match=message):
         chains.cascade(SAMPLE, **{"start": ["1"]} | options)
+
+
+def test_yelp_users_have_no_probability_column(user_file):
+    with pytest.raises(chains.InputError, match="no column of probabilities"):
+        cascade(user_file, "a", probability="column")
 
 
 def test_a_probability_above_one_in_the_file_is_refused_by_row(tmp_path):

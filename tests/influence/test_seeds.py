@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import chains
 from chains.influence.sample_size import Guarantee
-from mr_jobs.influence import greedy, trial_sets
+from mr_jobs.influence import arrivals, greedy, trial_sets
 from tests.influence import oracles
 from tests.support import SAMPLE, edge_lists, partition_counts, write_edges
 
@@ -56,7 +56,8 @@ def test_partitions_and_small_memory_change_nothing(monkeypatch):
 
     monkeypatch.setattr(greedy, "OFFERED_CELLS", 300)
     monkeypatch.setattr(trial_sets, "BAND_CELLS", 1000)
-    monkeypatch.setattr(trial_sets, "DENSE_CELLS", 0)
+    monkeypatch.setattr(arrivals, "DENSE_CELLS", 0)
+    monkeypatch.setattr(arrivals, "HELD_CELLS", 500)
     cramped = seeds(SAMPLE, 8, partitions=3, **options)
     assert list(cramped.rows()) == list(usual.rows())
     assert cramped.summary["jobs"] > usual.summary["jobs"]
