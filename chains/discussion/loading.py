@@ -18,6 +18,7 @@ from mr_jobs.discussion.mentions import FindMentions, PlanTour
 from mr_jobs.discussion.message import INTENTIONS
 from mr_jobs.discussion.roots import FindRoots, Regroup
 from mr_jobs.discussion.scattered import LinkScattered, MergeScattered
+from mr_jobs.discussion.seating import Seat
 from mr_jobs.discussion.whole import SPREAD_ABOVE
 from mr_jobs.errors import InputError
 
@@ -96,7 +97,8 @@ def _link_scattered(
     chain: Chain, partly_linked: JobOutput, rows: int, linking: dict[str, Any]
 ) -> list[JobOutput]:
     merged = chain.run(MergeScattered, partly_linked)
-    spent = [merged, climb(chain, merged, rows)]  # the climb refuses cycles
+    depths = climb(chain, merged, rows)
+    spent = [merged, chain.run(Seat, depths, lasting=[merged])]
     if merged.figures.count("mentioning"):
         tour = chain.run(PlanTour, lasting=[merged])
         stops = climb(chain, tour, 2 * rows)

@@ -2,7 +2,7 @@
 
 Links other than replies play no part. A lone root is a leaf at distance 0.
 
-    StartDepths  start     Posts, Links             -> Starts, for scattered discussions only
+    StartDepths  start     Posts, Links             -> Starts and Leaves of scattered discussions
     Distances    measure   Posts, Links, Climbers   -> Depths, to the owner of the discussion
                  write     Depths                   -> discussion, min, max, average, leaves
 
@@ -51,6 +51,12 @@ class Depths(Table):
         return Depths(names, least, most, *sums)
 
 
+@dataclass
+class Leaves(Table):
+    discussion: Texts
+    key: Texts
+
+
 class StartDepths(DiscussionJob):
     def steps(self) -> list[MRStep]:
         return [MRStep(reducer=self.start)]
@@ -61,7 +67,12 @@ class StartDepths(DiscussionJob):
         places = here.place(links.source[replies])
         above = np.full(len(posts.id), "", object)
         above[places] = keys_of(posts.discussion[places], here.read(LinkDetails).target_id[replies])
-        yield here.keep(Starts(posts.keys(), above).take(posts.is_scattered == 1))
+        starts = Starts(posts.keys(), above).take(posts.is_scattered == 1)
+        yield here.send(starts, owners(here, starts.key))
+        leaves = _leaves(self, here, posts)
+        scattered = posts.take(leaves[posts.is_scattered[leaves] == 1])
+        keys = scattered.keys()
+        yield here.send(Leaves(scattered.discussion, keys), owners(here, keys))
 
 
 class Distances(DiscussionJob):
@@ -79,13 +90,13 @@ class Distances(DiscussionJob):
         }
 
     def measure(self, here: Partition) -> Mail:
-        posts, incoming = here.read(Posts), here.read(Incoming)
-        answered = here.place(incoming.target[incoming.is_reply == 1])
-        places = self.kept_places(here, posts)
-        leaves = places[~np.isin(places, answered)]
-        depth = _depths(here, posts)[leaves]
-        depths = Depths(posts.discussion[leaves], depth, depth, depth, np.ones_like(depth))
-        depths = depths.combined()
+        posts, scattered, climbers = here.read(Posts), here.read(Leaves), climbed(here)
+        leaves = _leaves(self, here, posts)
+        whole = leaves[posts.is_scattered[leaves] == 0]
+        climbed_steps = climbers.steps[Index(climbers.key).rows(scattered.key)]
+        depth = np.concatenate([_local_depths(here, posts)[whole], climbed_steps])
+        names = np.concatenate([posts.discussion[whole], scattered.discussion])
+        depths = Depths(names, depth, depth, depth, np.ones_like(depth)).combined()
         yield here.send(depths, owners(here, depths.discussion))
 
     def write(self, here: Partition) -> Mail:
@@ -98,12 +109,15 @@ class Distances(DiscussionJob):
         )
 
 
-def _depths(here: Partition, posts: Posts) -> Array:
+def _leaves(job: DiscussionJob, here: Partition, posts: Posts) -> Array:
+    incoming = here.read(Incoming)
+    answered = here.place(incoming.target[incoming.is_reply == 1])
+    return np.setdiff1d(job.kept_places(here, posts), answered)
+
+
+def _local_depths(here: Partition, posts: Posts) -> Array:
     links = here.read(Links)
     local = links.take((links.is_reply == 1) & (here.owner(links.target) == here.number))
     above = np.full(len(posts.id), ABSENT)
     above[here.place(local.source)] = here.place(local.target)
-    _, depth = climb_locally(above, posts.id)
-    scattered, climbers = posts.is_scattered == 1, climbed(here)
-    depth[scattered] = climbers.steps[Index(climbers.key).rows(posts.take(scattered).keys())]
-    return depth
+    return climb_locally(above, posts.id)[1]

@@ -40,7 +40,6 @@ from mr_jobs.discussion.tables import (
     from_rows,
     has_words,
     keys_of,
-    nodes_at,
     rows_of,
 )
 from mr_jobs.errors import InputError
@@ -112,7 +111,7 @@ class LinkingJob(BlockJob):
     def confirm(
         self, here: Partition, messages: Messages, nodes: Array, claimed: Iterable[Claims]
     ) -> Mail:
-        """Turn the claims on these messages into links, and keep the messages as posts."""
+        """Turn the claims on these messages into links, and count them by their label's source."""
         index = Index(messages.keys())
         counts: Counter[str] = Counter()
         for claims in claimed:
@@ -129,12 +128,14 @@ class LinkingJob(BlockJob):
             yield from self._send_links(here, claims.take(kept), messages, nodes, targets[kept])
         here.report(**counts)
 
-    def keep_posts(self, here: Partition, messages: Messages, is_scattered: bool) -> Mail:
-        flags = np.full(len(messages.id), is_scattered)
-        yield here.keep(Posts(messages.discussion, messages.id, messages.weight, flags))
+    def send_posts(
+        self, here: Partition, messages: Messages, nodes: Array, is_scattered: bool
+    ) -> Mail:
+        flags, homes = np.full(len(nodes), is_scattered), here.owner(nodes)
+        yield here.send(Posts(messages.discussion, messages.id, messages.weight, flags), homes)
         if self.keep_contents:
             contents = (messages.parent, messages.author, messages.text, messages.properties)
-            yield here.keep(Contents(*contents))
+            yield here.send(Contents(*contents), homes)
 
     @functools.cached_property
     def classifier(self) -> "Classifier":
@@ -168,7 +169,7 @@ class LinkingJob(BlockJob):
             & ((claims.author == "") | (claims.author != messages.author[targets]))
         )
         links = Links(claims.source, nodes[targets], claims.intention, claims.is_reply, defeats)
-        yield here.keep(Incoming(*links.columns()))
+        yield here.send(Incoming(*links.columns()), here.owner(links.target))
         yield here.send_to_owners(links)
         yield here.send(
             LinkDetails(claims.target_id, claims.labelled_by, claims.confidence),
@@ -180,10 +181,6 @@ def read_classifier(model: Source | None, storage: Storage) -> "Classifier":
     from mr_jobs.discussion.stance.classifier import load_classifier  # heavy, and seldom needed
 
     return load_classifier(b"".join(byte_blocks(Split(model), storage)) if model else None)
-
-
-def numbered(here: Partition, count: int, first: int = 0) -> Array:
-    return nodes_at(here, np.arange(first, first + count))
 
 
 def _stated_links(messages: Messages, mentioned: Mentioned) -> Stated:

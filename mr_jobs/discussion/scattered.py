@@ -2,9 +2,10 @@
 
     MergeScattered  merge     Scattered              -> Scattered once each, Starts, Children
     LinkScattered   state     Scattered, Mentioned   -> Claims to the owner of their target
-                    receive   Scattered, Claims      -> Posts, Incoming; Links to their source
+                    receive   Scattered, Claims      -> Posts, Links and Incoming, to their nodes
 
-Between the two, `Climb` checks the parents for cycles, and mentions are looked up.
+Between the two, `Climb` finds depths and cycles, `Seat` numbers the messages, and mentions are
+looked up.
 """
 
 import numpy as np
@@ -12,10 +13,10 @@ from mrjob.step import MRStep
 
 from mr_jobs.blocks.job import BlockJob
 from mr_jobs.blocks.partition import Mail, Partition
-from mr_jobs.blocks.table import Array
 from mr_jobs.discussion.climbing import Starts
-from mr_jobs.discussion.linking import Claims, LinkingJob, numbered
+from mr_jobs.discussion.linking import Claims, LinkingJob
 from mr_jobs.discussion.mentions import Children, Mentioned
+from mr_jobs.discussion.seating import Bands, Grants, seated_nodes
 from mr_jobs.discussion.tables import (
     Contents,
     Incoming,
@@ -56,18 +57,13 @@ class LinkScattered(LinkingJob):
 
     def state(self, here: Partition) -> Mail:
         messages = here.read(Scattered)
-        claims = self.claim(messages, _nodes(here, messages), here.read(Mentioned))
+        claims = self.claim(messages, seated_nodes(here), here.read(Mentioned))
         yield here.send(claims, owners(here, claims.target_keys()))
-        yield here.pass_on(Scattered, Labels, *_ALREADY_LINKED)
+        yield here.pass_on(Scattered, Bands, Grants, Labels, *_ALREADY_LINKED)
 
     def receive(self, here: Partition) -> Mail:
-        messages = here.read(Scattered)
+        messages, nodes = here.read(Scattered), seated_nodes(here)
         claimed = (claims for _, claims in here.read_each(Claims))
-        yield from self.confirm(here, messages, _nodes(here, messages), claimed)
-        yield from self.keep_posts(here, messages, is_scattered=True)
+        yield from self.confirm(here, messages, nodes, claimed)
+        yield from self.send_posts(here, messages, nodes, is_scattered=True)
         yield here.pass_on(*_ALREADY_LINKED)
-
-
-def _nodes(here: Partition, messages: Scattered) -> Array:
-    """Their numbers follow those of the partition's whole discussions."""
-    return numbered(here, len(messages.id), first=len(here.read(Posts).id))

@@ -126,14 +126,19 @@ def spell_key(key: str) -> str:
     return f"message {name!r}" + (f" of discussion {discussion!r}" if discussion else "")
 
 
-def owners(sender: Sender, names: Array) -> Array:
-    """The partition of each key or discussion. A key with a final separator stays with the key."""
-    if sender.partitions == 1:
-        return np.zeros(len(names), np.int64)
+def hashes(names: Array) -> Array:
+    """32 bits for each key or discussion. A final separator makes no difference."""
     sums = (zlib.crc32(name.rstrip(SEPARATOR).encode()) for name in names.tolist())
     # A CRC is linear, so similar ids share low bits until these are mixed.
     mixed = np.fromiter(sums, np.uint64, len(names)) * np.uint64(0x9E3779B97F4A7C15)
-    return (mixed >> np.uint64(32)).astype(np.int64) % sender.partitions
+    return (mixed >> np.uint64(32)).astype(np.int64)
+
+
+def owners(sender: Sender, names: Array) -> Array:
+    """The partition of each key or discussion."""
+    if sender.partitions == 1:
+        return np.zeros(len(names), np.int64)
+    return hashes(names) % sender.partitions
 
 
 def nodes_at(sender: Sender, places: Array) -> Array:

@@ -11,7 +11,7 @@ import numpy as np
 
 from mr_jobs.blocks.partition import Mail, Partition
 from mr_jobs.discussion.climbing import climb_locally
-from mr_jobs.discussion.linking import LinkingJob, numbered
+from mr_jobs.discussion.linking import LinkingJob
 from mr_jobs.discussion.mentions import mentioned_locally
 from mr_jobs.discussion.tables import (
     Index,
@@ -19,6 +19,7 @@ from mr_jobs.discussion.tables import (
     Messages,
     Scattered,
     is_among,
+    nodes_at,
     owners,
     without_duplicates,
 )
@@ -48,10 +49,10 @@ class LinkWhole(LinkingJob):
         keys = messages.keys()
         parent_rows = Index(keys).rows(messages.parent_keys())
         climb_locally(parent_rows, keys)  # refuses cycles
-        nodes = numbered(here, len(keys))
+        nodes = nodes_at(here, np.arange(len(keys)))
         claims = self.claim(messages, nodes, mentioned_locally(messages, keys, parent_rows))
         yield from self.confirm(here, messages, nodes, [claims])
-        yield from self.keep_posts(here, messages, is_scattered=False)
+        yield from self.send_posts(here, messages, nodes, is_scattered=False)
         yield here.pass_on(Labels)
 
     def _too_large(self, here: Partition) -> list[str]:

@@ -1,0 +1,119 @@
+"""The three defeater algorithms side by side, and the default on a million messages."""
+
+import argparse
+import json
+import random
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+from benchmarks.measure import Table, scratch, socialmr
+
+ALGORITHMS = ("grounded", "optimized", "original")
+DENSE_MESSAGES, DENSE_ATTACKS = 931, 4505
+SMALL_DISCUSSION = 10
+
+Message = dict[str, Any]
+
+
+def main(argv: list[str]) -> int:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks discussions", description=__doc__)
+    parser.add_argument("--seeds", type=int, default=3, help="how many dense discussions")
+    parser.add_argument("--messages", type=int, default=1_000_000, help="0 for no large input")
+    parser.add_argument("--shapes", nargs="+", choices=SHAPES, default=list(SHAPES))
+    options = parser.parse_args(argv)
+    agree = compare_algorithms(options.seeds) if options.seeds else True
+    if options.messages:
+        measure_shapes(options.shapes, options.messages)
+    return 0 if agree else 1
+
+
+def compare_algorithms(seeds: int) -> bool:
+    table = Table(
+        f"Discussions of {DENSE_MESSAGES} messages and {DENSE_ATTACKS:,} attacks",
+        *("seed", "algorithm", "supersteps", "messages sent", "per attack", "time", "same rows"),
+    )
+    agree = True
+    for seed in range(seeds):
+        with scratch() as folder:
+            path = _write(folder, dense_discussion(random.Random(seed)))
+            for algorithm in ALGORITHMS:
+                output = folder / algorithm
+                run, summary = socialmr("defeaters", path, "--algorithm", algorithm, "-o", output)
+                same = _rows(output) == _rows(folder / ALGORITHMS[0])
+                agree &= same
+                sent = summary["messages_sent"]
+                table.row(
+                    *(seed, algorithm, summary["supersteps"], f"{sent:,}"),
+                    f"{sent / summary['attacks']:.2f}",
+                    run.time,
+                    None if algorithm == ALGORITHMS[0] else "yes" if same else "NO",
+                    **run.figures,
+                )
+    return agree
+
+
+def measure_shapes(shapes: Iterable[str], size: int) -> None:
+    table = Table(
+        f"Defeaters among {size:,} messages",
+        *("shape", "discussions", "attacks", "jobs", "supersteps", "time", "largest process"),
+    )
+    for shape in shapes:
+        with scratch() as folder:
+            path = _write(folder, SHAPES[shape](random.Random(0), size))
+            run, summary = socialmr("defeaters", path, "-o", folder / "verdicts")
+        counts = (f"{summary[key]:,}" for key in ("discussions", "attacks", "jobs", "supersteps"))
+        table.row(shape, *counts, run.time, run.memory, **run.figures)
+
+
+def dense_discussion(draw: random.Random) -> Iterator[Message]:
+    """Each message attacks its parent. The other attacks go to ancestors, as mentions do."""
+    ancestors: list[list[int]] = [[]]
+    for number in range(1, DENSE_MESSAGES):
+        parent = draw.randrange(number // 3, number)
+        ancestors.append([parent, *ancestors[parent]])
+    further = [(number, a) for number, above in enumerate(ancestors) for a in above[1:]]
+    targets = [above[:1] for above in ancestors]
+    for number, ancestor in draw.sample(further, DENSE_ATTACKS - (DENSE_MESSAGES - 1)):
+        targets[number].append(ancestor)
+    return (_message(draw, 0, number, attacked) for number, attacked in enumerate(targets))
+
+
+def forest(draw: random.Random, size: int, each: int) -> Iterator[Message]:
+    for count in range(size):
+        discussion, number = divmod(count, each)
+        yield _message(draw, discussion, number, [draw.randrange(number)] if number else [])
+
+
+def chain(draw: random.Random, size: int) -> Iterator[Message]:
+    """With equal weights, so that every status hangs on the last message."""
+    return (_message(draw, 0, n, [n - 1] if n else []) | {"weight": 1} for n in range(size))
+
+
+SHAPES: dict[str, Callable[[random.Random, int], Iterator[Message]]] = {
+    "pairs": lambda draw, size: forest(draw, size, 2),
+    "small": lambda draw, size: forest(draw, size, SMALL_DISCUSSION),
+    "single": lambda draw, size: forest(draw, size, size),
+    "chain": chain,
+}
+
+
+def _message(draw: random.Random, discussion: int, number: int, attacked: list[int]) -> Message:
+    return {
+        "discussion": discussion,
+        "id": number,
+        "parent": attacked[0] if attacked else None,
+        "weight": draw.randrange(16),
+        "links": [{"to": target, "intention": "attack"} for target in attacked],
+    }
+
+
+def _write(folder: Path, messages: Iterable[Message]) -> Path:
+    path = folder / "messages.jsonl"
+    with path.open("w", encoding="utf-8") as file:
+        file.writelines(json.dumps(message) + "\n" for message in messages)
+    return path
+
+
+def _rows(output: Path) -> list[bytes]:
+    return sorted(row for part in output.glob("part-*") for row in part.read_bytes().splitlines())

@@ -1,0 +1,39 @@
+"""The discussion commands on YARN."""
+
+import pytest
+
+from chains import defeaters, discussions, distances
+from tests.cluster.support import UBER, assert_same, same_on_yarn
+from tests.discussion.models import attacking_model
+from tests.discussion.reference import reply, write_lines
+from tests.support import shared
+
+pytestmark = pytest.mark.cluster
+
+
+def test_defeaters_on_a_raw_listing():
+    result = same_on_yarn(defeaters, shared("discussions/rumoureval/reddit-8n9173.json"))
+    assert result.summary["label_sources"]["built-in"] > 0
+
+
+def test_discussions_with_a_model_and_labels(tmp_path):
+    messages = [reply(n, n - 1 or None, text="Tea\tor café?", discussion="d") for n in (1, 2, 3)]
+    path = write_lines(tmp_path / "talk.jsonl", messages)
+    (tmp_path / "labels.csv").write_text("2,1,support\n")
+    options = {"stance_model": attacking_model(tmp_path), "labels": tmp_path / "labels.csv"}
+    result = same_on_yarn(discussions, path, **options)
+    assert result.summary["label_sources"] == {"labels": 1, "model": 1}
+
+
+def test_distances_without_named_discussions(tmp_path):
+    path = write_lines(tmp_path / "talk.jsonl", [reply(1), reply(2, 1), reply(3, 2), reply(4, 1)])
+    assert list(same_on_yarn(distances, path).rows()) == [("1", 1, 2, 1.5, 2)]
+
+
+def test_defeaters_on_a_spread_discussion(tmp_path):
+    replies = (reply(n, 1, "attack", discussion="d") for n in range(2, 8))
+    path = write_lines(tmp_path / "talk.jsonl", [reply(1, discussion="d"), *replies])
+    options = {"partitions": 2, "spread_above": 2}  # on which the supersteps depend
+    there = defeaters(path, runner="hadoop", mrjob_options=UBER, **options)
+    assert_same(there, defeaters(path, runner="inline", **options))
+    assert there.summary["supersteps"] == 2
