@@ -23,6 +23,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from mr_jobs.blocks.memory import reuse_freed_memory
 from mr_jobs.errors import InputError, SocialmrError
 
 FAILURE_PREFIX = b"!\t"  # sorts before every other key
@@ -78,6 +79,7 @@ class _EarlierFailure(Exception):
 
 
 def main(word: str, phase: str) -> None:
+    reuse_freed_memory()
     threading.Thread(target=_keep_alive, daemon=True).start()
     failures: list[bytes] = []
     output = sys.stdout.buffer

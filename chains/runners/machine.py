@@ -20,6 +20,7 @@ from typing import Any
 
 from chains.core.progress import Progress
 from chains.runners.runner import Remember, Runner, Step
+from mr_jobs.blocks.memory import reuse_freed_memory
 from mr_jobs.errors import SocialmrError
 from mr_jobs.storage import Storage
 from mr_jobs.task import Order, run_task
@@ -96,6 +97,7 @@ def _follow_driver(stop_reader: multiprocessing.connection.Connection) -> None:
         multiprocessing.connection.wait([stop_reader, driver.sentinel])
         os._exit(0)
 
+    reuse_freed_memory()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     threading.Thread(target=watch, daemon=True).start()

@@ -72,6 +72,15 @@ def sum_lists(values: Array, sizes: Array) -> Array:
     return np.diff(offsets_of(values)[offsets_of(sizes)])
 
 
+def count_in_lists(positions: Array, offsets: Array) -> Array:
+    """How many of some ascending positions lie in each of consecutive lists.
+
+    >>> count_in_lists(np.array([0, 1, 4]), np.array([0, 2, 2, 5])).tolist()
+    [2, 0, 1]
+    """
+    return np.diff(np.searchsorted(positions, offsets))
+
+
 def add_up(positions: Array, amounts: Array, size: int) -> Array:
     """Total the amounts at each position, keeping integers exact.
 

@@ -1,10 +1,12 @@
 """Result rows as text: tab-separated, with backslash escapes."""
 
+import itertools
 import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
+import ujson
 
 from mr_jobs.blocks.table import Array
 
@@ -47,7 +49,7 @@ def list_items(ids: Array) -> list[str]:
 def join_lists(items: Sequence[str], offsets: Array) -> Array:
     """One comma-separated value for each of consecutive lists of `list_items`."""
     bounds = offsets.tolist()
-    joined = (",".join(items[start:end]) for start, end in zip(bounds, bounds[1:], strict=False))  # noqa: RUF007
+    joined = (",".join(items[start:end]) for start, end in itertools.pairwise(bounds))
     return np.fromiter(joined, dtype=object)
 
 
@@ -71,10 +73,10 @@ def leading_rows(columns: Sequence[Array], score: Array, order: Array) -> list[l
 
 
 def _cells(column: Array) -> list[str]:
+    if column.dtype != object:  # ujson spells numbers exactly, and faster than `str`
+        return ujson.dumps(column.tolist())[1:-1].split(",")
     cells = list(map(str, column.tolist()))
-    if column.dtype == object and _SPECIAL.search("".join(cells)):
-        return list(map(escape, cells))
-    return cells
+    return list(map(escape, cells)) if _SPECIAL.search("".join(cells)) else cells
 
 
 def _clip(cell: Any) -> Any:

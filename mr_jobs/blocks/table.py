@@ -63,7 +63,10 @@ class Table:
 
     def take(self, rows: Array | slice) -> Self:
         """Select rows. Columns are equally long, or left empty where they do not apply."""
-        return type(self)(*(column[rows] if len(column) else column for column in self.columns()))
+        if isinstance(rows, slice):
+            return type(self)(*(column[rows] for column in self.columns()))
+        chosen = np.flatnonzero(rows) if rows.dtype == bool else rows
+        return type(self)(*(c.take(chosen) if len(c) else c for c in self.columns()))
 
     @classmethod
     def join(cls, tables: Sequence[Self]) -> Self:

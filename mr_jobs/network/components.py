@@ -75,7 +75,7 @@ def _descending_edges(graph: Graph, own: Array) -> Links:
 
 
 def _components(size: int, sources: Array, targets: Array) -> Array:
-    from scipy.sparse import coo_array, csgraph  # slow to import, and only this job needs it
+    from scipy.sparse import coo_array, csgraph  # slow to import, and few commands need it
 
     links = coo_array((np.ones(len(sources)), (sources, targets)), shape=(size, size))
     component: Array = csgraph.connected_components(links, directed=False)[1]

@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from mr_jobs.blocks.arrays import distinct, list_numbers, offsets_of, sum_lists
+from mr_jobs.blocks.arrays import count_in_lists, distinct, list_numbers, offsets_of
 from mr_jobs.blocks.partition import AnyTable, Parcel, Partition
 from mr_jobs.blocks.table import Array, Counts, Flags, Ids, Nodes, Reals, Table
 
@@ -63,11 +63,9 @@ class Graph(Table):
 
     def only(self, edges: Array) -> "Graph":
         """The graph with just the edges of a mask."""
-        kept = (
-            column[edges] if len(column) else column
-            for column in (self.slot, self.arrows, self.weight)
-        )
-        return Graph(sum_lists(edges, self.degree), self.loop, self.contacts, *kept)
+        kept = np.flatnonzero(edges)
+        columns = (c.take(kept) if len(c) else c for c in (self.slot, self.arrows, self.weight))
+        return Graph(count_in_lists(kept, self.offsets), self.loop, self.contacts, *columns)
 
     def following(self, arrow: int) -> "Graph":
         """The graph with just its OUT edges, or just its IN edges."""
@@ -77,7 +75,7 @@ class Graph(Table):
     def degree_along(self, arrow: int) -> Array:
         """By place: the out-degree or the in-degree."""
         along = self.arrows & arrow > 0
-        return self.degree if along.all() else sum_lists(along, self.degree)
+        return self.degree if along.all() else count_in_lists(np.flatnonzero(along), self.offsets)
 
 
 def own_nodes(here: Partition, count: int) -> Array:

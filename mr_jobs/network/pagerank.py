@@ -116,10 +116,12 @@ def _fraction(part: Array, whole: Array) -> Array:
 
 def _spread(graph: Graph, rank: Array, out_weight: Array) -> Array:
     """What each contact receives from this partition."""
+    from scipy.sparse import csc_array  # slow to import, and few commands need it
+
     if len(graph.weight):
-        sent = rank.take(graph.place) * _fraction(graph.weight, out_weight.take(graph.place))
+        share = _fraction(graph.weight, out_weight.take(graph.place))
     else:
-        sent = _fraction(rank, out_weight).repeat(graph.degree)
-    amounts = np.zeros(len(graph.contacts))
-    np.add.at(amounts, graph.slot, sent)
+        share, rank = np.ones(len(graph.slot)), _fraction(rank, out_weight)
+    shape = (len(graph.contacts), len(rank))
+    amounts: Array = csc_array((share, graph.slot, graph.offsets.astype(np.int32)), shape) @ rank
     return amounts

@@ -14,6 +14,7 @@ import boto3
 import pytest
 from moto.core import DEFAULT_ACCOUNT_ID
 from moto.emr.models import emr_backends
+from moto.emr.responses import ElasticMapReduceResponse
 from moto.server import ThreadedMotoServer
 
 from mr_jobs.blocks.protocol import hadoop_hash
@@ -36,6 +37,8 @@ def endpoint():
 def aws(endpoint, monkeypatch, tmp_path_factory):
     monkeypatch.setenv("AWS_ENDPOINT_URL", endpoint)
     account = Aws(tmp_path_factory)
+    # moto has no CancelSteps.
+    monkeypatch.setattr(ElasticMapReduceResponse, "cancel_steps", account.cancel, raising=False)
     worker = threading.Thread(target=account.serve)
     worker.start()
     yield account
@@ -56,6 +59,7 @@ class Aws:
         ]
         self.finished = threading.Event()
         self.on_step = self.run_step  # gives the step's final state, or None to leave it running
+        self.cancelled = 0
         self._folders = folders
         self._backend = emr_backends[DEFAULT_ACCOUNT_ID]["us-east-1"]
         self._backend.reset()
@@ -64,8 +68,12 @@ class Aws:
     def clusters(self):
         return list(self._backend.clusters.values())
 
-    def states(self):
-        return [cluster["Status"]["State"] for cluster in self.emr.list_clusters()["Clusters"]]
+    def terminated(self):
+        return [c["Status"]["State"] == "TERMINATED" for c in self.emr.list_clusters()["Clusters"]]
+
+    def cancel(self):
+        self.cancelled += 1
+        return "{}"
 
     def keys(self, uri=""):
         prefix = uri.removeprefix(self.root).lstrip("/")
@@ -105,7 +113,7 @@ class Aws:
             for line in run(given["-mapper"], self.read(key)).splitlines(keepends=True):
                 shuffled[hadoop_hash(line.split(b"\t")[0]) % reducers].append(line)
         for number, lines in shuffled.items():
-            by_key = sorted(reversed(lines), key=lambda line: line.split(b"\t")[0])
+            by_key = sorted(lines[::-1], key=lambda line: line.split(b"\t")[0])
             self.write(f"{output}/part-{number:05}", run(given["-reducer"], b"".join(by_key)))
         return "COMPLETED"
 

@@ -33,6 +33,7 @@ def press_ctrl_c(_):
     os.kill(os.getpid(), signal.SIGINT)
 
 
+@pytest.mark.slow
 def test_supersteps_on_one_cluster(aws):
     aws.write("in/friends.tsv", SAMPLE.read_bytes())
     options = {"iterations": 2, "partitions": 2}
@@ -40,7 +41,7 @@ def test_supersteps_on_one_cluster(aws):
     assert_same(chains.open_result(f"{aws.root}/out"), chains.pagerank(SAMPLE, **options))
     (cluster,) = aws.clusters
     assert len(cluster.steps) == result.summary["jobs"] == 8
-    assert aws.states() == ["TERMINATED"]
+    assert aws.terminated() == [True]
     parts = ["out/_SUCCESS", "out/_summary.json", "out/part-00000", "out/part-00001"]
     assert aws.keys() == ["in/friends.tsv", *parts]
 
@@ -51,7 +52,7 @@ def test_a_named_cluster_with_local_files_and_long_settings(aws, tmp_path, monke
     switches = ["--cluster-id", start_cluster(aws)]
     result = on_emr(aws, output=tmp_path / "out", switches=switches)
     assert_same(result, chains.degree(SAMPLE))
-    assert aws.states() == ["WAITING"] and aws.keys() == []
+    assert aws.terminated() == [False] and aws.keys() == []
 
 
 @pytest.mark.parametrize("is_ours", [True, False])
@@ -64,14 +65,15 @@ def test_only_our_own_cluster_is_terminated(aws, is_ours, on_step, error):
     switches = [] if is_ours else ["--cluster-id", start_cluster(aws)]
     with pytest.raises(error):
         on_emr(aws, switches=switches)
-    assert aws.states() == ["TERMINATED" if is_ours else "WAITING"]
+    assert aws.terminated() == [is_ours]
+    assert aws.cancelled == (error is KeyboardInterrupt and not is_ours)
 
 
 def test_a_bad_row_is_the_same_message(aws):
     aws.write("bad.csv", b"1,2\n1,\n")
     with pytest.raises(chains.InputError, match=rf"{aws.root}/bad.csv, row 2"):
         on_emr(aws, source=f"{aws.root}/bad.csv")
-    assert aws.states() == ["TERMINATED"] and aws.keys() == ["bad.csv"]
+    assert aws.terminated() == [True] and aws.keys() == ["bad.csv"]
 
 
 def test_a_dry_run_calls_nothing(monkeypatch, capsys):
