@@ -16,8 +16,9 @@ Record = dict[str, Any]
 # The first of these that a result has is its score.
 _SCORE_COLUMNS = (
     "mean_spread", "degree", "triangles", "coefficient", "rank", "cliques", "size", "mutual",
-    "count", "impact", "probability",
+    "count", "impact", "probability", "max", "nodes",
 )  # fmt: skip
+_STATUSES = ("accepted", "defeated", "undecided")
 
 
 def top_rows(result: Result, count: int) -> list[list[Any]]:
@@ -26,7 +27,10 @@ def top_rows(result: Result, count: int) -> list[list[Any]]:
 
     def standing(row: tuple[Any, ...]) -> tuple[Any, ...]:
         record = dict(zip(columns, row, strict=True))
-        return -score(record), [id_order(name) for name in _ids(record)]
+        if "status" in record:
+            status = _STATUSES.index(record["status"])
+            return status, -record["weight"], record["discussion"], record["id"]
+        return -score(record), _tie_breaker(record)
 
     return list(map(list, heapq.nsmallest(count, result.rows(), key=standing)))
 
@@ -51,10 +55,13 @@ def _scoring(result: Result) -> Callable[[Record], float]:
     return lambda row: row[score]
 
 
-def _ids(row: Record) -> list[str]:
-    if "members" in row:
-        return next(csv.reader([row["members"]]))
-    return [row[name] for name in ("discussion", "id") if name in row]
+def _tie_breaker(row: Record) -> Any:
+    if "message" in row:
+        return row["message"]["discussion"], row["message"]["id"]
+    if "discussion" in row:
+        return row["discussion"]
+    ids = next(csv.reader([row["members"]])) if "members" in row else [row["id"]]
+    return list(map(id_order, ids))
 
 
 def _group_sizes(result: Result) -> dict[str, int]:

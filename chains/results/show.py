@@ -7,6 +7,9 @@ from chains.core.command import Flag, command
 from chains.core.result import open_result
 from chains.results.opening import Folder, open_rows
 from chains.results.ranking import top_rows
+from chains.results.table import holds_messages
+
+_SHOWN_OF_A_MESSAGE = ("discussion", "id", "parent", "author", "text")
 
 
 @command("socialmr show results/ranks --top 20")
@@ -23,4 +26,9 @@ def show(
     if top is None:
         return open_result(folder, mrjob_options=tuple(mrjob_options)).summary
     result = open_rows(folder, mrjob_options)
-    return result.summary | {"top": top_rows(result, top)}
+    rows = top_rows(result, top)
+    if not holds_messages(result):
+        return result.summary | {"top": rows}
+    cells = [[message[name] or "" for name in _SHOWN_OF_A_MESSAGE] for (message,) in rows]
+    types = ["text"] * len(_SHOWN_OF_A_MESSAGE)
+    return result.summary | {"columns": list(_SHOWN_OF_A_MESSAGE), "types": types, "top": cells}

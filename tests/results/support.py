@@ -3,6 +3,7 @@
 import csv
 import json
 
+import chains
 from mr_jobs.blocks.rows import escape
 
 HOSTILE = [
@@ -42,3 +43,20 @@ def write_result(folder, command, columns, rows, **summary):
     (folder / "_summary.json").write_text(json.dumps(summary))
     (folder / "_SUCCESS").touch()
     return folder
+
+
+def write_hostile_discussion(path):
+    """Each message attacks the one before it. Id, author and text are all hostile."""
+    messages = [
+        {"discussion": HOSTILE[2], "id": text, "author": text, "text": text, "weight": weight}
+        | ({"parent": parent, "links": [{"to": parent, "intention": "attack"}]} if parent else {})
+        for weight, (parent, text) in enumerate(zip([None, *HOSTILE], HOSTILE, strict=False))
+    ]
+    path.write_text("".join(json.dumps(message) + "\n" for message in messages))
+    return path
+
+
+def page_of(tmp_path, *results, **options):
+    folders = [getattr(result, "folder", result) for result in results]
+    chains.report(folders, output=tmp_path / "report.html", **options)
+    return (tmp_path / "report.html").read_text("utf-8")

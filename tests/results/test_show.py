@@ -6,8 +6,9 @@ import chains
 from chains import InputError
 from chains.cli.main import run
 from tests.results.support import HOSTILE
-from tests.support import SAMPLE
+from tests.support import ROOT, SAMPLE
 
+YELP = ROOT / "data" / "yelp_users.json"
 CALLS = [
     ("neighbors", {"chunk_size": 7}),
     ("degree", {}),
@@ -20,12 +21,17 @@ CALLS = [
     ("cliques", {}),
     ("recommend", {}),
     ("recommend", {"per_user": True}),
+    ("cascade", {"start": ["1"], "trials": 64, "directed": False}),
+    ("seeds", {"k": 3, "epsilon": 0.6}),
+    ("impact", {}),
+    ("influencers", {"trials": 64}),
 ]
 
 
 @pytest.mark.parametrize(("name", "options"), CALLS, ids=str)
 def test_top_rows_continue_those_of_the_command(name, options):
-    result = getattr(chains, name)(SAMPLE, partitions=2, runner="inline", **options)
+    sample = YELP if name in ("impact", "influencers") else SAMPLE
+    result = getattr(chains, name)(sample, partitions=2, runner="inline", **options)
     own = result.summary["top"]
     top = chains.show(result.folder, top=15)["top"]
     assert len(top) == min(15, len(list(result.rows())))

@@ -4,7 +4,7 @@ import pytest
 
 import chains
 from chains import InputError, SocialmrError
-from tests.results.support import write_result
+from tests.results.support import write_hostile_discussion, write_result
 from tests.services.servers import CASSANDRA, HOST, KAFKA
 from tests.support import SAMPLE
 
@@ -57,6 +57,14 @@ def test_chunks_of_one_node_do_not_replace_each_other(session, hostile_graph):
     chunks = chains.neighbors(hostile_graph, chunk_size=2)
     export(chunks.folder, "chunks")
     assert select(session, "chunks", chunks.columns) == sorted(chunks.rows())
+
+
+def test_messages_are_keyed_by_discussion_and_id(session, tmp_path):
+    messages = chains.discussions(write_hostile_discussion(tmp_path / "talk.jsonl"))
+    export(messages.folder, "messages")
+    columns = ["discussion", "id", "parent", "text", "weight"]
+    stored = [tuple(message[name] for name in columns) for (message,) in messages.rows()]
+    assert select(session, "messages", columns) == sorted(stored)
 
 
 def test_a_table_of_another_layout_is_left_alone(session, ranks, hostile_graph):

@@ -6,7 +6,7 @@ from typing import Any
 from chains.core.result import Result
 from chains.results.exporting.address import CONNECT_SECONDS, Address
 from chains.results.exporting.extras import import_extra
-from chains.results.exporting.table import FlatTable, flatten
+from chains.results.table import FlatTable, flatten
 from mr_jobs.errors import InputError, SocialmrError
 
 _FORM = "cassandra://HOST[:PORT]/KEYSPACE/TABLE, with up to 48 letters, digits and '_' in a name"

@@ -8,7 +8,7 @@ from typing import Any
 
 from chains.core.result import Result
 from chains.results.exporting.extras import import_extra
-from chains.results.exporting.table import Row, flatten, records, to_json
+from chains.results.table import Row, flatten, records, to_json
 from mr_jobs.blocks.rows import escape
 from mr_jobs.errors import InputError
 

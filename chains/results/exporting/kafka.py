@@ -6,7 +6,7 @@ from typing import Any
 from chains.core.result import Result
 from chains.results.exporting.address import CONNECT_SECONDS, Address
 from chains.results.exporting.extras import import_extra
-from chains.results.exporting.table import flatten, records, to_json
+from chains.results.table import flatten, records, to_json
 from mr_jobs.errors import SocialmrError
 
 _FORM = "kafka://HOST[:PORT]/TOPIC, with letters, digits, '.', '_' and '-' in TOPIC"

@@ -1,5 +1,6 @@
 """Laying out a discussion as a tree of replies, with its other links as curves."""
 
+import textwrap
 from collections import defaultdict
 from dataclasses import dataclass
 
@@ -7,7 +8,9 @@ from chains.results.reporting.threads import Message, Thread
 from chains.results.reporting.wording import clip, spell
 
 WIDTH = 1040
-_WIDEST_COLUMN = 96
+_WIDEST_COLUMN = 280
+_LETTER_WIDTH = 6.6
+_SHORTEST_EXCERPT_LINE = 16
 _LARGEST_RADIUS = 17
 _LIGHTEST_SHADE = 0.15
 _HOVER_LENGTH = 500
@@ -24,6 +27,7 @@ class Mark:
     shade: float
     label: str
     hover: str
+    excerpt: list[str]  # lines beside the mark, where there is room
 
 
 @dataclass(frozen=True)
@@ -49,7 +53,8 @@ def draw(thread: Thread) -> Drawing:
     across = min(_WIDEST_COLUMN, WIDTH / (columns + 1))
     down = max(36, min(76, 480 / (depth + 1)))
     radius = min(_LARGEST_RADIUS, 0.42 * across, 0.26 * down)
-    left = (WIDTH - (columns - 1) * across) / 2
+    letters = int((across - 2 * radius - 24) / _LETTER_WIDTH) if down > 50 else 0
+    left = (WIDTH - (columns - 0.5) * across) / 2
     points = {
         name: complex(left + cell.real * across, 30 + cell.imag * down)
         for name, cell in cells.items()
@@ -59,7 +64,7 @@ def draw(thread: Thread) -> Drawing:
     marks, arrows = [], []
     for name, message in messages.items():
         share = (message.weight - lightest) / span if span else 0.5
-        marks.append(_mark(message, points[name], share))
+        marks.append(_mark(message, points[name], share, letters))
         for target in [to for to in message.links if to in points][:_ARROWS_PER_MESSAGE]:
             path = _path(points[name], points[target], radius, target == message.above)
             arrows.append(Arrow(path, message.links[target]))
@@ -86,9 +91,10 @@ def _tree_cells(messages: dict[str, Message]) -> dict[str, Point]:
     return cells
 
 
-def _mark(message: Message, point: Point, weight_share: float) -> Mark:
+def _mark(message: Message, point: Point, weight_share: float, letters: int) -> Mark:
     by = f" by {clip(message.author, 60)}" if message.author else ""
     facts = ", ".join(filter(None, [message.status, f"weight {spell(message.weight)}"]))
+    excerpt = clip(message.text, _HOVER_LENGTH) if letters >= _SHORTEST_EXCERPT_LINE else ""
     return Mark(
         round(point.real, 1),
         round(point.imag, 1),
@@ -96,6 +102,7 @@ def _mark(message: Message, point: Point, weight_share: float) -> Mark:
         round(_LIGHTEST_SHADE + (1 - _LIGHTEST_SHADE) * weight_share, 2),
         f"{message.weight:.3g}",
         f"{clip(message.id, 60)}{by}: {facts}\n{clip(message.text, _HOVER_LENGTH)}".strip(),
+        textwrap.wrap(excerpt, letters, max_lines=2, placeholder="…") if excerpt else [],
     )
 
 

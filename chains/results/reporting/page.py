@@ -1,6 +1,7 @@
 """Putting results on a page. The template escapes all text; only Matplotlib's SVG is markup."""
 
-from collections.abc import Sequence
+import posixpath
+from collections.abc import Iterator, Sequence
 
 import jinja2
 
@@ -13,9 +14,9 @@ from chains.version import VERSION
 
 
 def render_page(results: Sequence[Result], title: str | None = None) -> bytes:
-    summaries = [result.summary for result in results]
-    inputs = {_origin(result, results) for result in results}
-    has_one_input = len(inputs) == 1
+    shown = list(_with_drawings(results))
+    summaries = [result.summary for result, _ in shown]
+    has_one_input = len(set(map(input_files, summaries))) == 1
     templates = jinja2.Environment(
         loader=jinja2.PackageLoader("chains.results.reporting"),
         autoescape=True,
@@ -29,43 +30,45 @@ def render_page(results: Sequence[Result], title: str | None = None) -> bytes:
         version=VERSION,
         headline=headline(summaries) if has_one_input else {},
         sections=[
-            (section_of(result.summary, not has_one_input), _drawings(result, results))
-            for result in results
+            (section_of(result.summary, not has_one_input), drawings) for result, drawings in shown
         ],
         drawing_width=WIDTH,
     )
     return page.encode(errors="replace")
 
 
-def _drawings(result: Result, results: Sequence[Result]) -> list[Drawing]:
-    """A discussion is drawn once: with its verdicts, if they are on the page."""
-    if _has_verdicts(result):
-        threads = pick_threads(result, _messages_of(result, results))
-    elif result.summary["command"] == "discussions":
-        if any(_has_verdicts(r) and _messages_of(r, results) is result for r in results):
-            return []
-        threads = pick_threads(None, result)
-    else:
-        return []
-    return list(map(draw, threads))
+def _with_drawings(results: Sequence[Result]) -> Iterator[tuple[Result, list[Drawing]]]:
+    """Messages whose verdicts are on the page are shown with those, and not on their own."""
+    messages = [result for result in results if result.summary["command"] == "discussions"]
+    judged = {
+        result: next((each for each in messages if _is_about(result, each)), None)
+        for result in results
+        if result.summary["command"] == "defeaters" and "status" in result.columns
+    }
+    for result in results:
+        if result in judged:
+            yield result, list(map(draw, pick_threads(result, judged[result])))
+        elif result not in messages:
+            yield result, []
+        elif result not in judged.values():
+            yield result, list(map(draw, pick_threads(None, result)))
 
 
-def _has_verdicts(result: Result) -> bool:
-    return result.summary["command"] == "defeaters" and "status" in result.columns
+def _is_about(verdicts: Result, messages: Result) -> bool:
+    """Whether the verdicts were reached on that result, or on the files that it was made from."""
+    judged, read = (
+        [posixpath.normpath(name) for name in input_files(result.summary)]
+        for result in (verdicts, messages)
+    )
+    parts = [f"{messages.folder}/{name}" for name in messages.summary["parts"]]
+    return any(_is_same_file(name, other) for name in judged for other in read + parts)
 
 
-def _messages_of(verdicts: Result, results: Sequence[Result]) -> Result | None:
-    """The `discussions` result about the same input, or else the only one."""
-    given = [result for result in results if result.summary["command"] == "discussions"]
-    same = [each for each in given if _origin(each, results) == _origin(verdicts, results)]
-    return same[0] if same else given[0] if len(given) == 1 else None
+def _is_same_file(*paths: str) -> bool:
+    """Summaries name files as they were typed, so either path may be relative.
 
-
-def _origin(result: Result, results: Sequence[Result]) -> tuple[str, ...]:
-    """The files that a result is about, also when it read them through another result."""
-    files = input_files(result.summary)
-    first = "/" + files[0].lstrip("./") if files else None  # as typed, so perhaps relative
-    for other in results:
-        if first and any(f"{other.folder}/{p}".endswith(first) for p in other.summary["parts"]):
-            return input_files(other.summary)
-    return files
+    >>> _is_same_file("/data/a.json", "../data/a.json"), _is_same_file("x/a.json", "y/a.json")
+    (True, False)
+    """
+    backwards = ([name for name in reversed(path.split("/")) if name != ".."] for path in paths)
+    return all(first == second for first, second in zip(*backwards, strict=False))

@@ -26,11 +26,11 @@ _SUBJECTS: dict[str, tuple[str, str, tuple[str, ...]]] = {
     "influencers": ("Influencers", "How far each community's leaders reach.", ("candidates",)),
     "seeds": ("Seeds", "The nodes that reach furthest together.", ("estimated_spread",)),
     "discussions": ("Discussions", "Messages and the links between them.", ("discussions",)),
-    "distances": ("Distances", "Reply steps from each last word to the first.", ("discussions",)),
+    "distances": ("Distances", "Reply steps from each leaf to its root.", ("discussions",)),
     "defeaters": (
         "Accepted and defeated messages",
         "A message is accepted when no accepted message defeats it.",
-        ("accepted", "defeated", "undecided"),
+        ("discussions", "attacks", "accepted", "defeated", "undecided"),
     ),
 }  # fmt: skip
 _ABOUT_THE_INPUT = ("nodes", "edges")
@@ -38,7 +38,7 @@ _NOT_LISTED = {
     *_ABOUT_THE_INPUT, "format_version", "rows", "directed", "input_files", "jobs", "seconds",
     "partitions", "shuffled_bytes", "reducer_skew", "resumed_jobs", "supersteps", "messages_sent",
 }  # fmt: skip
-_SILENT_AT_ZERO = {"bad_rows", "self_loops", "outside_friends"}
+_SILENT_AT_ZERO = {"bad_rows", "self_loops", "outside_friends", "duplicates", "missing_parents"}
 
 
 @dataclass(frozen=True)
@@ -111,4 +111,6 @@ def _subject(summary: Summary) -> tuple[str, str, tuple[str, ...]]:
 
 
 def _figures(summary: Summary, keys: list[str]) -> dict[str, str]:
-    return {key.replace("_", " "): spell(summary[key]) for key in keys if key in summary}
+    renamed = {"nodes": "messages"} if "discussions" in summary else {}
+    given = [key for key in keys if key in summary]
+    return {renamed.get(key, key.replace("_", " ")): spell(summary[key]) for key in given}

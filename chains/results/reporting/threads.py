@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from chains.core.result import Result
-from chains.results.exporting.table import records
+from chains.results.table import records
 from mr_jobs.network.ids import id_order
 
 MOST_THREADS = 3
