@@ -44,7 +44,8 @@ def visit(browser, file, **options):
     page.on("console", lambda message: logged.append(message.text))
     page.on("pageerror", lambda error: logged.append(error.message))
     page.on("request", lambda request: requested.append(request.url))
-    page.goto(file.as_uri(), wait_until="networkidle")
+    page.goto(file.as_uri())
+    page.wait_for_load_state("networkidle")  # on its own, this can come before the page is parsed
     return page, logged, requested
 
 

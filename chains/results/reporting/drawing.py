@@ -8,7 +8,7 @@ from chains.results.reporting.threads import Message, Thread
 from chains.results.reporting.wording import clip, spell
 
 WIDTH = 1040
-_WIDEST_COLUMN = 280
+_WIDEST_COLUMN = 320
 _LETTER_WIDTH = 6.6
 _SHORTEST_EXCERPT_LINE = 16
 _LARGEST_RADIUS = 17
@@ -50,8 +50,8 @@ def draw(thread: Thread) -> Drawing:
     cells = _tree_cells(messages)
     columns = max(cell.real for cell in cells.values()) + 1
     depth = max(cell.imag for cell in cells.values())
-    across = min(_WIDEST_COLUMN, WIDTH / (columns + 1))
-    down = max(36, min(76, 480 / (depth + 1)))
+    across = min(_WIDEST_COLUMN, WIDTH / (columns + 0.5))
+    down = max(36, min(84, 520 / (depth + 1)))
     radius = min(_LARGEST_RADIUS, 0.42 * across, 0.26 * down)
     letters = int((across - 2 * radius - 24) / _LETTER_WIDTH) if down > 50 else 0
     left = (WIDTH - (columns - 0.5) * across) / 2
@@ -106,19 +106,21 @@ def _mark(message: Message, point: Point, weight_share: float, letters: int) -> 
     )
 
 
-def _path(start: Point, end: Point, radius: float, is_straight: bool) -> str:
+def _path(start: Point, end: Point, radius: float, is_reply: bool) -> str:
     """An SVG curve that stops short of both marks, to leave room for its arrowhead."""
-    if start == end:
-        first, second = start + radius * (3.4 - 2j), start + radius * (3.4 + 2j)
+    way = end - start
+    if is_reply:  # up, across and up again, clear of the excerpts; heads fan out below the mark
+        first = start + 0.75j * way.imag
+        second = end - 0.75j * way.imag - 2.5 * radius * way.real / (abs(way.real) + 6 * radius)
+    elif way:
+        sideways = min(44, abs(way) / 3) * 1j * _unit(way)
+        first, second = start + way / 3 + sideways, end - way / 3 + sideways
     else:
-        sideways = 0 if is_straight else min(44, abs(end - start) / 3) * 1j * _unit(end - start)
-        first, second = (
-            (2 * near + far) / 3 + sideways for near, far in ((start, end), (end, start))
-        )
+        first, second = start + radius * (-3.4 - 2j), start + radius * (-3.4 + 2j)
     start += radius * _unit(first - start)
     end += (1.15 * radius + 2) * _unit(second - end)
-    places = [f"{point.real:.1f},{point.imag:.1f}" for point in (start, first, second, end)]
-    return f"M{places[0]} L{places[3]}" if is_straight else "M{} C{} {} {}".format(*places)
+    places = (f"{point.real:.1f},{point.imag:.1f}" for point in (start, first, second, end))
+    return "M{} C{} {} {}".format(*places)
 
 
 def _unit(vector: Point) -> Point:

@@ -1,6 +1,7 @@
 """Putting results on a page. The template escapes all text; only Matplotlib's SVG is markup."""
 
 import posixpath
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 import jinja2
@@ -16,7 +17,10 @@ from chains.version import VERSION
 def render_page(results: Sequence[Result], title: str | None = None) -> bytes:
     shown = list(_with_drawings(results))
     summaries = [result.summary for result, _ in shown]
-    has_one_input = len(set(map(input_files, summaries))) == 1
+    by_input = defaultdict(list)
+    for summary in summaries:
+        by_input[input_files(summary)].append(summary)
+    has_one_input = len(by_input) == 1
     templates = jinja2.Environment(
         loader=jinja2.PackageLoader("chains.results.reporting"),
         autoescape=True,
@@ -28,7 +32,7 @@ def render_page(results: Sequence[Result], title: str | None = None) -> bytes:
     page = templates.get_template("page.html").render(
         title=title or (has_one_input and input_name(summaries[0])) or "Results",
         version=VERSION,
-        headline=headline(summaries) if has_one_input else {},
+        headlines=[(input_name(group[0]), headline(group)) for group in by_input.values()],
         sections=[
             (section_of(result.summary, not has_one_input), drawings) for result, drawings in shown
         ],

@@ -1,8 +1,10 @@
 """What the page says about each result."""
 
+import posixpath
 from dataclasses import dataclass
 from typing import Any
 
+from chains.core.result import PART
 from chains.results.reporting.pictures import Picture, Summary, largest_groups, pictures_of
 from chains.results.reporting.wording import clip, spell
 
@@ -62,7 +64,7 @@ def section_of(summary: Summary, with_input: bool) -> Section:
     """*with_input* is for a page on which results are about different inputs."""
     title, about, _ = _subject(summary)
     numbers = [key for key, value in summary.items() if isinstance(value, int | float)]
-    keys = [*_ABOUT_THE_INPUT] * with_input + [key for key in numbers if key not in _NOT_LISTED]
+    keys = [key for key in numbers if key not in _NOT_LISTED]
     pictures = pictures_of(summary)
     needs_rows = summary["top"] and len(pictures) < 2 and summary["types"] != ["json"]
     return Section(
@@ -91,8 +93,10 @@ def input_files(summary: Summary) -> tuple[str, ...]:
 def input_name(summary: Summary) -> str:
     """Without its folders, which the page's readers have no use for."""
     files = input_files(summary)
-    others = summary.get("input_files", len(files)) - 1
-    name = clip(files[0].rpartition("/")[2], 80) if files else ""
+    folder, name = posixpath.split(files[0] if files else "")
+    if folder and PART.fullmatch(name):
+        return clip(posixpath.basename(folder), 80)
+    name, others = clip(name, 80), summary.get("input_files", 0) - 1
     return f"{name} and {others:,} more" if others > 0 else name
 
 
