@@ -134,7 +134,6 @@ class Triangles(GraphJob):
         spans = np.zeros((len(at_middle), 2), np.uint64)
         spans[closing.node // rows] = np.transpose([closing.offsets[:-1], closing.offsets[1:]])
         marks = np.zeros(len(at_high), np.uint8)
-        hits = np.zeros(closing.size.max(initial=0) + 1, np.uint64)
         senders = zip(here.read_each(Middles), here.read_each(Highs), strict=True)
         for (_, middles), (_, highs) in senders:
             at_low = np.zeros(len(middles.node), np.int64)
@@ -144,7 +143,6 @@ class Triangles(GraphJob):
                 (spans, closing.end, closing.worth),
                 (at_low, at_middle, at_high),
                 marks,
-                hits,
             )
             yield here.send_to_owners(Corners(middles.node, at_low).take(at_low > 0))
         for counts, line, lines in ((at_middle, row, rows), (at_high, column, columns)):
@@ -170,14 +168,8 @@ def count_corners(here: Partition, places: int) -> Array:
 
 
 @Kernel
-def _close_wedges(
-    middles: Trio, highs: Trio, closing: Trio, corners: Trio, marks: Array, hits: Array
-) -> None:
-    """For each low node, mark its highs, then look for marks along its middles' edges.
-
-    Hits are gathered without a branch, which the processor could not predict, and indices are
-    unsigned, which spares a check for negative ones. Together that triples the speed.
-    """
+def _close_wedges(middles: Trio, highs: Trio, closing: Trio, corners: Trio, marks: Array) -> None:
+    """For each low node, mark its highs, then look for marks along its middles' edges."""
     middle_offsets, middle_end, middle_worth = middles
     high_offsets, high_end, high_worth = highs
     spans, closing_end, closing_worth = closing
@@ -188,16 +180,13 @@ def _close_wedges(
         for edge in range(high_offsets[low], high_offsets[low + 1]):
             marks[high_end[edge]] = high_worth[edge]
         for edge in range(middle_offsets[low], middle_offsets[low + 1]):
-            middle, found = middle_end[edge], np.uint64(0)
+            middle, worth, for_low, for_middle = middle_end[edge], middle_worth[edge], 0, 0
             for third in range(spans[middle, 0], spans[middle, 1]):
-                hits[found] = third
-                found += np.uint64(marks[np.uint32(closing_end[np.uint64(third)])] != 0)
-            for_low = for_middle = np.int64(0)
-            for hit in hits[:found]:
-                high = np.uint32(closing_end[hit])
-                for_low += closing_worth[hit]
-                for_middle += marks[high]
-                at_high[high] += middle_worth[edge]
+                high = np.uint32(closing_end[third])  # unsigned, it needs no wraparound check
+                if marks[high]:
+                    for_low += int(closing_worth[third])
+                    for_middle += int(marks[high])
+                    at_high[high] += worth
             at_low[low] += for_low
             at_middle[middle] += for_middle
         for edge in range(high_offsets[low], high_offsets[low + 1]):
