@@ -60,6 +60,8 @@ def test_quotations_are_not_the_authors_words(message, own):
 
 def test_a_huge_message_is_cut():
     assert len(Wording.of("no " * 1_000_000).text) <= MAX_CHARACTERS
+    assert Wording.of("😂" * 2000).sentiment == Wording.of("😂" * 50).sentiment
+    assert Wording.of(f"&#{'9' * 5000} no").tokens == ("no",)
 
 
 def test_an_answer_does_not_depend_on_its_batch(model):

@@ -7,15 +7,6 @@ import httpx
 from atproto_client import Client, models
 from atproto_client.exceptions import RequestErrorBase
 from atproto_client.request import Request
-from mr_jobs.discussion.formats.bluesky import read_thread
-from mr_jobs.discussion.formats.fields import (
-    Fields,
-    count_at,
-    object_at,
-    objects_at,
-    optional_id,
-    required_id,
-)
 
 from chains.discussion.downloads.connection import (
     GARBLED,
@@ -25,6 +16,15 @@ from chains.discussion.downloads.connection import (
     patiently,
 )
 from chains.discussion.downloads.conversation import Conversation
+from mr_jobs.discussion.formats.bluesky import read_thread
+from mr_jobs.discussion.formats.fields import (
+    Fields,
+    count_at,
+    object_at,
+    objects_at,
+    optional_id,
+    required_id,
+)
 from mr_jobs.errors import InputError
 
 _DEPTH = 10  # the service gives no more at once, though its schema allows 1000

@@ -7,8 +7,6 @@ from typing import Any
 from urllib.parse import quote
 
 import prawcore
-from mr_jobs.discussion.formats.fields import Fields, object_at, objects_at, required_id, text_at
-from mr_jobs.discussion.formats.reddit import read_thing
 
 from chains.discussion.downloads.connection import (
     GARBLED,
@@ -20,6 +18,8 @@ from chains.discussion.downloads.connection import (
 )
 from chains.discussion.downloads.conversation import Conversation
 from chains.version import VERSION
+from mr_jobs.discussion.formats.fields import Fields, object_at, objects_at, required_id, text_at
+from mr_jobs.discussion.formats.reddit import read_thing
 from mr_jobs.errors import InputError
 
 _COMMENTS_A_PAGE = 500

@@ -7,8 +7,6 @@ from urllib.parse import urlsplit
 
 import requests
 import tweepy
-from mr_jobs.discussion.formats.fields import Fields, Nested, object_at, required_id, text_at
-from mr_jobs.discussion.formats.twitter import read_v2, read_v2_page
 
 from chains.discussion.downloads.connection import (
     GARBLED,
@@ -19,6 +17,8 @@ from chains.discussion.downloads.connection import (
     patiently,
 )
 from chains.discussion.downloads.conversation import Conversation
+from mr_jobs.discussion.formats.fields import Fields, Nested, object_at, required_id, text_at
+from mr_jobs.discussion.formats.twitter import read_v2, read_v2_page
 from mr_jobs.errors import InputError
 
 _FIELDS = {

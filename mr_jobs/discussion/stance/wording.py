@@ -2,6 +2,7 @@
 
 import functools
 import html
+import itertools
 import re
 import unicodedata
 from dataclasses import dataclass
@@ -11,12 +12,15 @@ from typing import Any
 MAX_CHARACTERS = 2000
 _MAX_WITH_QUOTATIONS = 10 * MAX_CHARACTERS
 _SHORTEST_QUOTATION = 12
+_MAX_EMOJI = 50  # VADER spells each one out, and takes time quadratic in the words
 
 _TYPOGRAPHY = str.maketrans("\u2018\u2019\u201c\u201d", "''\"\"")
 _LINK = re.compile(r"https?://[^\s)]+|\bwww\.[^\s)]+")
 _ADDRESSEES = re.compile(r"^(?:\.?@[\w.-]+[\s,:]*)+")
 _QUOTATION = re.compile(r"(?:(?P<line>^)| )>+(?![:=(<_\d]) *(?P<words>(?:(?! >).)*)", re.MULTILINE)
 _SENTENCE_END = re.compile(r"[.?!]\s")
+_EMOJI = re.compile("[\u2190-\u2bff\U0001f000-\U0001faff]")
+_OVERLONG_ENTITY = re.compile(r"&#\d{10,}")  # html.unescape can fail on these
 _EMPHASIS = re.compile(r"[*~`]+")
 # Scripts that put no space between words: each character is a token.
 _UNSPACED = "\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3040-\u30ff\u3400-\u9fff"
@@ -58,11 +62,13 @@ class Wording:
     @functools.cached_property
     def sentiment(self) -> dict[str, float]:
         """VADER's shares `pos` and `neg`, and its `compound` from -1 to 1. English and emoji."""
-        return dict(_analyzer().polarity_scores(self.text))
+        excess = next(itertools.islice(_EMOJI.finditer(self.text), _MAX_EMOJI, None), None)
+        return dict(_analyzer().polarity_scores(self.text[: excess.start() if excess else None]))
 
 
 def _normalized(message: str) -> str:
-    text = unicodedata.normalize("NFKC", html.unescape(message[:_MAX_WITH_QUOTATIONS]))
+    text = html.unescape(_OVERLONG_ENTITY.sub("", message[:_MAX_WITH_QUOTATIONS]))
+    text = unicodedata.normalize("NFKC", text)
     return _EMPHASIS.sub("", text.translate(_TYPOGRAPHY)).strip()
 
 
