@@ -11,7 +11,6 @@ from benchmarks.measure import Table, scratch, socialmr
 
 ALGORITHMS = ("grounded", "optimized", "original")
 DENSE_MESSAGES, DENSE_ATTACKS = 931, 4505
-SMALL_DISCUSSION = 10
 
 Message = dict[str, Any]
 
@@ -20,7 +19,7 @@ def main(argv: list[str]) -> int:
     parser = argparse.ArgumentParser(prog="python -m benchmarks discussions", description=__doc__)
     parser.add_argument("--seeds", type=int, default=3, help="how many dense discussions")
     parser.add_argument("--messages", type=int, default=1_000_000, help="0 for no large input")
-    parser.add_argument("--shapes", nargs="+", choices=SHAPES, default=list(SHAPES))
+    parser.add_argument("--shapes", nargs="+", choices=SHAPES, default=["pairs", "single"])
     options = parser.parse_args(argv)
     agree = compare_algorithms(options.seeds) if options.seeds else True
     if options.messages:
@@ -92,7 +91,6 @@ def chain(draw: random.Random, size: int) -> Iterator[Message]:
 
 SHAPES: dict[str, Callable[[random.Random, int], Iterator[Message]]] = {
     "pairs": lambda draw, size: forest(draw, size, 2),
-    "small": lambda draw, size: forest(draw, size, SMALL_DISCUSSION),
     "single": lambda draw, size: forest(draw, size, size),
     "chain": chain,
 }

@@ -8,7 +8,7 @@ import ujson
 
 from mr_jobs.discussion.message import Message
 from mr_jobs.reading.json_values import json_id
-from mr_jobs.reading.text import BadRow
+from mr_jobs.reading.text import BadRow, shown
 
 Fields = dict[str, Any]
 
@@ -29,7 +29,8 @@ Found = Iterator[Message | Nested | Counted]
 
 
 def wrong(name: str, kind: str, value: Any) -> BadRow:
-    return BadRow(f'"{name}" must be {kind}, not {ujson.dumps(value)[:40]}')
+    spelled = shown(value) if isinstance(value, str) else ujson.dumps(value)[:40]
+    return BadRow(f'"{name}" must be {kind}, not {spelled}')
 
 
 def required_id(fields: Fields, name: str) -> str:

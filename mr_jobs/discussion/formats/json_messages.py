@@ -46,7 +46,7 @@ def _read_value(value: Any, floor: bool) -> Found:
 
 
 def _message_reader(fields: Fields) -> Reader:
-    if "author_name" in fields and "format_version" not in fields:
+    if "author_name" in fields and fields.keys().isdisjoint(("format_version", "author")):
         return reddit.read_plain
     if not _OWN_FIELDS.isdisjoint(fields):
         return own.read_own
