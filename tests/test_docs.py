@@ -1,0 +1,64 @@
+"""The examples in the manual and in `--help` run, and the manual's links lead somewhere."""
+
+import os
+import re
+import shlex
+import subprocess
+import sys
+
+import pytest
+
+from chains.cli.main import run
+from chains.core.command import COMMANDS
+from tests.support import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+FENCED = re.compile(r"^ *```(sh|python)\n(.*?)^ *```", re.MULTILINE | re.DOTALL)
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+
+
+@pytest.fixture(autouse=True)
+def like_a_checkout(tmp_path, monkeypatch):
+    for name in ("data", "hadoop_conf"):
+        (tmp_path / name).symlink_to(ROOT / name)
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PYTHONPATH", str(ROOT), prepend=os.pathsep)
+
+
+def run_line(line):
+    """Lines for make, pip and Hadoop are the subject of other tests."""
+    program, *words = shlex.split(line, comments=True) or [""]
+    if program == "socialmr":
+        assert run(words) == 0, line
+    elif program == "python" and words[1:2] != ["benchmarks"]:
+        subprocess.run([sys.executable, *words], check=True, capture_output=True)
+
+
+@pytest.mark.slow
+@each_page
+def test_examples(page, tmp_path):
+    program = ""
+    for language, block in FENCED.findall(page.read_text()):
+        if language == "python":
+            program += block
+        else:
+            for line in block.replace("\\\n", " ").splitlines():
+                run_line(line)
+    if program:
+        (tmp_path / "example.py").write_text(program)
+        subprocess.run([sys.executable, "example.py"], check=True)
+
+
+@pytest.mark.slow
+def test_the_demo_and_the_examples_of_help():
+    lines = (ROOT / "data" / "demo.txt").read_text().splitlines()
+    examples = [f"socialmr {line}" for line in lines if not line.startswith("#")]
+    examples += [e for c in COMMANDS.values() if "runner" in c.parameters for e in c.examples]
+    for example in dict.fromkeys(examples):
+        run_line(f"{example} --overwrite")
+
+
+@each_page
+def test_links(page):
+    for target, _ in re.findall(r"\]\((?!http)([^)#]+)(#[^)]*)?\)", page.read_text()):
+        assert (page.parent / target).exists(), target
