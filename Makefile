@@ -39,13 +39,22 @@ demo: $(VENV)/installed ## Run the main analyses on the samples in data/
 		printf '\n$$ socialmr %s\n\n' "$$line"; $(BIN)/socialmr $$line || exit; done
 
 test: $(VENV)/installed-test ## Run the tests that need no Java
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto --dist worksteal
 
 test-slow: $(VENV)/installed-test ## Run the larger checks, and install on each Python that is here
-	$(BIN)/pytest -q -n auto -m slow
+	$(BIN)/pytest -q -n auto --dist worksteal -m slow
 
 test-cluster: $(VENV)/installed-test cluster-up ## Run every analysis on YARN
-	$(BIN)/pytest -q -n 3 -m cluster tests/cluster
+	$(BIN)/pytest -q -n 3 --dist worksteal -m cluster tests/cluster
+
+test-services: $(VENV)/installed-test $(VENV)/installed-browser services-up ## Test the exports and the report (needs Chromium)
+	$(BIN)/pytest -q -m services tests/services; status=$$?; $(MAKE) services-down; exit $$status
+
+services-up: ## Start Kafka and Cassandra on this machine (needs a JDK and Maven)
+	@$(PYTHON) -m tests.services.servers up
+
+services-down: ## Stop them
+	@$(PYTHON) -m tests.services.servers down
 
 lint: $(VENV)/installed-lint $(VENV)/installed-test ## Run ruff and mypy
 	$(BIN)/ruff check .

@@ -18,6 +18,8 @@ _MRJOB_NOTE = "mrjob's own options work too, such as -c FILE, -D KEY=VALUE and -
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
+        if message.endswith("expected one argument"):
+            message += "; join a value that starts with a dash to its flag, as in --for=-a"
         raise InputError(f"{message}. See `{self.prog} --help`.")
 
 

@@ -1,6 +1,5 @@
 """The `profile` command."""
 
-from collections import Counter
 from dataclasses import replace
 from typing import Annotated, Any
 
@@ -8,16 +7,13 @@ from typing_extensions import Unpack
 
 from chains.core.chain import Chain, open_chain
 from chains.core.command import Flag, command
-from chains.core.job_output import JobOutput
 from chains.core.options import GraphOptions, Inputs, Path
 from chains.core.result import Result
 from chains.network.communities import find_communities, write_communities
 from chains.network.components import find_components, write_components
 from chains.network.loading import load_graph
 from chains.network.pagerank import iterate_ranks
-from mr_jobs.blocks.figures import Figures
 from mr_jobs.network.clustering import Clustering
-from mr_jobs.network.communities import modularity
 from mr_jobs.network.degree import Degree
 from mr_jobs.network.pagerank import WriteRanks
 from mr_jobs.network.triangles import Triangles
@@ -69,33 +65,17 @@ def _analyse(chain: Chain) -> dict[str, Result]:
     written = graph.run(WriteRanks, ranks).with_summary(**ranks.summary)
     pagerank = chain.stage(written, "pagerank", "pagerank")
     degrees = friends.run(Degree)
-    ignores_arrows = graph.directed and not friends.directed
-    if ignores_arrows:  # a pair of opposite edges is now one edge
+    if graph.directed and not friends.directed:  # a pair of opposite edges is now one edge
         ends = sum(degree * count for degree, count in degrees.figures.joined("histogram"))
         chain.facts |= {"edges": ends // 2, "directed": False}
     results = {"degree": chain.stage(degrees, "degree", "degree"), "pagerank": pagerank}
     groups = write_communities(friends, find_communities(friends))
     results["communities"] = chain.stage(groups, "communities", "communities")
-    if ignores_arrows:
-        _correct_modularity(chain, groups, results)
     parts = write_components(friends, find_components(friends))
     results["components"] = chain.stage(parts, "components", "components")
     for name, job in (("triangles", Triangles), ("clustering", Clustering)):
         results[name] = chain.stage(friends.run(job), name, name)
     return results
-
-
-def _correct_modularity(chain: Chain, groups: JobOutput, results: dict[str, Result]) -> None:
-    """`WriteCommunities` takes in-degrees from the stored arrows, even when told to ignore them."""
-    communities = results["communities"]
-    volumes: Counter[str] = Counter()
-    rows = zip(communities.rows(), results["degree"].rows(), strict=True)
-    for (_, community), (_, degree) in rows:
-        volumes[community] += degree
-    chance = float(sum(volume**2 for volume in volumes.values()))
-    sized = Figures([{"partition": 0, "chance": chance}])
-    communities.summary["modularity"] = modularity(groups.steps[0], sized)
-    chain.workspace.seal(communities.summary, "communities")
 
 
 def _summarize(chain: Chain, results: dict[str, Result]) -> dict[str, Any]:

@@ -21,6 +21,7 @@ TASK_LIBRARIES = (
     "pybase64",
     "ujson",
     "typing_extensions",
+    "vaderSentiment",
     "backports.zstd",
 )
 _THEIR_NEEDS = ("llvmlite", "standard-distutils", "standard-pipes")

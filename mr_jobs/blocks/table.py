@@ -66,7 +66,7 @@ class Table:
         if isinstance(rows, slice):
             return type(self)(*(column[rows] for column in self.columns()))
         chosen = np.flatnonzero(rows) if rows.dtype == bool else rows
-        return type(self)(*(c.take(chosen) if len(c) else c for c in self.columns()))
+        return type(self)(*(c.take(chosen, 0) if len(c) else c for c in self.columns()))
 
     @classmethod
     def join(cls, tables: Sequence[Self]) -> Self:

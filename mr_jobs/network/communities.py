@@ -150,7 +150,7 @@ class WriteCommunities(WriteLabels):
         theirs = told_by_friends(here, FriendLabels).label.take(out.slot)
         here.report(arcs=len(theirs), inside=np.count_nonzero(theirs == label.repeat(out.degree)))
         labels, group = factorize(label)
-        in_degree = graph.degree_along(IN)
+        in_degree = graph.degree_along(IN) if self.directed else graph.degree
         volumes = (add_up(group, degree, len(labels)) for degree in (out.degree, in_degree))
         yield here.send_to_owners(Volumes(labels, *volumes))
         yield from super().gather(here)

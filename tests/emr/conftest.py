@@ -113,7 +113,8 @@ class Aws:
             for line in run(given["-mapper"], self.read(key)).splitlines(keepends=True):
                 shuffled[hadoop_hash(line.split(b"\t")[0]) % reducers].append(line)
         for number, lines in shuffled.items():
-            by_key = sorted(lines[::-1], key=lambda line: line.split(b"\t")[0])
+            lines.reverse()  # values come in no promised order
+            by_key = sorted(lines, key=lambda line: line.split(b"\t")[0])
             self.write(f"{output}/part-{number:05}", run(given["-reducer"], b"".join(by_key)))
         return "COMPLETED"
 
