@@ -1,5 +1,6 @@
 import os
 import random
+import signal
 import socket
 
 import hypothesis
@@ -21,6 +22,9 @@ os.environ.update(
 )
 for name in ("AWS_PROFILE", "AWS_SESSION_TOKEN", "MRJOB_CONF"):
     os.environ.pop(name, None)
+
+# A shell that starts the tests in the background makes them, and their children, ignore Ctrl-C.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 hypothesis.settings.register_profile(
     "quick",

@@ -161,7 +161,8 @@ def explain_failure(title: str, job_id: str, log: list[str]) -> str:
     said = [line.strip() for line in log if _TROUBLE.search(line) and not _JAVA_FRAME.match(line)]
     causes = list(dict.fromkeys(line[:300] for line in said if "Task Id" not in line))[:6]
     text = "\n".join(log)
-    advice = f"Task logs: yarn logs -applicationId {job_id.replace('job', 'application')}"
+    application = job_id.replace("job", "application")
+    advice = f"Check --python-bin and --setup, or see: yarn logs -applicationId {application}"
     if "Cannot run program" in text or "failed with code 127" in text:
         advice = "The nodes cannot start the tasks' Python. Name it with --python-bin."
     elif re.search(r"beyond .*memory|code 137", text):

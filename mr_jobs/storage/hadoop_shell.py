@@ -61,18 +61,18 @@ class HadoopShellStore(Store):
     def move(self, source: str, target: str) -> None:
         if self.stat(target):  # -mv would move into it
             raise FileExistsError(errno.EEXIST, "File exists", target)
-        self._run("-mkdir", "-p", target.rpartition("/")[0])
-        self._run("-mv", _literal(source), target)
+        self._run("-mkdir", "-p", _literal(target.rpartition("/")[0]))
+        self._run("-mv", _literal(source), _literal(target))
 
     def remove(self, uri: str) -> None:
         self._run("-rm", "-r", "-f", "-skipTrash", _literal(uri))
 
     def _put(self, uri: str, content: IO[bytes], flag: str) -> None:
-        self._run("-mkdir", "-p", uri.rpartition("/")[0])
+        self._run("-mkdir", "-p", _literal(uri.rpartition("/")[0]))
         with tempfile.NamedTemporaryFile() as copy:
             shutil.copyfileobj(content, copy, COPY_BYTES)
             copy.flush()
-            self._run("-put", flag, quote(copy.name), uri)
+            self._run("-put", flag, quote(copy.name), _literal(uri))
 
     def _run(self, *arguments: str) -> str:
         with _Call(self._command, list(arguments)) as call:

@@ -63,16 +63,16 @@ def test_a_bad_row_is_the_same_message_and_no_task_fails(tmp_path, tag):
 
 
 @pytest.mark.parametrize(
-    ("python", "said"),
+    ("switches", "said"),
     [
-        (f"{sys.executable} -S", r"(?s)ModuleNotFoundError.*--environment"),
-        ("no-such-python", "--python-bin"),
+        ([*UBER, f"--python-bin={sys.executable} -S"], r"(?s)ModuleNotFoundError.*--environment"),
+        (["--python-bin=absent", "-Dmapreduce.map.maxattempts=2"], "cannot start the tasks"),
     ],
     ids=["no libraries", "no python"],
 )
-def test_a_node_that_cannot_run_tasks(python, said):
+def test_a_node_that_cannot_run_tasks(switches, said):
     with pytest.raises(chains.SocialmrError, match=said) as failed:
-        chains.degree(SAMPLE, runner="hadoop", mrjob_options=[*UBER, f"--python-bin={python}"])
+        chains.degree(SAMPLE, runner="hadoop", mrjob_options=switches)
     assert not re.search(r"\bat org\.apache", str(failed.value))
 
 

@@ -85,6 +85,7 @@ SAVED = {
     "decimal commas": FRAME.to_csv(index=False, sep=";", decimal=","),
     "sep line": "sep=;\n" + table(";"),
     "title": "Friends, March\n\n" + CSV,
+    "title without a header": "Friends in March\t\n\n" + table("\t", None),
     "padded title": "Friends,,\n,,\n" + CSV + ",,\n",
     "empty rows": "\n" + CSV.replace("\n", "\n\n"),
     "stray spaces": " " + table(" , ").replace("\n", " \n\xa0"),

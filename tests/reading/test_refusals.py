@@ -43,6 +43,7 @@ def refusal(tmp_path):
         (b"1 2\n3\n4 5\n", "row 2"),
         (b"1 2\n2 3 4\n4 5\n1 4\n", "row 2"),
         (b"1,2\n,3\n", "row 2"),
+        (b"1\t\n2\t\n", "row 1"),
         (b'a,b\n"c,d\ne,f\n', "row 2"),
         (b"1 2\n3 " + b"4" * 5000 + b"\n", "longer than 4096"),
         (b'{"source": 1, "target": 2}\n{"source": 1.5, "target": 2}\n', "row 2"),
@@ -90,6 +91,7 @@ def test_bad_weights(refusal, weight):
 
 
 def test_weights_that_are_absent_or_unclear(refusal):
+    assert "row 2" in refusal(b'a,b,1.5\nb,c,"1,200.5"\n', chains.pagerank, weighted=True)
     assert "no weight column" in refusal(b"a b\n", chains.pagerank, weighted=True)
     assert "thousands" in refusal(
         b"from\tto\tweight\na\tb\t1,234\n", chains.pagerank, weighted=True

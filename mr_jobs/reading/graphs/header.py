@@ -38,7 +38,12 @@ def find_heading(grid: Grid, hints: Hints) -> Heading:
         return Heading(titles + 1, () if counts else tuple(first.fields))
     if titles == 0 and (declared := _declared_rows(grid)) is not None:
         return Heading(1, (), declared)
-    return Heading(titles + 1, tuple(first.fields)) if _is_header(grid, first, body) else Heading()
+    if _is_header(grid, first, body):
+        return Heading(titles + 1, tuple(first.fields))
+    # Without a header, only words that an empty line sets apart are a title, and not half an edge.
+    set_apart = titles and grid.rows[titles - 1].number < first.number - 1
+    is_prose = all(" " in "".join(row.fields) for row in grid.rows[:titles])
+    return Heading(titles if set_apart and is_prose and hints.format != "adjacency" else 0)
 
 
 def _names_ends(row: Row, hints: Hints) -> bool:

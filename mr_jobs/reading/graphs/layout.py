@@ -10,6 +10,7 @@ from mr_jobs.reading.graphs.fields import is_number
 from mr_jobs.reading.graphs.grid import Grid, Row
 
 _FRACTION = re.compile(r"-?\d*\.\d+([eE][+-]?\d+)?")
+_COMMA = re.compile(r"[^.]*,[^.]*")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
 _LIST_NAMES = ("friends", "neighbors", "neighbours")
 _SAY_FORMAT = "Pass --format adjacency or --format edges"
@@ -52,7 +53,7 @@ def _is_list_per_row(grid: Grid, body: list[Row]) -> bool:
     if grid.delimiter == "\t" and not has_joined_friends(grid, body):
         # Nobody has two friends: only a list has friendless rows and every edge both ways.
         friendless = [row for row in body if len(row.fields) == 1]
-        mutual = all(pair[::-1] in pairs for pair in pairs)
+        mutual = bool(pairs) and all(pair[::-1] in pairs for pair in pairs)
         return bool(friendless) and mutual and all("\t" in row.line for row in friendless)
     if not has_joined_friends(grid, body):
         return False
@@ -182,7 +183,7 @@ def _choose_weight(dialect: Dialect, grid: Grid, body: list[Row], used: list[int
             "Name one with --columns SOURCE,TARGET,WEIGHT, or run without weights."
         )
     dialect.weight = used[2]
-    commas = [row for row in body if "," in "".join(row.fields[used[2] : used[2] + 1])]
+    commas = [row for row in body if _COMMA.fullmatch("".join(row.fields[used[2] : used[2] + 1]))]
     dialect.decimal_comma = bool(commas)
     unclear = all(_THOUSANDS.fullmatch(row.fields[used[2]]) for row in commas)
     if commas and unclear and grid.delimiter != ";":
