@@ -1,39 +1,29 @@
 """A chain: the jobs of one command, from the user's input to a published result."""
 
-import contextlib
-import errno
-import json
 import os
 import secrets
 import shutil
 import tempfile
 import weakref
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from chains.core.command import EarlyResult
-from chains.core.destination import Destination
-from chains.core.inputs import Readable, choose_partitions, find_files, plan_mappers, to_uri
+from chains.core.inputs import Readable, choose_partitions, plan_mappers
 from chains.core.job_output import JobOutput, read_reports
 from chains.core.journal import FinishedJob
-from chains.core.options import Inputs, Output
+from chains.core.options import deciding_options
 from chains.core.progress import Progress
 from chains.core.result import Result
 from chains.core.summary import summarize_rows, summarize_work
 from chains.core.workspace import Workspace
 from chains.runners.choose import choose_runner
 from chains.runners.runner import Step
-from chains.version import VERSION
 from mr_jobs.blocks.figures import Figures
 from mr_jobs.blocks.job import BlockJob
-from mr_jobs.errors import InputError, SocialmrError
 from mr_jobs.reading.reading_job import ReadingJob, manifest_line
-from mr_jobs.reading.source import Source, unpack
+from mr_jobs.reading.source import Source
 from mr_jobs.task import Order
-
-# Options that change how a run goes about its work, and never its result.
-_MANNER = ("overwrite", "resume", "progress", "mrjob_options", "environment", "dry_run")
 
 
 class Chain:
@@ -114,7 +104,7 @@ class Chain:
         summary |= summarize_work(self._history, self.progress.seconds)
         summary |= {"runner": self.runner.name, "partitions": self.partitions}
         summary |= {"resumed_jobs": self._resumed_jobs, "fingerprint": self.workspace.fingerprint}
-        summary["options"] = _deciding(self.options)
+        summary["options"] = deciding_options(self.options)
         self.workspace.seal(summary, subfolder)
         return Result(summary, self.workspace.staged(subfolder), self.storage)
 
@@ -172,83 +162,6 @@ class Chain:
         return finished
 
 
-@contextlib.contextmanager
-def open_chain(
-    command: str,
-    inputs: Inputs,
-    output: Output,
-    options: Mapping[str, Any],
-    files: Sequence[str] = ("vertices",),
-    **settings: Any,
-) -> Iterator[Chain]:
-    """Begin a command. *settings* are its own options; *files* names those that are input too."""
-    options = {**options, **settings}
-    named = {"inputs": inputs} | {name: options[name] for name in files if options.get(name)}
-    paths = [to_uri(path) for given in (*named.values(), output or ()) for path in _listed(given)]
-    if options.get("resume") and not output:
-        raise InputError("--resume goes on with a run that had an output. Pass the same -o DIR.")
-    with tempfile.TemporaryDirectory(prefix="socialmr-") as spool, _plain_disk_errors():
-        chain = Chain(command, options, paths, os.path.realpath(spool))
-        if options.get("dry_run"):
-            plan = {"command": command, "dry_run": True, **chain.runner.plan()}
-            raise EarlyResult(
-                Result(plan | {"columns": [], "types": [], "parts": {}}, None, chain.storage)
-            )
-        chain.runner.check()
-        found = {
-            name: find_files(given, chain.storage, tempfile.mkdtemp(dir=spool))
-            for name, given in named.items()
-        }
-        every = [file for group in found.values() for file in group]
-        chain.input_name = every[0].source.name + (
-            " and the rest" if len(found["inputs"]) > 1 else ""
-        )
-        uri = to_uri(output or f"{spool}/result")
-        destination = Destination(uri, chain.storage, options.get("overwrite", False))
-        destination.check_apart_from([file.source.uri for file in every])
-        for name, group in found.items():
-            stored = [file.source for file in group if file.source.size]
-            chain.sources[name] = [s for file in stored for s in unpack(file, chain.storage)]
-        call = {"command": command, "version": VERSION, "options": _deciding(options)}
-        call["input"] = [list(file.identity) for file in every]
-        chain.workspace = Workspace(destination, chain.runner, call)
-        try:
-            with chain.workspace.claimed(
-                options.get("resume", False), bool(output), chain.progress
-            ):
-                yield chain
-        finally:
-            chain.progress.clear()
-
-
-def _listed(given: Any) -> Sequence[Any]:
-    return [given] if isinstance(given, str | os.PathLike) else given
-
-
-def _deciding(options: Mapping[str, Any]) -> Any:
-    """The options that decide the result, as JSON would give them back."""
-    kept = {
-        key: value for key, value in options.items() if key not in _MANNER and value is not None
-    }
-    return json.loads(json.dumps(kept, default=os.fspath))
-
-
 def _remove_if_ours(folder: str, owner: int) -> None:
     if os.getpid() == owner:  # a forked worker inherits the finalizer
         shutil.rmtree(folder, ignore_errors=True)
-
-
-@contextlib.contextmanager
-def _plain_disk_errors() -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        place = f" ({error.filename})" if error.filename else ""
-        if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
-            raise SocialmrError(
-                f"The disk is full{place}: {error.strerror}. Work is kept beside the output, or "
-                "in TMPDIR without one. Free some space, then repeat the command with --resume."
-            ) from error
-        if error.errno in (errno.EACCES, errno.EROFS, errno.ENOTDIR):
-            raise InputError(f"{error.strerror}{place}. Choose another path.") from error
-        raise SocialmrError(f"{error.strerror or error}{place}.") from error

@@ -43,9 +43,12 @@ class Destination:
             raise InputError(f"{self.uri} already holds a result. Pass --overwrite to replace it.")
 
     def recover(self) -> None:
-        """Put back an old result that a killed run had just moved aside."""
-        if not self.store.stat(self.uri) and self.store.stat(self._replaced):
-            self.store.move(self._replaced, self.uri)
+        """Put back an old result that a killed run had moved aside, unless it was replaced."""
+        if self.store.stat(self._replaced):
+            if self.store.stat(self.uri):
+                self.store.remove(self._replaced)
+            else:
+                self.store.move(self._replaced, self.uri)
 
     def publish(self) -> None:
         self.check_free()

@@ -1,14 +1,18 @@
 """The arguments that all analyses share."""
 
+import json
 import os
-from collections.abc import Sequence
-from typing import Annotated, Literal
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Any, Literal
 
 from typing_extensions import TypedDict
 
 from chains.core.command import Flag
 
 MAX_PARTITIONS = 10_000
+
+# Options that change how a run goes about its work, and never its result.
+_MANNER = ("overwrite", "resume", "progress", "mrjob_options", "environment", "dry_run")
 
 Path = str | os.PathLike[str]
 Inputs = Annotated[
@@ -59,3 +63,11 @@ class GraphOptions(RunOptions, total=False):
     no_comments: Annotated[bool, Flag("read lines that start with # or % as rows")]
     vertices: Annotated[Path | None, Flag("also keep the nodes listed here, an id a row", "FILE")]
     all_friends: Annotated[bool, Flag("Yelp: keep friends who are not users in the file")]
+
+
+def deciding_options(options: Mapping[str, Any]) -> Any:
+    """The options that decide the result, as JSON would give them back."""
+    kept = {
+        key: value for key, value in options.items() if key not in _MANNER and value is not None
+    }
+    return json.loads(json.dumps(kept, default=os.fspath))

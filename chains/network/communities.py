@@ -4,9 +4,9 @@ from typing import Annotated, Literal
 
 from typing_extensions import Unpack
 
-from chains.core.chain import open_chain
 from chains.core.command import Flag, command
 from chains.core.job_output import JobOutput
+from chains.core.opening import open_chain
 from chains.core.options import GraphOptions, Inputs, Output
 from chains.core.result import Result
 from chains.network.loading import LoadedGraph, load_graph

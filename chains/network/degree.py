@@ -2,8 +2,8 @@
 
 from typing_extensions import Unpack
 
-from chains.core.chain import open_chain
 from chains.core.command import command
+from chains.core.opening import open_chain
 from chains.core.options import GraphOptions, Inputs, Output
 from chains.core.result import Result
 from chains.network.loading import load_graph

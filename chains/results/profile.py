@@ -5,8 +5,9 @@ from typing import Annotated, Any
 
 from typing_extensions import Unpack
 
-from chains.core.chain import Chain, open_chain
+from chains.core.chain import Chain
 from chains.core.command import Flag, command
+from chains.core.opening import open_chain
 from chains.core.options import GraphOptions, Inputs, Path
 from chains.core.result import Result
 from chains.network.communities import find_communities, write_communities

@@ -9,8 +9,8 @@ def scramble(words: Array) -> Array:
     """SplitMix64's finalizer: every bit of a word affects every bit of the result."""
     words = (words ^ (words >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     words = (words ^ (words >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    words ^= words >> np.uint64(31)
-    return words
+    mixed: Array = words ^ (words >> np.uint64(31))
+    return mixed
 
 
 def draw_words(subjects: Array, *occasion: int) -> Array:

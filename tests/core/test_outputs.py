@@ -16,6 +16,7 @@ from tests.core.interrupted import interrupted
 from tests.support import SAMPLE, by_id, socialmr
 
 JOURNAL = "chains.core.journal.Journal.record"
+PUBLISH = "chains.core.destination.Destination.publish"
 OPTIONS = {"iterations": 4, "partitions": 3}
 JOBS = 10
 
@@ -107,7 +108,7 @@ def test_two_runs_at_one_output(tmp_path, monkeypatch):
         (JOURNAL, 8, 8),
         ("mr_jobs.storage.local.LocalStore.adopt_head", 2, JOBS),
         ("mr_jobs.storage.local.LocalStore.move", 1, JOBS),  # the old result has just been moved
-        ("chains.core.destination.Destination.publish", 1, None),
+        (PUBLISH, 1, None),
     ],
 )
 def test_a_killed_run_resumes(tmp_path, point, calls, finished):
@@ -121,6 +122,13 @@ def test_a_killed_run_resumes(tmp_path, point, calls, finished):
     result = chains.pagerank(str(SAMPLE), folder, resume=True, overwrite=True, **OPTIONS)
     assert by_id(result) == by_id(chains.pagerank(SAMPLE, **OPTIONS))
     assert (result.summary["jobs"], result.summary["resumed_jobs"]) == (JOBS, finished or 0)
+    assert os.listdir(tmp_path) == ["out"]
+
+
+def test_overwriting_after_a_run_that_was_killed_at_its_very_end(tmp_path):
+    chains.degree(SAMPLE, tmp_path / "out")
+    interrupted(PUBLISH, 1, *ranking(tmp_path / "out"), "--overwrite")
+    assert chains.triangles(SAMPLE, tmp_path / "out", overwrite=True).summary["triangles"]
     assert os.listdir(tmp_path) == ["out"]
 
 

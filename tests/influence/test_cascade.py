@@ -1,8 +1,10 @@
 import math
+from collections import Counter
 
 import networkx as nx
 import numpy as np
 import pytest
+from cynetdiff.utils import networkx_to_ic_model
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -178,3 +180,23 @@ def test_nethept_agrees_with_a_plain_simulator():
     mean, error = oracles.simulate(edges, start, 4000)
     assert abs(summary["mean_spread"] - mean) < 4 * math.hypot(error, summary["standard_error"])
     assert summary["standard_error"] == pytest.approx(error * math.sqrt(0.4), rel=0.1)
+
+
+@pytest.mark.slow
+def test_nethept_agrees_with_cynetdiff_node_by_node():
+    path, edges = oracles.nethept()
+    start, trials = [str(node) for node in range(50)], 4000
+    graph = nx.DiGraph((a, b, {"activation_prob": p}) for a, b, p in edges if a != b)
+    model, numbers = networkx_to_ic_model(graph, rng=0)
+    model.set_seeds([numbers[node] for node in start])
+    reached = Counter()
+    for _ in range(trials):
+        model.reset_model()
+        model.advance_until_completion()
+        reached.update(model.get_activated_nodes())
+    ours = by_id(cascade(path, *start, probability="column", trials=trials))
+    for node, number in numbers.items():
+        one, other = ours.get(node, 0), reached[number] / trials
+        pooled = (one + other) / 2
+        # Five standard errors, since there are 15,000 comparisons.
+        assert abs(one - other) <= 5 * math.sqrt(2 * pooled * (1 - pooled) / trials), node

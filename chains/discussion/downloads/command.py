@@ -5,11 +5,11 @@ from collections.abc import Callable
 from typing import Annotated, Any
 
 from chains.core.command import Flag, command
+from chains.core.new_file import new_file_of_kind
 from chains.core.options import Path
 from chains.core.progress import Progress
 from chains.discussion.downloads.addresses import parse_address
 from chains.discussion.downloads.conversation import SIGNATURE, Conversation, LimitReached
-from chains.discussion.downloads.new_file import new_file
 from mr_jobs.errors import InputError, SocialmrError
 from mr_jobs.reading.text import BadRow
 
@@ -40,7 +40,7 @@ def fetch(
     limit = max_messages or _DEFAULT_LIMITS[service]
     conversation = Conversation(limit, not no_floor, Progress(progress))
     download = _downloader(service, conversation, full_archive)
-    with new_file(os.fspath(output), overwrite, "saved conversation", SIGNATURE) as file:
+    with new_file_of_kind(os.fspath(output), overwrite, "saved conversation", SIGNATURE) as file:
         try:
             download(post)
         except LimitReached:

@@ -10,8 +10,8 @@ from typing import Annotated, Any
 from typing_extensions import Unpack
 
 from chains.core.command import Flag, command
+from chains.core.new_file import new_file_of_kind
 from chains.core.options import Inputs, Path
-from chains.discussion.downloads.new_file import new_file
 from chains.discussion.stance.options import PairOptions
 from mr_jobs.errors import InputError
 
@@ -46,7 +46,7 @@ def stance_train(
             f'Training needs {error.name}. In the checkout, run: pip install ".[stance]"'
         ) from None
 
-    with new_file(os.fspath(model), overwrite, "stance model", SIGNATURE) as file:
+    with new_file_of_kind(os.fspath(model), overwrite, "stance model", SIGNATURE) as file:
         reading = read_pairs(inputs, options)
         training = train(reading.pairs, folds, load_encoder() if pretrained else None)
         file.write(training.model.to_bytes())

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from typing import Annotated, Any, Literal
 
 from chains.core.command import Flag, command
+from chains.core.new_file import new_file
 from chains.core.options import Path
 from chains.results.exporting.cassandra import send_to_cassandra
 from chains.results.exporting.files import WRITERS
 from chains.results.exporting.kafka import send_to_kafka
-from chains.results.new_file import new_file
 from chains.results.opening import Folder, open_rows
 from mr_jobs.errors import InputError
 from mr_jobs.storage import scheme_of

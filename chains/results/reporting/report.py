@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from typing import Annotated, Any
 
 from chains.core.command import Flag, command
+from chains.core.new_file import new_file
 from chains.core.options import Path
 from chains.core.result import open_result
-from chains.results.new_file import new_file
 from chains.results.opening import inner_folders
 from mr_jobs.errors import InputError
 

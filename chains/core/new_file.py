@@ -5,6 +5,7 @@ import errno
 import os
 import tempfile
 from collections.abc import Iterator, Sequence
+from typing import IO
 
 from chains.core.inputs import to_uri
 from chains.core.options import Path
@@ -36,6 +37,21 @@ def new_file(target: Path, overwrite: bool, mrjob_options: Sequence[str]) -> Ite
                 os.replace(draft, uri)
             else:
                 store.write(uri, content)
+
+
+@contextlib.contextmanager
+def new_file_of_kind(
+    name: str, overwrite: bool, kind: str, signature: bytes
+) -> Iterator[IO[bytes]]:
+    """A local file that replaces only one of its own *kind*, which starts with *signature*."""
+    if scheme_of(name) or name in ("", "-") or name.endswith(os.sep) or os.path.isdir(name):
+        raise InputError(f"{name!r} is not the name of a local file. Name one for the {kind}.")
+    if os.path.isfile(name):
+        with open(name, "rb") as earlier:
+            if earlier.read(len(signature)) != signature:
+                raise InputError(f"{name} exists and is not a {kind}. Name another file.")
+    with new_file(name, overwrite, ()) as draft, open(draft, "wb") as stream:
+        yield stream
 
 
 def _check_free(uri: str, store: Store, overwrite: bool) -> None:
