@@ -12,6 +12,7 @@ from botocore.exceptions import BotoCoreError, ClientError
 from mrjob.emr import EMRJobRunner
 
 from chains.core.progress import Progress
+from chains.runners.interrupts import uninterrupted
 from chains.runners.runner import Remember, Runner, Step
 from chains.runners.shipping import TASK_LIBRARIES
 from chains.runners.streaming import ClusterStepByStep
@@ -128,18 +129,14 @@ class EmrRunner(Runner):
             self._streaming.stage(scratch, self.storage)
             self._is_staged = True
         self._streaming.aim_with(step, self.storage)
+        job_id = ""
         with _aws_errors():
             emr = self._client("emr")
-            if not self._cluster_id:
-                self._cluster_id = emr.run_job_flow(**self._streaming.cluster_request())[
-                    "JobFlowId"
-                ]
-                self._started_here = True
-                self.progress.say(f"Started EMR cluster {self._cluster_id}")
-            steps = [self._streaming.step_request()]
-            (step_id,) = emr.add_job_flow_steps(JobFlowId=self._cluster_id, Steps=steps)["StepIds"]
-            job_id = f"{self._cluster_id} {step_id} {'ours' if self._started_here else 'named'}"
             try:
+                with uninterrupted():
+                    step_id = self._submit(emr)
+                    whose = "ours" if self._started_here else "named"
+                    job_id = f"{self._cluster_id} {step_id} {whose}"
                 remember(job_id)
                 self._wait(emr, step_id)
             except KeyboardInterrupt:
@@ -171,6 +168,14 @@ class EmrRunner(Runner):
                 f"Cluster {self._cluster_id} could not be terminated ({error}). It ends when its "
                 "idle timeout passes; to end it now, use the EMR console."
             ) from None
+
+    def _submit(self, emr: Any) -> str:
+        if not self._cluster_id:
+            self._cluster_id = emr.run_job_flow(**self._streaming.cluster_request())["JobFlowId"]
+            self._started_here = True
+            self.progress.say(f"Started EMR cluster {self._cluster_id}")
+        steps = [self._streaming.step_request()]
+        return str(emr.add_job_flow_steps(JobFlowId=self._cluster_id, Steps=steps)["StepIds"][0])
 
     def _wait(self, emr: Any, step_id: str) -> None:
         """Poll the step. Its figures are in its output, so there is no wait for logs."""

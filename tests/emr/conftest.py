@@ -38,7 +38,9 @@ def aws(endpoint, monkeypatch, tmp_path_factory):
     monkeypatch.setenv("AWS_ENDPOINT_URL", endpoint)
     account = Aws(tmp_path_factory)
     # moto has no CancelSteps.
-    monkeypatch.setattr(ElasticMapReduceResponse, "cancel_steps", account.cancel, raising=False)
+    monkeypatch.setattr(
+        ElasticMapReduceResponse, "cancel_steps", lambda _: account.cancel(), raising=False
+    )
     worker = threading.Thread(target=account.serve)
     worker.start()
     yield account
