@@ -35,6 +35,8 @@ def show_summary(summary: dict[str, Any], folder: str | None = None) -> None:
     parts: list[Any] = [facts]
     if summary.get("top"):
         parts += ["", _rows_table(summary["columns"], summary["top"])]
+    if summary.get("sizes"):
+        parts += ["", _text(_largest_groups(summary["sizes"], len(summary["top"])), "dim")]
     if summary.get("explanation"):
         parts += ["", *map(_text, summary["explanation"])]
     notes = [
@@ -65,12 +67,23 @@ def _rows_table(columns: list[str], rows: list[list[Any]]) -> Table:
     return table
 
 
+def _largest_groups(sizes: dict[str, int], rows: int) -> str:
+    """
+    >>> _largest_groups({"2": 5, "40": 1}, 3)
+    'First comes one member of each of the largest groups. Their sizes: 40, 2, 2.'
+    """
+    largest = sorted(int(size) for size, count in sizes.items() for _ in range(min(count, rows)))
+    listed = _spell(largest[::-1][:rows])
+    return f"First comes one member of each of the largest groups. Their sizes: {listed}."
+
+
 def _reading(file: dict[str, Any], count: int) -> str:
     facts = [file["format"]]
     if "delimiter" in file:
         facts += [f"{file['delimiter']}-separated", "a header" if file["header"] else "no header"]
     if file.get("header") and "columns" in file:
-        facts.append("columns " + " → ".join(map(str, file["columns"][:2])))
+        source, target, *weight = file["columns"]
+        facts += [f"columns {source} → {target}", *(f"weights from {name}" for name in weight)]
     facts.append(file["encoding"])
     return ", ".join(facts) + (f" (the first of {count} files)" if count > 1 else "")
 
@@ -78,7 +91,7 @@ def _reading(file: dict[str, Any], count: int) -> str:
 def _work(summary: dict[str, Any], folder: str | None) -> str:
     jobs, partitions = summary["jobs"], summary["partitions"]
     work = f"{jobs} job{'s' * (jobs != 1)}, {partitions} partition{'s' * (partitions != 1)}"
-    where = f"The result is in {folder}" if folder else "Add -o DIR to keep every row."
+    where = f"The result is in the folder {folder}" if folder else "Add -o DIR to keep every row."
     return f"{work}, {summary['seconds']:.1f} s. {where}"
 
 

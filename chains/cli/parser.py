@@ -20,6 +20,8 @@ class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         if message.endswith("expected one argument"):
             message += "; join a value that starts with a dash to its flag, as in --for=-a"
+        if message.startswith("unrecognized arguments: --top"):
+            message += "; for more rows pass -o DIR, then run `socialmr show DIR --top N`"
         raise InputError(f"{message}. See `{self.prog} --help`.")
 
 
@@ -123,6 +125,7 @@ def _add(group: Any, parameter: Parameter) -> None:
         group.add_argument(
             *parameter.spellings,
             dest=parameter.name,
+            action="extend" if parameter.kind is list else "store",
             type=_comma_list if parameter.kind is list else parameter.kind,
             choices=parameter.choices or None,
             metavar=flag.metavar,

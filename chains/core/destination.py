@@ -39,6 +39,9 @@ class Destination:
                 f"{self.uri} holds {stranger}, which is not part of a socialmr result, so it is "
                 "never replaced, even with --overwrite. Name a new folder."
             )
+        parent, _, name = self.uri.rpartition("/")
+        if name in (read_summary(parent, self._storage) or {}).get("contents", ()):
+            raise InputError(f"{self.uri} is part of the result {parent}. Name a new folder.")
         if not self._overwrite:
             raise InputError(f"{self.uri} already holds a result. Pass --overwrite to replace it.")
 

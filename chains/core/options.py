@@ -60,7 +60,10 @@ class GraphOptions(RunOptions, total=False):
         bool | None, Flag("whether the first row is a header", opposite="--no-header")
     ]
     skip_lines: Annotated[int, Flag("ignore this many lines at the start of each file", "N", low=0)]
-    no_comments: Annotated[bool, Flag("read lines that start with # or % as rows")]
+    comments: Annotated[
+        bool | None,
+        Flag("whether lines that start with # or % are comments", opposite="--no-comments"),
+    ]
     vertices: Annotated[Path | None, Flag("also keep the nodes listed here, an id a row", "FILE")]
     all_friends: Annotated[bool, Flag("Yelp: keep friends who are not users in the file")]
 

@@ -72,7 +72,7 @@ def _format(sample: Sample) -> str:
     row, first = next(((n, s) for n, s in enumerate(sample.lines, 1) if s.strip()), (1, ""))
     raise InputError(
         f"{sample.source.name}, row {row}: {shown(first)} is not JSON, .apx or .tgf. Give an "
-        "export of Twitter, Reddit or Bluesky, or a JSON message a line, or pass --format."
+        "export of Twitter, Reddit or Bluesky, or save a table as JSON Lines, a message a line."
     )
 
 

@@ -69,7 +69,7 @@ def _note_predictions(chain: Chain, predicted: int, facts: dict[str, Any]) -> No
         accuracy = f"Its macro-F1 is {score:.2f}, where 1 is perfect and guessing gives 0.33"
     facts["notes"].append(
         f"{who} labelled {_counted(predicted, 'link')}. {accuracy}, so do not rely on any single "
-        "verdict. --labels FILE overrides it."
+        "verdict. Rows of --labels FILE override it."
     )
 
 

@@ -66,9 +66,7 @@ def load_graph(
     listed_only = is_yelp and not chain.options.get("all_friends")
     for source in chain.sources.get("vertices", ()):
         sample = Sample.of(source, chain.storage, chain.options.get("encoding"))
-        if vertices := detect_vertices(
-            sample, Hints(comments=not chain.options.get("no_comments"))
-        ):
+        if vertices := detect_vertices(sample, Hints(comments=chain.options.get("comments"))):
             files[source] = vertices
     if not files:
         raise _no_edges(chain)
@@ -140,7 +138,7 @@ def _hints(chain: Chain, weighted: bool, probabilities: bool) -> Hints:
         header=options.get("header"),
         encoding=options.get("encoding"),
         skip_lines=options.get("skip_lines", 0),
-        comments=not options.get("no_comments"),
+        comments=options.get("comments"),
         weighted=weighted,
         probabilities=probabilities,
     )

@@ -41,6 +41,7 @@ class GraphScript(GraphJob):
     partitions = 2
     format: str | None = None
     header: bool | None = None
+    comments: bool | None = None
     per_node: bool = False
 
     prints_rows: ClassVar[bool] = False
@@ -63,6 +64,8 @@ class GraphScript(GraphJob):
         self.add_setting("--format", choices=FORMATS, help="override the detected format")
         self.add_setting("--header", action="store_true", help="the first row is a header")
         self.add_setting("--no-header", dest="header", action="store_false", help="it is an edge")
+        self.add_setting("--comments", action="store_true", help="# and % start a comment")
+        self.add_setting("--no-comments", dest="comments", action="store_false", help="or an id")
         self.add_setting("--directed", action="store_true", help="edges have a direction")
         self.add_setting("--per-node", action="store_true", help="print a row for each node")
 
@@ -116,7 +119,8 @@ class GraphScript(GraphJob):
             yield from self._loader.read_split(asdict(split), asdict(dialect))
 
     def _dialects(self, path: str, uri: str) -> Iterator[tuple[Source, Dialect]]:
-        storage, hints = Storage(), Hints(format=self.format, header=self.header)
+        storage = Storage()
+        hints = Hints(format=self.format, header=self.header, comments=self.comments)
         for source in unpack(Source(path, uri, os.path.getsize(path)), storage):
             if dialect := detect(Sample.of(source, storage), hints, storage):
                 if dialect.format == "yelp":

@@ -33,6 +33,7 @@ def test_every_command_is_a_public_function():
         ("degree ftp://127.0.0.1/x", "download it first"),
         ("degree {} --partitions 0", "--partitions must be a whole number from 1"),
         ("degree {} --no-such-flag", "--no-such-flag"),
+        ("degree {} --top 20", "socialmr show DIR --top"),
         ("degree {} --resume", "-o DIR"),
         ("degree {} --dry-run", "-r emr"),
         ("degree {} --encoding klingon", "--encoding klingon"),
@@ -56,6 +57,17 @@ def test_python_callers_get_the_same_checks():
         chains.clustering(SAMPLE, method="guess")
     with pytest.raises(TypeError, match="partition"):
         chains.degree(SAMPLE, partition=3)
+
+
+def test_a_repeated_list_flag_adds_up(capsys):
+    run(["recommend", str(SAMPLE), "--for", "1", "--for", "2,3", "--top", "1", "--json"])
+    assert sorted(row[0] for row in json.loads(capsys.readouterr().out)["top"]) == ["1", "2", "3"]
+
+
+def test_the_weight_column_is_named(tmp_path, capsys):
+    (tmp_path / "edges.csv").write_text("from,to,year,count\na,b,2020,3\n")
+    run(["pagerank", str(tmp_path / "edges.csv"), "--weighted"])
+    assert "columns from → to, weights from count" in capsys.readouterr().out
 
 
 def test_json_is_all_of_standard_output():

@@ -190,6 +190,8 @@ def test_frameworks_are_a_discussion_a_file(tmp_path):
         ({"id": "2", "weight": math.inf}, '"weight" must be a number'),
         ({"id": "2", "links": ["1"]}, "list of objects"),
         ({"id": "2", "reply_to": "1"}, 'Use "parent"'),
+        ({"id": "2", "parent": "1", "score": 30}, 'Use "weight"'),
+        ({"user_id": "a", "friends": "b, c"}, "Yelp user"),
         ({"id": "2", "parent": "1", "intention": "attack"}, 'Use "links"'),
         (reply("2", "1", "atack"), "attack, support or none"),
         (tweet(2, 1, 5, retweet_count=-1), "must be a count"),

@@ -72,6 +72,11 @@ SAVED = {
     .rename(columns=str.upper)
     .to_csv(index=False),
     "other names": table(",", ("user_id", "friend_id", "n")),
+    "id is the source": table(",", ("id", "friend", "n")),
+    "id is the source, by its values": table(",", ("id", "knows", "n")),
+    "id counts the rows": FRAME.set_axis(["von", "nach", "weight"], axis=1).to_csv(
+        index_label="id"
+    ),
     "other language": table(",", ("Quelle", "Ziel", "Gewicht")),
     "all quoted": FRAME.to_csv(index=False, quoting=csv.QUOTE_ALL),
     "r": FRAME.to_csv(sep=" ", quoting=csv.QUOTE_NONNUMERIC, index_label=False),
@@ -131,6 +136,11 @@ def test_same_graph_and_weights(tmp_path, way):
         "1,2,3,4\n2,3\n3\n4\n",
         '1\t"2,3,4"\n2\t3\n',
         'id,friends\n1,"2,3,4"\n2,3\n',
+        "id,friends\n1,2;3;4\n2,3\n",
+        "id;friends\n1;2|3|4\n2;3\n",
+        "id,friends\n1,2 3 4\n2,3\n",
+        "id,friends\n1,\"['2', '3', '4']\"\n2,['3']\n3,[]\n",
+        "id\tfriends\n1\t[2, 3, 4]\n2\t[3]\n",
     ],
 )
 def test_adjacency_lists(tmp_path, text):
@@ -162,6 +172,9 @@ def test_what_a_file_says_about_direction(tmp_path, text, directed, nodes):
         ("u v\nv w\n", 2),
         ("alice bob\nbob 7\n7 8\n", 3),
         ("u v\n1 2\n", 1),
+        ("from to\n1 a;b\nc;d 2\n", 2),
+        ("id,knows\nann,bob\n", 1),
+        ("user,city,friend\nann,Oslo,bob\n", 1),
         ("node1,node2\nann,bob\n", 1),
         ("Kunde,Freund\n" + "".join(f"{n},{n + 1}\n" for n in range(6)), 6),
         ("12 12\n" + "".join(f"{n} {(n + 1) % 12}\n" for n in range(12)), 12),

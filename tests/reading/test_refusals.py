@@ -55,6 +55,14 @@ def refusal(tmp_path):
         (MATRIX + b"3 3 1\n1 4\n", "row 3"),
         (MATRIX + b"3 4 1\n1 4\n", "square"),
         (b"% bip unweighted\n1 1\n", "bipartite"),
+        (b"Id,Label\n1,ann\n2,bob\n", "table of nodes"),
+        (b"id,name,age\n1,ann,30\n2,bob,31\n", "table of nodes"),
+        (b"id,degree\n1,2\n2,1\n", "table of nodes"),
+        (b",a,b\na,0,1\nb,1,0\n", "adjacency matrix"),
+        (b'{"id": 2, "parent": 1, "author": "ann", "text": "No."}', "defeaters"),
+        (b'user,age,friends\nann,30,"bob,cy"\n', "row 2: a field lists several"),
+        (b"id,friends\nann,['bob' 'cy']\n", "row 2: the list in brackets"),
+        (MANY + b"#N/A\t1\n", "row 150001: this may be a comment"),
         (MANY + b"Jos\xe9\t1\n", "row 150001: the row is not in the encoding"),
         (MANY + b"1\t2,3\n", "row 150001: the comma may separate friends"),
     ],
@@ -73,6 +81,12 @@ def test_bad_input(refusal, content, said):
         (b"from to\nto be\n", "--no-header", {"header": False}, 2),
         (b"a b\nsource target\nc d\n", "--skip-lines 1", {"skip_lines": 1}, 1),
         (b"x,y,z\na,b,c\nc,a,b\n", "--columns", {"columns": ["z", "Y"]}, 2),
+        (b"id,boss,dept\n5,6,5\n6,7,5\n", "--columns", {"columns": ["id", "boss"]}, 2),
+        (b"id,name,friend\n5,ann,6\n6,5,7\n", "--columns", {"columns": ["id", "friend"]}, 2),
+        (b"from,to\n#ai,#ml\n#ml,data\ndata,#ai\n", "--no-comments", {"comments": False}, 3),
+        (b"#ai data\ndata ml\n", "--no-comments", {"comments": False}, 2),
+        (b"1 2\n#2 3\n3 4\n", "--comments", {"comments": True}, 2),
+        (b"from,to\n1,2.0\n2,1.0\n", "--format edges", {"format": "edges"}, 2),
         (b"0,a,b\n1,b,c\n2,c,d\n", "--columns 2,3", {"columns": ["2", "3"]}, 3),
         (b"1 2 0,5\n2 3 1,5\n", "--delimiter", {"delimiter": "space"}, 2),
         (b"Ann Lee Bob Lee\nAnn Lee Ann Fox\n", "--delimiter", {"columns": ["1", "3"]}, 1),
@@ -93,6 +107,7 @@ def test_bad_weights(refusal, weight):
 def test_weights_that_are_absent_or_unclear(refusal):
     assert "row 2" in refusal(b'a,b,1.5\nb,c,"1,200.5"\n', chains.pagerank, weighted=True)
     assert "no weight column" in refusal(b"a b\n", chains.pagerank, weighted=True)
+    assert "no weight column" in refusal(b"from,to,year\na,b,2020", chains.pagerank, weighted=True)
     assert "thousands" in refusal(
         b"from\tto\tweight\na\tb\t1,234\n", chains.pagerank, weighted=True
     )

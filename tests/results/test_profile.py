@@ -44,6 +44,8 @@ def test_the_folder_is_a_result_like_any_other(edges, tmp_path, no_charts):
         chains.profile(edges, output=folder)
     summary = chains.profile(edges, output=folder, overwrite=True).summary
     assert chains.show(folder) == summary and summary["components"] == 2
+    with pytest.raises(InputError, match="is part of the result"):
+        chains.degree(edges, output=folder / "degree", overwrite=True)
     chains.report(folder, output=tmp_path / "again.html")
     assert (tmp_path / "again.html").read_bytes() == (folder / "report.html").read_bytes()
     with pytest.raises(InputError, match="Name one of them"):

@@ -78,6 +78,8 @@ def _wrapper_reader(fields: Fields) -> Reader:
         return twitter.read_v2_page
     if fields.keys() & _STREAM_NOTICES:
         return lambda fields, floor: iter([Counted("notices")])
+    if {"user_id", "friends"} <= fields.keys():
+        raise BadRow("this is a Yelp user, not a message", "Use `socialmr influencers` for it")
     raise BadRow(
         f'the object has no "id", and is no export of Twitter, Reddit or Bluesky '
         f"(its fields: {shown(', '.join(fields))})",

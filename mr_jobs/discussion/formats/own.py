@@ -30,12 +30,13 @@ _FIELDS = {
     "format_version", "discussion", "id", "parent", "author", "text", "weight", "links",
     "properties",
 }  # fmt: skip
-# Kept as mere properties, these would leave a discussion without its structure, unnoticed.
+# As mere properties, these would leave a discussion without its structure or weights, unnoticed.
 _LOOKALIKES = {
     **{name.replace("_", ""): name for name in _FIELDS},
     **dict.fromkeys(("parentid", "replyto", "replytoid", "inreplyto", "inreplytoid"), "parent"),
     **dict.fromkeys(("discussionid", "threadid"), "discussion"),
     **dict.fromkeys(("link", "intention"), "links"),
+    **dict.fromkeys(("score", "likes", "upvotes"), "weight"),
 }
 
 

@@ -11,9 +11,13 @@ _SOURCE = re.compile(rf"(source|src|from|start|origin|sender|follower){_SUFFIX}"
 _TARGET = re.compile(
     rf"(target|dst|dest|destination|tgt|to|end|receiver|recipient|followee|followed){_SUFFIX}"
 )
-_WEIGHT = re.compile(r"(edge)?weights?|w|value|count|strength|prob|probability|p|score|rating")
-_NOT_AN_ID = re.compile(
-    r"|unnamed\d*|index|row|edgeid|type|label|time|timestamp|date|year|createdat|notes?|comment"
+_WEIGHT = re.compile(r"(edge)?weights?|w|n|value|count|strength|prob|probability|p|score|rating")
+_TIME = re.compile(r"time|timestamp|date|year|createdat|since")
+_NOT_AN_ID = re.compile(rf"|unnamed\d*|index|row|edgeid|type|label|notes?|comment|{_TIME.pattern}")
+_RELATION = re.compile(r"(friend|neighbou?r|following|alter)s?(id|name|list)?")
+# Those of Gephi's node table, and of our own results.
+_NODE_FACT = re.compile(
+    r"label|name|degree|in|triangles|coefficient|rank|component|community|cliques|impact|probability"
 )
 _COLUMN_WORD = re.compile(
     rf"({_PAIR}|friend|neighbou?r|actor|account|page|site|paper|column|col|following|ego|alter)"
@@ -46,18 +50,43 @@ def find_weight(names: Sequence[str]) -> int | None:
 
 
 def possible_ids(names: Sequence[str]) -> list[int]:
-    """The columns that may hold ids, narrowed to two where the names allow it."""
+    """The columns that may hold ids, narrowed to two where the names allow it.
+
+    `id` is a row's number beside two other people, and a person beside their friend.
+
+    >>> possible_ids(["id", "user", "friend"]), possible_ids(["id", "friend", "city"])
+    ([1, 2], [0, 1])
+    """
     plains = dict(enumerate(map(plain, names)))
     left = [n for n, name in plains.items() if not _NOT_AN_ID.fullmatch(name)]
     for keep in (
         lambda name: not _WEIGHT.fullmatch(name),
-        lambda name: name != "id",
-        _COLUMN_WORD.fullmatch,
+        lambda name: name != "id" and _COLUMN_WORD.fullmatch(name),
+        lambda name: name == "id" or _RELATION.fullmatch(name),
     ):
         narrower = [n for n in left if keep(plains[n])]
         if len(left) > 2 and len(narrower) >= 2:
             left = narrower
     return left
+
+
+def describes_nodes(names: Sequence[str]) -> bool:
+    """
+    >>> describes_nodes(["Id", "Label"]), describes_nodes(["id", "name", "friend"])
+    (True, False)
+    """
+    first, second, *rest = map(plain, [*names[:100], ""])
+    return (
+        first == "id" and bool(_NODE_FACT.fullmatch(second)) and not any(map(is_column_word, rest))
+    )
+
+
+def names_list(name: str) -> bool:
+    return plain(name) in ("friends", "neighbors", "neighbours")
+
+
+def names_time(name: str) -> bool:
+    return bool(_TIME.fullmatch(plain(name)))
 
 
 def is_column_word(name: str) -> bool:

@@ -10,12 +10,13 @@ from mr_jobs.reading import limits
 from mr_jobs.reading.graphs.batch import BatchBuilder, EdgeBatch
 from mr_jobs.reading.graphs.dialect import Dialect
 from mr_jobs.reading.graphs.fields import (
-    PADDING,
     is_comment,
+    may_be_row,
     parse_weight,
     split_fields,
     without_empty_end,
 )
+from mr_jobs.reading.graphs.friend_lists import split_list
 from mr_jobs.reading.graphs.grid import split_attributes
 from mr_jobs.reading.graphs.plain_block import parse_plain_block
 from mr_jobs.reading.text import BadRow, Text, check_decoded, lines_of
@@ -73,7 +74,9 @@ class DelimitedReader:
 
     def _read_row(self, line: str) -> None:
         dialect = self._dialect
-        if dialect.comments and is_comment(line):
+        if dialect.comments is not False and is_comment(line):
+            if dialect.comments is None and may_be_row(line, dialect):
+                raise BadRow("this may be a comment or a row", "Pass --comments or --no-comments")
             return
         check_decoded(line)
         if dialect.escaped:
@@ -83,7 +86,7 @@ class DelimitedReader:
         if dialect.attributes:
             line, attributes = split_attributes(line)
         if dialect.format == "adjacency" and dialect.joined_friends:
-            fields = self._split_list(line)
+            fields = split_list(line, dialect)
         else:
             fields = split_fields(line, dialect.delimiter, self._following_lines())
         fields = without_empty_end(fields)
@@ -126,21 +129,6 @@ class DelimitedReader:
             value = _attribute_weight(attributes) if dialect.attributes else fields[dialect.weight]
             weight = parse_weight(value, dialect.decimal_comma, dialect.probabilities)
         self._found.add_edge(source, target, weight)
-
-    def _split_list(self, line: str) -> list[str]:
-        """Split `id<TAB>a,b,c`, where the list may be quoted as a whole or id by id."""
-        try:
-            node, *cells = without_empty_end(split_fields(line, self._dialect.delimiter)) or [""]
-        except BadRow:
-            node, _, rest = line.partition(self._dialect.delimiter)
-            return [node.strip(PADDING), *split_fields(rest, ",")]
-        if (
-            '"' in line
-            and self._dialect.delimiter == "\t"
-            and cells == [line.split("\t")[-1][1:-1]]
-        ):
-            return [node, *cells] if ", " in cells[0] else [node, *split_fields(cells[0], ",")]
-        return [node, *(friend for cell in cells for friend in split_fields(cell, ","))]
 
     def _read_own_list(self, line: str) -> None:
         node, _, friends = line.partition("\t")

@@ -6,10 +6,10 @@ from typing import Any
 
 from mr_jobs.errors import InputError
 from mr_jobs.reading import json_values, limits
-from mr_jobs.reading.graphs import column_names, layout
+from mr_jobs.reading.graphs import column_names, friend_lists, layout, lookalikes
 from mr_jobs.reading.graphs.dialect import WHITESPACE, Dialect, Hints
 from mr_jobs.reading.graphs.fields import is_number
-from mr_jobs.reading.graphs.grid import Grid
+from mr_jobs.reading.graphs.grid import Grid, Row
 from mr_jobs.reading.graphs.header import find_heading
 from mr_jobs.reading.source import Split
 from mr_jobs.reading.text import Sample, Text
@@ -85,6 +85,8 @@ def _delimited(
         if sample.is_whole:
             return None
         raise InputError(f"{sample.source.name} has no row in its first MB. Pass --skip-lines.")
+    if not hints.columns and hints.header is not False:
+        lookalikes.refuse_other_tables(grid)
     heading = find_heading(grid, hints)
     last_skipped = grid.rows[heading.rows - 1].number if heading.rows else grid.rows[0].number - 1
     dialect.delimiter, dialect.attributes = grid.delimiter, grid.attributes
@@ -96,20 +98,34 @@ def _delimited(
     multiline = any(line.count('"') % 2 for line in sample.lines if '"' in line)
     dialect.splittable = sample.has_plain_lines and not multiline
     if body and layout.is_adjacency(grid, dialect.header, body, hints):
-        if hints.weighted:
-            raise InputError(f"{sample.source.name}: an adjacency list has no weights to use.")
-        dialect.format, dialect.declared_rows = "adjacency", None
-        dialect.colon_after_node = all(row.fields[0].endswith(":") for row in body)
-        two_fields = all(len(row.fields) <= 2 for row in body)
-        dialect.joined_friends = layout.has_joined_friends(grid, body) or two_fields
-        return dialect
-    if not body and sample.is_whole and not dialect.declared_rows:
+        _describe_lists(dialect, grid, body, hints)
+    elif not body and sample.is_whole and not dialect.declared_rows:
         return None
+    else:
+        _describe_edges(dialect, grid, body, hints)
+    if hints.comments is None and not dialect.header:
+        lookalikes.refuse_leading_rows_as_comments(dialect, grid, body)
+    return dialect
+
+
+def _describe_lists(dialect: Dialect, grid: Grid, body: list[Row], hints: Hints) -> None:
+    if hints.weighted:
+        raise InputError(f"{grid.sample.source.name}: an adjacency list has no weights to use.")
+    dialect.format, dialect.declared_rows = "adjacency", None
+    dialect.colon_after_node = all(row.fields[0].endswith(":") for row in body)
+    two_fields = all(len(row.fields) <= 2 for row in body)
+    dialect.joined_friends = layout.has_joined_friends(grid, body) or two_fields
+    if two_fields:
+        dialect.separator = friend_lists.choose_separator("".join(r.fields[1:]) for r in body)
+
+
+def _describe_edges(dialect: Dialect, grid: Grid, body: list[Row], hints: Hints) -> None:
     layout.choose_columns(dialect, grid, body, hints)
+    if not hints.format:
+        lookalikes.refuse_unlikely_ids(dialect, grid, body)
     if dialect.direction is not None:
         kinds = (row.fields[dialect.direction : dialect.direction + 1] for row in body)
         dialect.undirected = next(filter(None, kinds))[0].lower() == "undirected"
-    return dialect
 
 
 def _matrix_market(dialect: Dialect, sample: Sample, hints: Hints, banner: str) -> Dialect:
@@ -162,6 +178,7 @@ def _json(dialect: Dialect, sample: Sample, hints: Hints, storage: Storage) -> D
     if keys and hints.columns:
         used = [keys[column_names.locate(key, keys, 0, name)] for key in hints.columns]
     elif keys:
+        lookalikes.refuse_messages(keys, name)
         ends = column_names.find_ends(keys) or column_names.possible_ids(keys)
         if len(ends) != 2 or any(isinstance(record[keys[n]], list | dict) for n in ends):
             raise text.error(

@@ -18,7 +18,7 @@ class Hints:
     header: bool | None = None
     encoding: str | None = None
     skip_lines: int = 0
-    comments: bool = True
+    comments: bool | None = None
     weighted: bool = False  # weights are read and checked only where they are used
     probabilities: bool = False  # weights must not exceed 1
 
@@ -33,7 +33,7 @@ class Dialect:
     skip_lines: int = 0  # comments, titles and the header, at the start of the file
     heading_bytes: int = 0  # at most; the first split must hold those lines
     header: list[str] = field(default_factory=list)
-    comments: bool = True
+    comments: bool | None = None  # None refuses a comment that may be a row
     splittable: bool = False
 
     # Positions in a row, or keys in a JSON object.
@@ -49,6 +49,7 @@ class Dialect:
     attributes: bool = False  # NetworkX's {...} after the two ids
     refuse_commas: bool = False  # none in the sample, so one in a target means a list of friends
     joined_friends: bool = False  # adjacency as `id<TAB>a,b,c`
+    separator: str = ","  # between those friends
     colon_after_node: bool = False  # adjacency as `id: a b c`
     escaped: bool = False  # one of our own results
     by_line: bool = True  # for JSON

@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterable
 
 from mr_jobs.reading import limits
-from mr_jobs.reading.graphs.dialect import WHITESPACE
+from mr_jobs.reading.graphs.dialect import WHITESPACE, Dialect
 from mr_jobs.reading.text import BadRow
 
 # With a no-break space, a byte-order mark left by joining files, and DOS's end-of-file mark.
@@ -16,6 +16,7 @@ PADDING = " \t\xa0\ufeff\x1a"
 
 _RUN_OF_BLANKS = re.compile(r"[ \t]+")
 _COMMENT = re.compile(r"#|%(?![0-9A-F]{2})")  # %C3%89 is a URL-encoded name
+_TAG = re.compile(r"[#%]\w")
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
 
 csv.field_size_limit(max(csv.field_size_limit(), limits.MAX_LINE_BYTES))
@@ -23,6 +24,23 @@ csv.field_size_limit(max(csv.field_size_limit(), limits.MAX_LINE_BYTES))
 
 def is_comment(line: str) -> bool:
     return bool(_COMMENT.match(line.lstrip(PADDING)))
+
+
+def may_be_row(comment: str, dialect: Dialect) -> bool:
+    """Whether a comment reads as well as a row whose first id is a hashtag.
+
+    >>> may_be_row("#ai #ml", Dialect()), may_be_row("# more", Dialect())
+    (True, False)
+    """
+    if not _TAG.match(comment.lstrip(PADDING)):
+        return False
+    try:
+        count = len(without_empty_end(split_fields(comment, dialect.delimiter)))
+    except BadRow:
+        return False
+    if dialect.format == "adjacency":
+        return count > 1 and dialect.delimiter != WHITESPACE
+    return dialect.format == "edges" and dialect.min_fields <= count <= dialect.max_fields
 
 
 def is_number(field: str) -> bool:

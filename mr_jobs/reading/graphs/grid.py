@@ -1,5 +1,6 @@
 """A sample of a delimited file, cut into rows and fields for detection."""
 
+import itertools
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -37,7 +38,7 @@ class Grid:
     sample: Sample
     delimiter: str
     rows: list[Row]
-    comments: list[str]  # those above the first row
+    comments: dict[int, str]  # those above the first row, by line number
     is_whole: bool
     attributes: bool
 
@@ -45,20 +46,21 @@ class Grid:
     def of(cls, sample: Sample, hints: Hints) -> "Grid":
         delimiter = hints.delimiter
         lines: dict[int, str] = {}
-        comments = []
+        comments: dict[int, str] = {}
         for number, line in enumerate(sample.lines[hints.skip_lines :], hints.skip_lines + 1):
             if len(lines) > SAMPLE_LINES:
                 break
             if not lines and (declared := _SEPARATOR_LINE.fullmatch(line.strip(" "))):
                 delimiter = delimiter or declared[1]
-            elif hints.comments and is_comment(line):
-                comments += [] if lines else [line.strip(PADDING)]
-            elif line.strip(PADDING + ",;"):
+            elif hints.comments is not False and is_comment(line):
+                comments |= {} if lines else {number: line.strip(PADDING)}
+            elif line.strip(PADDING):
                 lines[number] = line
         attributes = _most(bool(_ATTRIBUTES.search(line)) for line in lines.values())
         if attributes:
             lines = {number: split_attributes(line)[0] for number, line in lines.items()}
-        delimiter = delimiter or _choose_delimiter(lines, sample.source.name)
+        filled = {number: line for number, line in lines.items() if line.strip(PADDING + ",;")}
+        delimiter = delimiter or _choose_delimiter(filled or lines, sample.source.name)
         is_whole = sample.is_whole and len(lines) <= SAMPLE_LINES
         return cls(sample, delimiter, _rows(lines, delimiter), comments, is_whole, attributes)
 
@@ -93,10 +95,8 @@ def _choose_delimiter(numbered: dict[int, str], name: str) -> str:
     lines = [_QUOTED.sub("q", line).strip(" ") for line in numbered.values()]
     if all(_NODE_AND_COLON.match(line) for line in lines):
         return WHITESPACE
-    for line in list(numbered.values())[:TITLE_ROWS]:
-        for delimiter in _DELIMITERS:
-            if column_names.find_ends(line.split(delimiter)):
-                return delimiter
+    if delimiter := _delimiter_of_header(list(numbered.values())[:TITLE_ROWS]):
+        return delimiter
     for delimiter in _DELIMITERS:
         having = [line for line in lines if delimiter in line]
         inner = [line for line in having if delimiter in line.strip(PADDING)]
@@ -119,6 +119,18 @@ def _choose_delimiter(numbered: dict[int, str], name: str) -> str:
             )
         return delimiter
     return WHITESPACE
+
+
+def _delimiter_of_header(lines: list[str]) -> str | None:
+    """Known column names settle it, whatever other signs the rows hold."""
+    for line, delimiter in itertools.product(lines, _DELIMITERS):
+        if column_names.find_ends(line.split(delimiter)):
+            return delimiter
+    for delimiter in _DELIMITERS:
+        if column_names.names_list(lines[0].partition(delimiter)[2]):
+            return delimiter
+    has_signs = any(sign in lines[0] for sign in _DELIMITERS)
+    return WHITESPACE if not has_signs and column_names.find_ends(lines[0].split()[:2]) else None
 
 
 def _is_spaced_numbers(field: str) -> bool:

@@ -146,6 +146,8 @@ def _is_header(grid: Grid, first: Row, body: list[Row]) -> bool:
             return True
         if not any(len(name) == 1 for name in ids):
             raise grid.doubt(first, "this may be a header or an edge", _SAY_WHICH)
+    if column_names.plain(names[0]) == "id" or sum(map(_is_plain_column_word, names)) > 1:
+        return True
     if all(map(is_number, ids)) and len(body) >= _CONVINCING_ROWS:
         return True
     if any(_DIGITS.search(name) for name in names[:2]) and not all(map(is_number, ids)):

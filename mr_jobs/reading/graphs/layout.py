@@ -1,5 +1,6 @@
 """What the fields of a delimited file mean: a list of friends, or an edge in some columns."""
 
+import itertools
 import re
 from collections import Counter
 
@@ -12,7 +13,6 @@ from mr_jobs.reading.graphs.grid import Grid, Row
 _FRACTION = re.compile(r"-?\d*\.\d+([eE][+-]?\d+)?")
 _COMMA = re.compile(r"[^.]*,[^.]*")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
-_LIST_NAMES = ("friends", "neighbors", "neighbours")
 _SAY_FORMAT = "Pass --format adjacency or --format edges"
 
 
@@ -25,7 +25,7 @@ def is_adjacency(grid: Grid, names: list[str], body: list[Row], hints: Hints) ->
     if hints.format or hints.columns or hints.weighted or grid.attributes:
         return hints.format == "adjacency"
     if names:
-        return len(names) == 2 and column_names.plain(names[1]) in _LIST_NAMES
+        return len(names) == 2 and column_names.names_list(names[1])
     if re.search(r"\.adj(list)?(\.\w+)?$", grid.sample.source.name):
         return True
     if all(row.fields[0].endswith(":") for row in body):
@@ -108,31 +108,41 @@ def _commented_names(grid: Grid, body: list[Row]) -> list[str]:
     """Column names in the last comment, as SNAP and NumPy write them."""
     if not grid.comments or not body:
         return []
-    line = grid.comments[-1].lstrip("#% ")
+    line = grid.comments[max(grid.comments)].lstrip("#% ")
     names = [name.strip() for name in line.split(grid.delimiter.strip(" ") or None)]
     return names if len(names) == len(body[0].fields) and column_names.find_ends(names) else []
 
 
 def _by_name(grid: Grid, names: list[str], body: list[Row]) -> list[int]:
-    ends = list(column_names.find_ends(names) or column_names.possible_ids(names))
-    if len(names) == 2 and len(ends) < 2:
-        ends = [0, 1]
-    if len(ends) > 2 and body and not _counts_rows(body):
-        # Two columns that share values hold ids; any further ones describe the edge.
-        first, second, *rest = (
-            {row.fields[n] for row in body if len(row.fields) > n} for n in ends
-        )
-        if first & second and not any(cells & (first | second) for cells in rest):
-            ends = ends[:2]
+    ends = list(column_names.find_ends(names) or _by_other_names(names, body))
     if len(ends) != 2:
         raise InputError(
             f"{grid.sample.source.name}: the header ({', '.join(names)[:200]}) does not say which "
             "columns hold the two ids. Pass --columns SOURCE,TARGET."
         )
     weight = column_names.find_weight(names)
-    if weight is None and len(names) == 3 and ends == [0, 1]:
+    if (
+        weight is None
+        and len(names) == 3
+        and ends == [0, 1]
+        and not column_names.names_time(names[2])
+    ):
         weight = 2
     return ends if weight is None else [*ends, weight]
+
+
+def _by_other_names(names: list[str], body: list[Row]) -> list[int]:
+    """Where names leave a choice, two columns that alone share values hold the ids."""
+    if len(names) == 2:
+        return [0, 1]
+    named = column_names.possible_ids(names)
+    columns = sorted({*named, *(n for n, name in enumerate(names) if name.lower() == "id")})
+    values = {n: {row.fields[n] for row in body if len(row.fields) > n} for n in columns[:100]}
+    sharing = [[a, b] for a, b in itertools.combinations(values, 2) if values[a] & values[b]]
+    if not sharing or named in sharing:
+        return named
+    by_chance = 0 in sharing[0] and _counts_rows(body)
+    return columns if by_chance or len(sharing) > 1 else sharing[0]
 
 
 def _by_position(grid: Grid, body: list[Row], width: int, hints: Hints) -> list[int]:
