@@ -18,7 +18,7 @@ def components(inputs: Inputs, output: Output = None, **options: Unpack[GraphOpt
     Edges connect in both directions. A component is named by its smallest id.
     """
     with open_chain("components", inputs, output, options) as chain:
-        graph = load_graph(chain)
+        graph = load_graph(chain, descending_only=True)
         return chain.finish(write_components(graph, find_components(graph)))
 
 

@@ -51,6 +51,7 @@ def load_graph(
     *,
     follows_edges: bool = False,
     out_edges_only: bool = False,
+    descending_only: bool = False,
     weighted: bool = False,
     probabilities: bool = False,
 ) -> LoadedGraph:
@@ -70,11 +71,13 @@ def load_graph(
             files[source] = vertices
     if not files:
         raise _no_edges(chain)
+    descending_only = descending_only and not directed
     loaded = chain.read(
         LoadGraph,
         [Readable(source, asdict(dialect)) for source, dialect in files.items()],
         directed=bool(directed),
         out_edges_only=out_edges_only,
+        descending_only=descending_only,
         listed_only=listed_only,
         weighted=weighted,
     )
@@ -84,7 +87,7 @@ def load_graph(
     described = [{"file": source.name, **d.described()} for source, d in files.items()]
     chain.facts = {
         "nodes": nodes,
-        "edges": loaded.figures.count("arcs") // (1 if directed else 2),
+        "edges": loaded.figures.count("arcs") // (1 if directed or descending_only else 2),
         "rows": loaded.steps[0].count("rows"),
         "self_loops": loaded.figures.count("self_loops"),
         "directed": bool(directed),

@@ -56,6 +56,15 @@ def kernel_using(
     return lambda loop: Kernel(loop, *helpers)
 
 
+def unsigned(indices: Array) -> Array:
+    """The same numbers in a type for which a kernel skips the check for negative indices.
+
+    >>> unsigned(np.array([3], np.int32))
+    array([3], dtype=uint32)
+    """
+    return indices.view(f"u{indices.itemsize}")
+
+
 def first_at_least(ordered: Array, value: int, start: int) -> int:
     """Binary search from *start*, for use in kernels.
 

@@ -57,7 +57,9 @@ def _merge_repeats(out: Arcs, back: Arcs, weighted: bool) -> tuple[Arcs, Array]:
     starts = run_starts(pair)
     arrows = np.full(len(starts), OUT, np.uint8)
     if len(back.pair):
-        arrows = np.bitwise_or.reduceat(np.where(marked & 1, IN, OUT).astype(np.uint8), starts)
+        # A pair's arcs are sorted OUT first, so its first and last arc show all its arrows.
+        arrow = np.where(marked.astype(np.uint8) & 1, np.uint8(IN), np.uint8(OUT))
+        arrows = arrow.take(starts) | arrow.take(np.append(starts[1:], len(arrow)) - 1)
     if weighted and len(starts):
         with np.errstate(over="ignore"):
             weight = np.add.reduceat(weight, starts)

@@ -20,7 +20,7 @@ from mr_jobs.blocks.arrays import add_up, factorize
 from mr_jobs.blocks.draws import draw_chances, draw_words
 from mr_jobs.blocks.figures import Figures
 from mr_jobs.blocks.job import Columns
-from mr_jobs.blocks.kernel import Kernel
+from mr_jobs.blocks.kernel import Kernel, unsigned
 from mr_jobs.blocks.partition import Mail, Partition
 from mr_jobs.blocks.table import Array, Counts, Nodes, Table
 from mr_jobs.network.analysis import GraphJob
@@ -75,11 +75,12 @@ class SynchronousStep(GraphJob):
     def vote(self, graph: Graph, label: Array, theirs: Array) -> tuple[Array, Array]:
         """Each node's most frequent label, and whether it has more votes than its own."""
         labels, codes = factorize(np.concatenate([label, theirs]))
+        codes = unsigned(codes)
         favourite, is_better = codes[: len(label)].copy(), np.zeros(len(label), bool)
-        heard = codes[len(label) :].take(graph.slot)
-        votes = np.bitwise_count(graph.arrows) if self.directed else np.ones(len(heard), np.uint8)
-        _count_votes.for_work(3 * len(heard))(
-            (graph.offsets, heard, votes),
+        votes = np.bitwise_count(graph.arrows) if self.directed else np.ones_like(graph.arrows)
+        _count_votes.for_work(3 * len(votes))(
+            (unsigned(graph.offsets), unsigned(graph.slot), votes),
+            codes[len(label) :],
             self.tie_order(labels),
             np.zeros(len(labels), np.int32),
             favourite,
@@ -110,25 +111,26 @@ class SettlingStep(SynchronousStep):
 
 @Kernel
 def _count_votes(
-    ballots: tuple[Array, Array, Array],
+    edges: tuple[Array, Array, Array],
+    theirs: Array,
     tie_order: Array,
     tally: Array,
     favourite: Array,
     is_better: Array,
 ) -> None:
     """*favourite* comes in as each node's own label."""
-    offsets, heard, votes = ballots
+    offsets, slot, votes = edges
     for place in range(len(favourite)):
         own = best = favourite[place]
         most = 0
         for edge in range(offsets[place], offsets[place + 1]):
-            label = heard[edge]
+            label = theirs[slot[edge]]
             tally[label] += votes[edge]
             if tally[label] > most or (tally[label] == most and tie_order[label] < tie_order[best]):
                 best, most = label, tally[label]
         favourite[place], is_better[place] = best, most > tally[own]
         for edge in range(offsets[place], offsets[place + 1]):
-            tally[heard[edge]] = 0
+            tally[theirs[slot[edge]]] = 0
 
 
 @dataclass

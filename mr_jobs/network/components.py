@@ -69,7 +69,7 @@ class WriteComponents(WriteLabels):
 
 
 def _descending_edges(graph: Graph, own: Array) -> Links:
-    """Each edge once. The graph holds both directions."""
+    """Each edge once, whether or not the graph holds both directions."""
     node = own.repeat(graph.degree)
     return Links(node, graph.friend).take(np.flatnonzero(graph.friend < node))
 

@@ -105,6 +105,7 @@ class NodeTraits(Table):
 class LoadGraph(ReadingJob):
     directed: bool = False
     out_edges_only: bool = False  # halves the work for an analysis that only follows edges
+    descending_only: bool = False  # halves it too: an undirected edge goes to its larger end alone
     listed_only: bool = False  # drop friends who have no row of their own
     weighted: bool = False
 
@@ -203,6 +204,10 @@ class LoadGraph(ReadingJob):
         if self.listed_only:
             kept = (source != _DROPPED) & (target != _DROPPED)
             source, target, weight = source[kept], target[kept], weight[kept[: len(weight)]]
+        if self.descending_only:
+            larger, smaller = np.maximum(source, target), np.minimum(source, target)
+            yield from Arcs.sent(here, larger, smaller, weight)
+            return
         yield from Arcs.sent(here, source, target, weight)
         if self.directed and not self.out_edges_only:
             yield from BackArcs.sent(here, target, source, np.zeros_like(weight))

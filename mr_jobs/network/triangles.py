@@ -1,14 +1,16 @@
 """Triangles: how many each node is in, exactly.
 
-Every edge is turned towards its end of higher degree (Suri and Vassilvitskii 2011), so a triangle
-is found once, as low -> middle -> high, and no node has more than sqrt(2m) edges to pair up.
-Partitions form a grid: a cell finds the triangles whose middle is in its row and whose high node
-is in its column. It holds m/P closing edges, and meets the low nodes one sender at a time.
+A triangle is found once, from its *tip*: the corner of lowest degree (Suri and Vassilvitskii 2011).
+No node is the tip of more than sqrt(2m) edges, so hubs add few pairs to try. The other corners are
+*left* and *right* in id order, and the edge between them is the *base*.
 
-    tell_degrees   Graph                    -> FriendDegrees
-    orient         FriendDegrees            -> Middles, Highs and Closing, to grid cells
-    count          Middles, Highs, Closing  -> Corners, to their owners
-    write          Corners                  -> id, triangles
+Partitions form a grid: a cell finds the triangles whose right corner is in its row and whose left
+corner is in its column. It holds m/P bases, and meets the tips one sender at a time.
+
+    tell_degrees   Graph                  -> FriendDegrees
+    orient         FriendDegrees          -> Lefts, Rights and Bases, to grid cells
+    count          Lefts, Rights, Bases   -> Corners, to their owners
+    write          Corners                -> id, triangles
 
 The shuffle is about 2 sqrt(P) m.
 """
@@ -19,11 +21,12 @@ from typing import Any
 
 import numpy as np
 from mrjob.step import MRStep
+from typing_extensions import Self
 
-from mr_jobs.blocks.arrays import count_in_lists, offsets_of
+from mr_jobs.blocks.arrays import count_in_lists, offsets_of, pack, run_sizes, run_starts, unpack
 from mr_jobs.blocks.figures import Figures
 from mr_jobs.blocks.job import Columns
-from mr_jobs.blocks.kernel import Kernel
+from mr_jobs.blocks.kernel import Kernel, unsigned
 from mr_jobs.blocks.partition import Mail, Partition
 from mr_jobs.blocks.table import Array, Counts, Flags, Nodes, Table
 from mr_jobs.network.analysis import GraphJob, write_by_node
@@ -36,7 +39,7 @@ Trio = tuple[Array, Array, Array]
 
 @dataclass
 class Edges(Table):
-    """Some edges of each node, with the far end as its index in its grid row or column."""
+    """Some edges of each node, in order of their far ends."""
 
     node: Nodes
     size: Nodes
@@ -47,17 +50,33 @@ class Edges(Table):
     def offsets(self) -> Array:
         return offsets_of(self.size)
 
+    def starting_in(self, row: int, rows: int) -> Self:
+        """The edges of the nodes in a grid row."""
+        in_row = self.node % rows == row
+        edges = in_row.repeat(self.size)
+        return type(self)(self.node[in_row], self.size[in_row], self.end[edges], self.worth[edges])
 
-class Middles(Edges):
-    pass
+    def ending_in(self, column: int, columns: int) -> Self:
+        """The edges that lead into a grid column, each far end as its index in that column."""
+        index = self.end // columns
+        edges = np.flatnonzero(self.end - index * columns == column)
+        size = count_in_lists(edges, self.offsets)
+        return type(self)(self.node, size, index.take(edges), self.worth.take(edges))
+
+    def for_kernel(self) -> Trio:
+        return unsigned(self.offsets), unsigned(self.end), self.worth
 
 
-class Highs(Edges):
-    pass
+class Lefts(Edges):
+    """From each of the sender's nodes, as a tip."""
 
 
-class Closing(Edges):
-    pass
+class Rights(Edges):
+    """The same edges backwards: each ends at its tip's place."""
+
+
+class Bases(Edges):
+    """From the right corner to the left."""
 
 
 @dataclass
@@ -95,57 +114,48 @@ class Triangles(GraphJob):
 
     def orient(self, here: Partition) -> Mail:
         graph = here.read(Graph)
-        graph = graph.only(upward_edges(here, graph))
-        nodes, worth = own_nodes(here, len(graph.degree)), self.edge_worth(graph)
+        nodes = own_nodes(here, len(graph.degree))
+        upward = graph.only(upward_edges(here, graph))
+        leftward = graph.only(graph.friend < nodes.repeat(graph.degree))
+        lefts = Lefts(nodes, upward.degree, upward.friend, self.edge_worth(upward))
+        rights = _backwards(lefts, upward.place)
+        bases = Bases(nodes, leftward.degree, leftward.friend, self.edge_worth(leftward))
+
         rows, columns = self.grid
-
-        def ending_in(line: int, lines: int) -> tuple[Array, ...]:
-            """The edges whose far end is in one of some grid lines."""
-            ends = graph.friend // lines
-            chosen = np.flatnonzero(graph.friend - ends * lines == line)
-            return (
-                nodes,
-                count_in_lists(chosen, graph.offsets),
-                ends.take(chosen),
-                worth.take(chosen),
-            )
-
+        cells = np.arange(rows * columns).reshape(rows, columns)
         yield here.broadcast(NodeCount(np.array([len(nodes)])))
-        for row in range(rows):
-            cells = range(row * columns, (row + 1) * columns)
-            yield here.post(Middles(*ending_in(row, rows)), *cells)
         for column in range(columns):
-            highs = Highs(*ending_in(column, columns))
-            yield here.post(highs, *range(column, rows * columns, columns))
-            for row in range(rows):
-                in_row = nodes % rows == row
-                edges = in_row.repeat(highs.size)
-                closing = nodes[in_row], highs.size[in_row], highs.end[edges], highs.worth[edges]
-                yield here.post(Closing(*closing), row * columns + column)
+            yield here.post(lefts.ending_in(column, columns), *cells[:, column].tolist())
+        for row in range(rows):
+            yield here.post(rights.starting_in(row, rows), *cells[row].tolist())
+            in_row = bases.starting_in(row, rows)
+            for column, cell in enumerate(cells[row].tolist()):
+                yield here.post(in_row.ending_in(column, columns), cell)
 
     def count(self, here: Partition) -> Mail:
         rows, columns = self.grid
         row, column = divmod(here.number, columns)
         if row >= rows:  # a partition that the grid leaves over
             return
-        closing = here.read(Closing)
+        bases = here.read(Bases)
         nodes = int(here.read(NodeCount).count.sum())
-        at_middle, at_high = (np.zeros(nodes // lines + 1, np.int64) for lines in self.grid)
-        spans = np.zeros((len(at_middle), 2), np.uint64)
-        spans[closing.node // rows] = np.transpose([closing.offsets[:-1], closing.offsets[1:]])
-        marks = np.zeros(len(at_high), np.uint8)
-        senders = zip(here.read_each(Middles), here.read_each(Highs), strict=True)
-        for (_, middles), (_, highs) in senders:
-            at_low = np.zeros(len(middles.node), np.int64)
-            _close_wedges.for_work(4.0 * middles.size @ (highs.size + 1))(
-                (middles.offsets, middles.end, middles.worth),
-                (highs.offsets, highs.end, highs.worth),
-                (spans, closing.end, closing.worth),
-                (at_low, at_middle, at_high),
+        at_right, at_left = (np.zeros(nodes // lines + 1, np.int64) for lines in self.grid)
+        spans = np.zeros((len(at_right), 2), np.uint64)
+        spans[bases.node // rows] = np.transpose([bases.offsets[:-1], bases.offsets[1:]])
+        marks = np.zeros(len(at_left), np.uint8)
+        senders = zip(here.read_each(Lefts), here.read_each(Rights), strict=True)
+        for (_, lefts), (_, rights) in senders:
+            at_tip = np.zeros(len(lefts.node), np.int64)
+            pairs = (lefts.size * float(columns)) @ (lefts.size + 1)
+            _close_wedges.for_work(pairs + 2 * len(bases.end))(
+                (rights.node // rows, *rights.for_kernel()),
+                lefts.for_kernel(),
+                (spans, unsigned(bases.end), bases.worth),
+                (at_tip, at_right, at_left),
                 marks,
             )
-            yield here.send_to_owners(Corners(middles.node, at_low).take(at_low > 0))
-        for counts, line, lines in ((at_middle, row, rows), (at_high, column, columns)):
+            yield here.send_to_owners(Corners(lefts.node, at_tip).take(at_tip > 0))
+        for counts, line, lines in ((at_right, row, rows), (at_left, column, columns)):
             found = np.flatnonzero(counts)
             yield here.send_to_owners(Corners(found * lines + line, counts[found]))
 
@@ -167,30 +177,40 @@ def count_corners(here: Partition, places: int) -> Array:
     return totals
 
 
+def _backwards(lefts: Lefts, tips: Array) -> Rights:
+    ends, edges = unpack(np.sort(pack(lefts.end, np.arange(len(tips)))))
+    starts = run_starts(ends)
+    sizes = run_sizes(starts, len(ends))
+    return Rights(ends.take(starts), sizes, tips.take(edges), lefts.worth.take(edges))
+
+
 @Kernel
-def _close_wedges(middles: Trio, highs: Trio, closing: Trio, corners: Trio, marks: Array) -> None:
-    """For each low node, mark its highs, then look for marks along its middles' edges."""
-    middle_offsets, middle_end, middle_worth = middles
-    high_offsets, high_end, high_worth = highs
-    spans, closing_end, closing_worth = closing
-    at_low, at_middle, at_high = corners
-    for low in range(len(at_low)):
-        if high_offsets[low] == high_offsets[low + 1]:
-            continue
-        for edge in range(high_offsets[low], high_offsets[low + 1]):
-            marks[high_end[edge]] = high_worth[edge]
-        for edge in range(middle_offsets[low], middle_offsets[low + 1]):
-            middle, worth, for_low, for_middle = middle_end[edge], middle_worth[edge], 0, 0
-            for third in range(spans[middle, 0], spans[middle, 1]):
-                high = np.uint32(closing_end[third])  # unsigned, it needs no wraparound check
-                if marks[high]:
-                    for_low += int(closing_worth[third])
-                    for_middle += int(marks[high])
-                    at_high[high] += worth
-            at_low[low] += for_low
-            at_middle[middle] += for_middle
-        for edge in range(high_offsets[low], high_offsets[low + 1]):
-            marks[high_end[edge]] = 0
+def _close_wedges(
+    rights: tuple[Array, ...], lefts: Trio, bases: Trio, corners: Trio, marks: Array
+) -> None:
+    """For each right corner, mark its bases, then look for marks among the edges of its tips."""
+    right_index, right_offsets, right_tip, right_worth = rights
+    left_offsets, left_end, left_worth = lefts
+    spans, base_end, base_worth = bases
+    at_tip, at_right, at_left = corners
+    for row in range(len(right_index)):
+        right, last_mark, for_right = right_index[row], -1, 0
+        for base in range(spans[right, 0], spans[right, 1]):
+            marks[base_end[base]], last_mark = base_worth[base], int(base_end[base])
+        for edge in range(right_offsets[row], right_offsets[row + 1]):
+            tip, worth, for_tip = right_tip[edge], right_worth[edge], 0
+            for side in range(left_offsets[tip], left_offsets[tip + 1]):
+                left = left_end[side]
+                if left > last_mark:
+                    break
+                closes = marks[left] > 0  # multiplying beats a branch that cannot be predicted
+                for_tip += int(marks[left])
+                for_right += int(closes * left_worth[side])
+                at_left[left] += closes * worth
+            at_tip[tip] += for_tip
+        at_right[right] += for_right
+        for base in range(spans[right, 0], spans[right, 1]):
+            marks[base_end[base]] = 0
 
 
 class TrianglesScript(GraphScript, Triangles):
