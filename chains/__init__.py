@@ -1,62 +1,20 @@
-"""socialmr's Python interface: a function for each command. `__all__` is the public surface."""
+"""socialmr's Python interface: a function for each command, as listed in `chains.api`.
 
-from chains.core.result import Result, open_result
-from chains.discussion.builder import Discussion, Link, Message
-from chains.discussion.defeaters import defeaters
-from chains.discussion.discussions import discussions
-from chains.discussion.distances import distances
-from chains.discussion.downloads.command import fetch
-from chains.discussion.stance.commands import stance_evaluate, stance_train
-from chains.influence.cascade import cascade
-from chains.influence.impact import impact
-from chains.influence.influencers import influencers
-from chains.influence.seeds import seeds
-from chains.network.cliques import cliques
-from chains.network.clustering import clustering
-from chains.network.communities import communities
-from chains.network.components import components
-from chains.network.degree import degree
-from chains.network.neighbors import neighbors
-from chains.network.pagerank import pagerank
-from chains.network.recommend import recommend
-from chains.network.triangles import triangles
-from chains.results.exporting.export import export
-from chains.results.profile import profile
-from chains.results.reporting.report import report
-from chains.results.show import show
-from chains.runners.shipping import pack_libraries
-from mr_jobs.errors import InputError, SocialmrError
+It is imported on first use, so that the command line can tune its process before NumPy loads.
+"""
 
-__all__ = [
-    "Discussion",
-    "InputError",
-    "Link",
-    "Message",
-    "Result",
-    "SocialmrError",
-    "cascade",
-    "cliques",
-    "clustering",
-    "communities",
-    "components",
-    "defeaters",
-    "degree",
-    "discussions",
-    "distances",
-    "export",
-    "fetch",
-    "impact",
-    "influencers",
-    "neighbors",
-    "open_result",
-    "pack_libraries",
-    "pagerank",
-    "profile",
-    "recommend",
-    "report",
-    "seeds",
-    "show",
-    "stance_evaluate",
-    "stance_train",
-    "triangles",
-]
+import importlib
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from chains.api import *  # noqa: F403
+else:
+
+    def __getattr__(name: str) -> object:
+        api = importlib.import_module("chains.api")
+        if name not in (*api.__all__, "__all__"):
+            raise AttributeError(f"module 'chains' has no attribute {name!r}")
+        return getattr(api, name)
+
+    def __dir__() -> list[str]:
+        return [*globals(), *importlib.import_module("chains.api").__all__]

@@ -23,8 +23,8 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from mr_jobs.blocks.memory import reuse_freed_memory
 from mr_jobs.errors import InputError, SocialmrError
+from mr_jobs.tuning import tune_process
 
 FAILURE_PREFIX = b"!\t"  # sorts before every other key
 _PASSING_FAULTS = (OSError, MemoryError)
@@ -79,7 +79,6 @@ class _EarlierFailure(Exception):
 
 
 def main(word: str, phase: str) -> None:
-    reuse_freed_memory()
     threading.Thread(target=_keep_alive, daemon=True).start()
     failures: list[bytes] = []
     output = sys.stdout.buffer
@@ -94,6 +93,7 @@ def main(word: str, phase: str) -> None:
             raise _EarlierFailure
 
     try:
+        tune_process()
         order = Order.from_word(Path(word).read_text() if word.endswith(".order") else word)
         for _, line in run_task(order.make_job(), order.step, phase, lines()):
             output.writelines((line, b"\n"))

@@ -12,7 +12,6 @@ from typing import Any, NoReturn
 
 from chains.cli.parser import parse
 from chains.core.result import Result
-from mr_jobs.blocks.memory import reuse_freed_memory
 from mr_jobs.errors import InputError, SocialmrError
 
 
@@ -20,7 +19,6 @@ def main() -> NoReturn:
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # stop the cluster's job too
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
-    reuse_freed_memory()
     sys.exit(run(sys.argv[1:]))
 
 

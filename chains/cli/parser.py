@@ -7,6 +7,7 @@ import inspect
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
+import chains.api  # noqa: F401  (declares the commands)
 from chains.core.command import COMMANDS, Command, Parameter
 from chains.runners.mrjob_options import mrjob_switches
 from chains.version import VERSION

@@ -15,6 +15,7 @@ from mr_jobs.errors import InputError
 from mr_jobs.network.pagerank import ClassicPageRankStep, PageRankStep, WriteRanks
 
 MAX_ITERATIONS = 1000
+TOLERANCE = 1e-6
 
 
 @command(
@@ -26,7 +27,7 @@ def pagerank(
     output: Output = None,
     *,
     damping: Annotated[float, Flag("the chance of following an edge", "D", low=0, high=1)] = 0.85,
-    tolerance: Annotated[float, Flag("stop when ranks change by less in all", "T", low=0)] = 1e-6,
+    tolerance: Annotated[float, Flag("stop below this total change", "T", low=0)] = TOLERANCE,
     iterations: Annotated[int | None, Flag("take exactly this many steps", "N", low=0)] = None,
     weighted: Annotated[bool, Flag("follow edges in proportion to their weight")] = False,
     personalize: Annotated[Sequence[str] | None, Flag("restart at these ids only", "A,B")] = None,
@@ -60,7 +61,7 @@ def pagerank(
 def iterate_ranks(
     graph: LoadedGraph,
     damping: float = 0.85,
-    tolerance: float = 1e-6,
+    tolerance: float = TOLERANCE,
     iterations: int | None = None,
     personalize: Sequence[str] = (),
     variant: str = "standard",

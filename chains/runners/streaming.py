@@ -57,14 +57,9 @@ class StepByStep:
                     f"{environment} does not exist. `socialmr pack-libraries` makes one."
                 )
             archives.append(f"{environment}#environment")
-        variables = {
-            "PYTHONPATH": "code:environment",
-            "OPENBLAS_NUM_THREADS": "1",
-            "SETUPTOOLS_USE_DISTUTILS": "stdlib",  # setuptools' own doubles mrjob's import time
-        }
         options = options | {
             "upload_archives": [*options.get("upload_archives", ()), *archives],
-            "cmdenv": combine_envs(options.get("cmdenv"), variables),
+            "cmdenv": combine_envs(options.get("cmdenv"), {"PYTHONPATH": "code:environment"}),
             "bootstrap_mrjob": False,
         }
         self._folder = folder

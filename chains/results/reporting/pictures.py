@@ -4,14 +4,13 @@ import itertools
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
-from chains.core.command import COMMANDS
+from chains.network.pagerank import TOLERANCE
 from chains.results.reporting import charts
 from chains.results.reporting.wording import plural
 
 Summary = dict[str, Any]
 
 _MOST_COLUMNS = 20
-_DEFAULT_TOLERANCE = COMMANDS["pagerank"].parameters["tolerance"].default  # as a profile uses
 _ERRORS_IN_95_PERCENT = 1.96
 _SPREAD = "Spread, with 95% confidence intervals"
 
@@ -50,7 +49,7 @@ def _degree(summary: Summary) -> Iterator[Picture]:
 def _pagerank(summary: Summary) -> Iterator[Picture]:
     yield _top_bars(summary, "rank", "Highest ranks")
     if any(summary["residuals"]):
-        tolerance = summary["options"].get("tolerance", _DEFAULT_TOLERANCE)
+        tolerance = summary["options"].get("tolerance", TOLERANCE)
         yield Picture("Convergence", charts.convergence(summary["residuals"], tolerance))
 
 

@@ -1,0 +1,62 @@
+"""The public surface, which users import from `chains`."""
+
+from chains.core.result import Result, open_result
+from chains.discussion.builder import Discussion, Link, Message
+from chains.discussion.defeaters import defeaters
+from chains.discussion.discussions import discussions
+from chains.discussion.distances import distances
+from chains.discussion.downloads.command import fetch
+from chains.discussion.stance.commands import stance_evaluate, stance_train
+from chains.influence.cascade import cascade
+from chains.influence.impact import impact
+from chains.influence.influencers import influencers
+from chains.influence.seeds import seeds
+from chains.network.cliques import cliques
+from chains.network.clustering import clustering
+from chains.network.communities import communities
+from chains.network.components import components
+from chains.network.degree import degree
+from chains.network.neighbors import neighbors
+from chains.network.pagerank import pagerank
+from chains.network.recommend import recommend
+from chains.network.triangles import triangles
+from chains.results.exporting.export import export
+from chains.results.profile import profile
+from chains.results.reporting.report import report
+from chains.results.show import show
+from chains.runners.shipping import pack_libraries
+from mr_jobs.errors import InputError, SocialmrError
+
+__all__ = [
+    "Discussion",
+    "InputError",
+    "Link",
+    "Message",
+    "Result",
+    "SocialmrError",
+    "cascade",
+    "cliques",
+    "clustering",
+    "communities",
+    "components",
+    "defeaters",
+    "degree",
+    "discussions",
+    "distances",
+    "export",
+    "fetch",
+    "impact",
+    "influencers",
+    "neighbors",
+    "open_result",
+    "pack_libraries",
+    "pagerank",
+    "profile",
+    "recommend",
+    "report",
+    "seeds",
+    "show",
+    "stance_evaluate",
+    "stance_train",
+    "triangles",
+]
