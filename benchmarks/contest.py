@@ -1,18 +1,33 @@
-"""Run contenders one after another on the same file, and give each a row of a table."""
+"""Run contenders in turns on the same file, and give each a row of a table."""
 
 import sys
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from benchmarks.agreement import Answer, DisagreementError, compare, read_answer
 from benchmarks.contenders import EXACT, Contender
-from benchmarks.measure import CommandError, Run, Table, megabytes, scratch
+from benchmarks.measure import CommandError, Run, Table, median_run, megabytes, scratch
 
 COLUMNS = (
-    *("graph", "task", "system", "time", "time over first", "largest process"),
-    *("jobs", "partitions", "shuffled", "answer"),
+    *("graph", "task", "system", "time", "time over first", "all runs", "CPU time"),
+    *("largest process", "jobs", "partitions", "shuffled", "answer"),
 )
+LONG_SECONDS = 100  # a run this long evens out the machine's noise by itself
+
+
+@dataclass
+class _Entry:
+    contender: Contender
+    runs: list[Run] = field(default_factory=list)
+    summary: dict[str, Any] = field(default_factory=dict)
+    verdict: str | None = None
+    passed: bool = True
+
+    @property
+    def may_run(self) -> bool:
+        return self.passed and not any(r.timed_out or r.seconds > LONG_SECONDS for r in self.runs)
 
 
 @dataclass
@@ -23,41 +38,35 @@ class Contest:
     task: str
     edges: Path
     timeout: float | None
-    first: Run | None = None
+    rounds: int = 1
     reference: tuple[str, Answer] | None = None
 
     def hold(self, contenders: Sequence[Contender]) -> bool:
         """Whether none failed or disagreed. Running out of time is a result, not a failure."""
-        passed = [self._enter(contender) for contender in contenders]
-        return all(passed)
+        entries = [_Entry(contender) for contender in contenders]
+        for entry in entries * self.rounds:
+            if self.task in entry.contender.checks and entry.may_run:
+                self._run(entry)
+        first = next((median_run(entry.runs) for entry in entries if entry.runs), None)
+        for entry in entries:
+            self._print(entry, first)
+        return all(entry.passed for entry in entries)
 
-    def _enter(self, contender: Contender) -> bool:
-        head = (self.edges.stem, self.task, contender.name)
-        blank = [None] * (len(COLUMNS) - len(head) - 1)
-        if self.task not in contender.checks:
-            self.table.row(*head, "absent", *blank)
-            return True
+    def _run(self, entry: _Entry) -> None:
         with scratch() as folder:
             output = folder / "answer"
             try:
-                result, summary = contender.solve(self.task, self.edges, output, self.timeout)
+                result, entry.summary = entry.contender.solve(
+                    self.task, self.edges, output, self.timeout
+                )
+                entry.runs.append(result)
+                if not entry.verdict and not result.timed_out:
+                    entry.verdict = self._check(entry.contender, output)
             except CommandError as error:
                 print(error, file=sys.stderr)
-                self.table.row(*head, "failed", *blank)
-                return False
-            try:
-                verdict, agrees = None if result.timed_out else self._check(contender, output), True
+                entry.passed = False
             except DisagreementError as error:
-                verdict, agrees = f"DISAGREES: {error}", False
-        self.first = self.first or result
-        self.table.row(
-            *(*head, result.time, _ratio(result, self.first), result.memory),
-            *(summary.get("jobs"), summary.get("partitions")),
-            *(megabytes(summary.get("shuffled_bytes")), verdict),
-            **result.figures,
-            shuffled_bytes=summary.get("shuffled_bytes"),
-        )
-        return agrees
+                entry.verdict, entry.passed = f"DISAGREES: {error}", False
 
     def _check(self, contender: Contender, output: Path) -> str:
         answer, check = read_answer(output), contender.checks[self.task]
@@ -68,6 +77,23 @@ class Contest:
             return "not checked: no reference"
         self.reference = contender.name, answer
         return f"reference, {len(answer.ids):,} nodes"
+
+    def _print(self, entry: _Entry, first: Run | None) -> None:
+        head = (self.edges.stem, self.task, entry.contender.name)
+        if not entry.runs or not first:
+            blank = [None] * (len(COLUMNS) - len(head) - 1)
+            self.table.row(*head, "absent" if entry.passed else "failed", *blank)
+            return
+        result, summary = median_run(entry.runs), entry.summary
+        self.table.row(
+            *(*head, result.time, _ratio(result, first)),
+            ", ".join(f"{run.seconds:.1f}" for run in entry.runs),
+            *(f"{result.cpu_seconds:.1f} s", result.memory),
+            *(summary.get("jobs"), summary.get("partitions")),
+            *(megabytes(summary.get("shuffled_bytes")), entry.verdict),
+            **result.figures,
+            shuffled_bytes=summary.get("shuffled_bytes"),
+        )
 
 
 def _ratio(result: Run, first: Run) -> str | None:

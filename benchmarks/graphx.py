@@ -14,6 +14,7 @@ def main(argv: list[str]) -> int:
     parser.add_argument("--peers", nargs="*", choices=PEERS, default=list(PEERS))
     parser.add_argument("--tasks", nargs="+", choices=TASKS, default=list(TASKS))
     parser.add_argument("--timeout", type=float, default=600, help="seconds for each run (600)")
+    parser.add_argument("--rounds", type=int, default=3, help="of which the median counts (3)")
     parser.add_argument("--peers-only", action="store_true", help="leave socialmr out")
     options = parser.parse_args(argv)
 
@@ -22,6 +23,7 @@ def main(argv: list[str]) -> int:
     edges = rmat_file(options.size)
     table = Table("socialmr and its peers", *COLUMNS)
     passed = [
-        Contest(table, task, edges, options.timeout).hold(contenders) for task in options.tasks
+        Contest(table, task, edges, options.timeout, options.rounds).hold(contenders)
+        for task in options.tasks
     ]
     return 0 if all(passed) else 1

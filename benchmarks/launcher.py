@@ -36,9 +36,10 @@ def launch(report: str, timeout: float, command: list[str]) -> None:
         _end_group(process.pid)
     waiter.join()
     unit = 1 if sys.platform == "darwin" else 1024
-    peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * unit
+    used = resource.getrusage(resource.RUSAGE_CHILDREN)
+    figures = {"peak_bytes": used.ru_maxrss * unit, "cpu_seconds": used.ru_utime + used.ru_stime}
     with open(report, "w") as file:
-        json.dump({"seconds": seconds, "peak_bytes": peak, "status": status}, file)
+        json.dump({"seconds": seconds, "status": status, **figures}, file)
 
 
 def _end_group(group: int) -> None:

@@ -31,6 +31,7 @@ class Run:
     peak_bytes: int  # resident, of the largest single process in the tree
     stdout: str
     timed_out: bool = False
+    cpu_seconds: float = 0.0  # of the whole tree
 
     @property
     def time(self) -> str:
@@ -43,7 +44,11 @@ class Run:
     @property
     def figures(self) -> dict[str, object]:
         """The unrounded figures, for the log."""
-        return {"seconds": self.seconds, "peak_bytes": self.peak_bytes, "timed_out": self.timed_out}
+        return {name: value for name, value in vars(self).items() if name != "stdout"}
+
+
+def median_run(runs: Sequence[Run]) -> Run:
+    return sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
 
 
 @contextmanager
@@ -78,9 +83,9 @@ def run(
             reason = stderr.read_text(errors="replace")[-4000:]
             raise CommandError(f"{shlex.join(words)} failed ({status}):\n{reason}")
         text = stdout.read_text(encoding="utf-8", errors="replace")
-    if timeout and status is None:
-        return Run(timeout, figures["peak_bytes"], text, timed_out=True)
-    return Run(figures["seconds"], figures["peak_bytes"], text)
+    timed_out = status is None
+    seconds = timeout if timed_out and timeout else figures["seconds"]
+    return Run(seconds, figures["peak_bytes"], text, timed_out, figures["cpu_seconds"])
 
 
 def socialmr(

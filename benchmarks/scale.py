@@ -6,7 +6,7 @@ from pathlib import Path
 
 from benchmarks.contenders import TASKS, Outcome
 from benchmarks.graphs import SIZES, hub_file, rmat_file
-from benchmarks.measure import Command, Table, megabytes, scratch, socialmr
+from benchmarks.measure import Command, Table, median_run, megabytes, scratch, socialmr
 
 ARGUMENTS: dict[str, Command] = {**TASKS, "degree": ["degree"]}
 # The summary key that measures a task's work. Triangles grow faster than edges.
@@ -21,17 +21,22 @@ def main(argv: list[str]) -> None:
     parser.add_argument("--friends", type=int, default=1_000_000, help="the hub's; 0 for no hub")
     parser.add_argument("--background", choices=SIZES, default="1M", help="edges beside the hub")
     parser.add_argument("--timeout", type=float, help="seconds for each run")
+    parser.add_argument("--rounds", type=int, default=3, help="of which the median counts (3)")
     options = parser.parse_args(argv)
 
     if options.sizes:
-        growth(options.tasks, options.sizes, options.partitions, options.timeout)
+        growth(options.tasks, options.sizes, options.partitions, options.timeout, options.rounds)
     if options.friends:
         graphs = [rmat_file(options.background), hub_file(options.background, options.friends)]
         skew(options.tasks, graphs, options.timeout)
 
 
 def growth(
-    tasks: Sequence[str], sizes: Sequence[str], partitions: int | None, timeout: float | None
+    tasks: Sequence[str],
+    sizes: Sequence[str],
+    partitions: int | None,
+    timeout: float | None,
+    rounds: int,
 ) -> None:
     table = Table(
         "Growth from the first size",
@@ -40,8 +45,11 @@ def growth(
     )
     for task in tasks:
         first: tuple[float, int] | None = None
+        outcomes: dict[str, list[Outcome]] = {size: [] for size in sizes}
+        for size in list(sizes) * rounds:
+            outcomes[size].append(_measure(task, rmat_file(size), partitions, timeout))
         for size in sizes:
-            result, summary = _measure(task, rmat_file(size), partitions, timeout)
+            result, summary = median_run([run for run, _ in outcomes[size]]), outcomes[size][0][1]
             work = summary.get(WORK_KEY[task])
             ratios: Sequence[str | None] = [None] * 3
             if first and work:

@@ -21,6 +21,7 @@ def main(argv: list[str]) -> int:
     )
     parser.add_argument("--partitions", type=int, default=8, help="socialmr's (8)")
     parser.add_argument("--timeout", type=float, help="seconds for each run")
+    parser.add_argument("--rounds", type=int, default=3, help="of which the median counts (3)")
     options = parser.parse_args(argv)
 
     alone = ours(options.partitions)
@@ -30,12 +31,18 @@ def main(argv: list[str]) -> int:
         both, where = [ours(options.partitions, runner), textbook(runner)], "on Hadoop"
     table = Table(f"socialmr and the textbook jobs, {where}", *COLUMNS)
     edges = rmat_file(options.size)
-    passed = [Contest(table, task, edges, options.timeout).hold(both) for task in options.tasks]
+    passed = [
+        Contest(table, task, edges, options.timeout, options.rounds).hold(both)
+        for task in options.tasks
+    ]
 
     if options.large != "none":
         table = Table("Memory on a larger graph", *COLUMNS)
         edges = rmat_file(options.large)
         # SciPy is there to check the answers, which the textbook jobs would take hours to do.
         checked = [alone, PEERS["scipy"]]
-        passed += [Contest(table, task, edges, options.timeout).hold(checked) for task in TASKS]
+        passed += [
+            Contest(table, task, edges, options.timeout, options.rounds).hold(checked)
+            for task in TASKS
+        ]
     return 0 if all(passed) else 1

@@ -151,3 +151,15 @@ def test_contest_prints_and_logs_every_outcome(
     assert [row["time"] for row in rows] == ["2.0 s", "6.0 s", "over 60 s", "absent", "1.0 s"]
     assert [row["time over first"] for row in rows[:3]] == ["1.00", "3.00", "over 30.00"]
     assert "| DISAGREES: 1 of 1 nodes, first 1 |" in capsys.readouterr().out
+
+
+def test_the_median_round_counts_and_a_long_run_is_not_repeated(edges, tmp_path):
+    log, times = tmp_path / "results.jsonl", iter([9, 2, 4])
+    varying = Contender(
+        "varying", lambda *a: stub("1\t5\n", next(times)).solve(*a), stub("", 0).checks
+    )
+    contest = Contest(Table("Title", *COLUMNS, log=log), "triangles", edges, None, rounds=3)
+    assert contest.hold([varying, stub("1\t5\n", 400)])
+    rows = [json.loads(line) for line in log.read_text().splitlines()]
+    assert [row["all runs"] for row in rows] == ["9.0, 2.0, 4.0", "400.0"]
+    assert rows[1]["time over first"] == "100.00"
