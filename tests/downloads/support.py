@@ -19,3 +19,7 @@ def download(service, folder, number=0, **options):
 
 def parents_of(messages):
     return {id: message["parent"] for id, message in messages.items()}
+
+
+def unlabelled(target):
+    return {"to": target, "intention": "none", "source": "unlabelled", "confidence": 0.0}

@@ -7,7 +7,7 @@ from chains import InputError, SocialmrError, defeaters, fetch
 from chains.cli.main import run
 from chains.discussion.downloads.addresses import parse_address
 from tests.downloads.services import SECRET, Bluesky, Reddit, X
-from tests.downloads.support import LARGE, SMALL, download, parents_of
+from tests.downloads.support import LARGE, SMALL, download, parents_of, unlabelled
 
 every_service = pytest.mark.parametrize("kind", [Reddit, X, Bluesky])
 
@@ -21,7 +21,7 @@ def test_the_whole_conversation_comes_from_any_of_its_posts(kind, serve, tmp_pat
     assert next(iter(messages)) == summary["discussion"] == service.id(0)
     for message in messages.values():
         assert (message["format_version"], message["discussion"]) == (1, service.id(0))
-        assert message["links"] == [{"to": to} for to in [message["parent"]] if to]
+        assert message["links"] == [unlabelled(to) for to in [message["parent"]] if to]
 
 
 @every_service

@@ -7,7 +7,7 @@ import ujson
 
 from chains.core.progress import Progress
 from mr_jobs.discussion.formats.fields import Found
-from mr_jobs.discussion.message import FORMAT_VERSION, Message, plain_number
+from mr_jobs.discussion.message import FORMAT_VERSION, Link, Message, own_line
 
 SIGNATURE = b'{"format_version":%d,"discussion":' % FORMAT_VERSION
 
@@ -51,19 +51,9 @@ class Conversation:
             properties = ujson.loads(message.properties or "{}")
             if self.gaps and message is in_order[0]:
                 properties["partial"] = True
-            record = {
-                "format_version": FORMAT_VERSION,
-                "discussion": self.root,
-                "id": message.id,
-                "parent": message.parent or None,
-                "author": message.author or None,
-                "text": message.text,
-                "weight": plain_number(message.weight),
-                "links": [{"to": target} for target in self._targets(message)],
-                "properties": properties,
-            }
-            line = ujson.dumps(record, ensure_ascii=False, escape_forward_slashes=False)
-            yield line.encode("utf-8", "backslashreplace") + b"\n"
+            links = map(Link, self._targets(message))
+            content = message.author, message.text, message.weight, links, properties
+            yield own_line(self.root, message.id, message.parent, *content).encode() + b"\n"
 
     def _targets(self, message: Message) -> list[str]:
         """The parent, and the latest ancestor by each author who is mentioned."""
