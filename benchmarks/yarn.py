@@ -18,21 +18,23 @@ def main(argv: list[str]) -> None:
     parser.add_argument("--size", choices=SIZES, default="1M", help="edges (1M)")
     parser.add_argument("--supersteps", type=int, default=20)
     parser.add_argument("--reducers", type=int, default=2, help="for both")
-    parser.add_argument("--empty-jobs", type=int, default=5)
     options = parser.parse_args(argv)
 
-    empty = statistics.median(empty_job(options.reducers) for _ in range(options.empty_jobs))
-    supersteps, summary = timed_pagerank(options.size, options.supersteps, options.reducers)
-    table = Table("On YARN", "what", "jobs", "seconds", "a job, over the empty one")
-    table.row("empty streaming job, median", 1, f"{empty:.1f}", "1.00")
-    superstep = statistics.median(supersteps)
-    table.row("PageRank superstep, median", 1, f"{superstep:.1f}", f"{superstep / empty:.2f}")
+    supersteps, empty_jobs, pagerank = timed_pagerank(
+        options.size, options.supersteps, options.reducers
+    )
     triangles = chains.triangles(
         rmat_file(options.size), runner="hadoop", partitions=options.reducers
-    )
-    for name, whole in (("all of PageRank", summary), ("all of triangles", triangles.summary)):
-        each = whole["seconds"] / whole["jobs"]
-        table.row(name, whole["jobs"], f"{whole['seconds']:.1f}", f"{each / empty:.2f}")
+    ).summary
+    empty = statistics.median(empty_jobs)
+    table = Table("On YARN", "what", "jobs", "seconds", "a job, over the empty one")
+    for name, jobs, seconds in (
+        ("empty streaming job, median", 1, empty),
+        ("PageRank superstep, median", 1, statistics.median(supersteps)),
+        ("all of PageRank", pagerank["jobs"], pagerank["seconds"]),
+        ("all of triangles", triangles["jobs"], triangles["seconds"]),
+    ):
+        table.row(name, jobs, f"{seconds:.1f}", f"{seconds / jobs / empty:.2f}")
 
 
 def empty_job(reducers: int) -> float:
@@ -52,19 +54,28 @@ def empty_job(reducers: int) -> float:
         store.remove(folder)
 
 
-def timed_pagerank(size: str, steps: int, reducers: int) -> tuple[list[float], dict[str, Any]]:
-    """Each superstep is timed whole: the job, reading its figures, the journal and the deleting."""
-    seconds = []
+def timed_pagerank(
+    size: str, steps: int, reducers: int
+) -> tuple[list[float], list[float], dict[str, Any]]:
+    """The seconds of each superstep and of an empty job after each, and the run's summary.
+
+    A superstep is timed whole: the job, reading its figures, the journal and the deleting. The two
+    take turns because a cluster gets faster as it warms up.
+    """
+    supersteps, empty_jobs, pauses = [], [], []
     advance = Supersteps.advance
 
     def timed(loop: Supersteps, **settings: Any) -> Any:
         started = time.perf_counter()
         figures = advance(loop, **settings)
-        seconds.append(time.perf_counter() - started)
+        ended = time.perf_counter()
+        supersteps.append(ended - started)
+        empty_jobs.append(empty_job(reducers))
+        pauses.append(time.perf_counter() - ended)
         return figures
 
     with mock.patch.object(Supersteps, "advance", timed):
-        result = chains.pagerank(
+        summary = chains.pagerank(
             rmat_file(size), iterations=steps, runner="hadoop", partitions=reducers
-        )
-    return seconds, result.summary
+        ).summary
+    return supersteps, empty_jobs, {**summary, "seconds": summary["seconds"] - sum(pauses)}
