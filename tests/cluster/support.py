@@ -7,7 +7,10 @@ import pytest
 UBER = [
     "-Dmapreduce.job.ubertask.enable=true",
     "-Dmapreduce.job.ubertask.maxreduces=4",
-    "-Dyarn.app.mapreduce.am.resource.mb=1024",
+    # Tasks must fit their master, and the queue admits only one large master at a time.
+    "-Dyarn.app.mapreduce.am.resource.mb=256",
+    "-Dmapreduce.map.memory.mb=256",
+    "-Dmapreduce.reduce.memory.mb=256",
 ]
 ABOUT_THE_RUN = {
     "seconds", "runner", "partitions", "options", "fingerprint", "parts", "top", "input",
