@@ -17,6 +17,8 @@ from benchmarks.peers import DAMPING, LABEL_STEPS, PAGERANK_STEPS
 
 Array = NDArray[Any]
 
+L1_ERROR = 1e-5  # what `pagerank` keeps to by default
+
 
 class DisagreementError(Exception):
     """Two answers differ by more than their definitions allow."""
@@ -81,6 +83,22 @@ def converged_ranks(values: Array, reference: Answer, edges: Path) -> str:
     limit = _power_steps(_inward(edges, reference.ids), 150, spread_sinks=True)
     _require_close(values, limit, reference.ids, 1e-6)
     return f"every node within 1e-6 of the limit; {_distance(values, reference)}"
+
+
+def near_the_limit(values: Array, reference: Answer, edges: Path) -> str:
+    """For PageRank that stops in its own way."""
+    limit = _power_steps(_inward(edges, reference.ids), 150, spread_sinks=True)
+    if not (error := np.abs(values / values.sum() - limit).sum()) < L1_ERROR:
+        raise DisagreementError(f"L1 error {error:.1e}")
+    return f"L1 error {error:.1e}"
+
+
+def steps_without_sinks(edges: Path) -> int:
+    """The fewest steps with which GraphX is `near_the_limit`. A user would not know them."""
+    inward = _inward(edges, np.unique(np.loadtxt(edges, np.int32)))
+    limit = _power_steps(inward, 150, spread_sinks=True)
+    errors = (np.abs(_power_steps(inward, steps, False) - limit).sum() for steps in range(150))
+    return next(steps for steps, error in enumerate(errors) if error < L1_ERROR)
 
 
 def labels_up_to_ties(values: Array, reference: Answer, edges: Path) -> str:

@@ -23,6 +23,7 @@ TASKS: dict[str, Command] = {
 # The checks for a system that has socialmr's definitions.
 EXACT: dict[str, agreement.Check] = {
     "pagerank": agreement.close,
+    "converged": agreement.near_the_limit,  # PageRank to an error, on YARN only
     "triangles": agreement.equal,
     "components": agreement.same_groups,
     "communities": agreement.equal,

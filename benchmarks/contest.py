@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from benchmarks.agreement import Answer, DisagreementError, compare, read_answer
+from benchmarks.agreement import Answer, DisagreementError, compare, near_the_limit, read_answer
 from benchmarks.contenders import EXACT, Contender
 from benchmarks.measure import CommandError, Run, Table, median_run, megabytes, scratch
 
@@ -76,7 +76,8 @@ class Contest:
         if check is not EXACT[self.task]:
             return "not checked: no reference"
         self.reference = contender.name, answer
-        return f"reference, {len(answer.ids):,} nodes"
+        own = f"; {check(answer.values, answer, self.edges)}" if check is near_the_limit else ""
+        return f"reference, {len(answer.ids):,} nodes{own}"
 
     def _print(self, entry: _Entry, first: Run | None) -> None:
         head = (self.edges.stem, self.task, entry.contender.name)

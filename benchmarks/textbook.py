@@ -26,6 +26,8 @@ def main(argv: list[str]) -> int:
 
     alone = ours(options.partitions)
     both, where = [alone, PEERS["textbook"]], "on this machine"
+    if options.hadoop and "triangles" in options.tasks:
+        parser.error("the textbook triangles job is too heavy for a cluster on one machine")
     if options.hadoop:
         runner = ["-r", "hadoop", "-c", str(options.hadoop.resolve())]
         both, where = [ours(options.partitions, runner), textbook(runner)], "on Hadoop"

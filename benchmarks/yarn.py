@@ -1,90 +1,123 @@
-"""What a superstep costs on the cluster of `make cluster-up`, beside a job that does nothing."""
+"""socialmr, its last release and GraphX on the cluster of `make cluster-up`.
+
+All read one file on HDFS and write their rows there, in containers of the same size.
+"""
 
 import argparse
-import math
-import statistics
+import json
+import sys
 import time
-from typing import Any
-from unittest import mock
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
 
-import chains
+from benchmarks import ROOT, WORK, agreement
+from benchmarks.contenders import EXACT, Contender, Outcome
+from benchmarks.contest import COLUMNS, Contest
 from benchmarks.graphs import SIZES, rmat_file
-from benchmarks.measure import Table, run
-from chains.engine.supersteps import Supersteps
-from chains.runners.choose import storage_for
-from chains.runners.hadoop_client import streaming_jar_beside
+from benchmarks.measure import Command, CommandError, Table, run
+from benchmarks.peers import spark
+from hadoop_conf.state import State
+
+RELEASE = "8ea9d43"
+FOLDER = "hdfs:///tmp/socialmr-benchmarks"
+CHECKS = {task: EXACT[task] for task in ("converged", "triangles", "components")}
+SYSTEMS = ("socialmr", "lone", "release", "graphx")
+
+STATE = State.from_environment()
 
 
-def main(argv: list[str]) -> None:
+def main(argv: list[str]) -> int:
     parser = argparse.ArgumentParser(prog="python -m benchmarks yarn", description=__doc__)
-    parser.add_argument("--size", choices=SIZES, default="1M", help="edges (1M)")
-    parser.add_argument("--supersteps", type=int, default=20)
-    parser.add_argument("--reducers", type=int, default=2, help="for both")
+    parser.add_argument("--size", nargs="+", choices=SIZES, default=["10M"], help="edges (10M)")
+    parser.add_argument("--tasks", nargs="+", choices=CHECKS, default=list(CHECKS))
+    parser.add_argument(
+        "--systems",
+        nargs="+",
+        choices=SYSTEMS,
+        default=["socialmr", "release", "graphx"],
+        help="lone is socialmr on one partition",
+    )
+    parser.add_argument("--containers", type=int, default=2, help="that fit at once (2)")
+    parser.add_argument("--container-mb", type=int, default=5120, help="for each (5120)")
+    parser.add_argument("--timeout", type=float, default=900, help="seconds for each run (900)")
+    parser.add_argument("--rounds", type=int, default=1, help="of which the median counts (1)")
     options = parser.parse_args(argv)
 
-    supersteps, empty_jobs, pagerank = timed_pagerank(
-        options.size, options.supersteps, options.reducers
-    )
-    triangles = chains.triangles(
-        rmat_file(options.size), runner="hadoop", partitions=options.reducers
-    )
-    _require_same(triangles, chains.triangles(rmat_file(options.size)))
-    empty = statistics.median(empty_jobs)
-    table = Table("On YARN", "what", "jobs", "seconds", "a job, over the empty one")
-    for name, jobs, seconds in (
-        ("empty streaming job, median", 1, empty),
-        ("PageRank superstep, median", 1, statistics.median(supersteps)),
-        ("all of PageRank", pagerank["jobs"], pagerank["seconds"]),
-        ("all of triangles", triangles.summary["jobs"], triangles.summary["seconds"]),
-    ):
-        table.row(name, jobs, f"{seconds:.1f}", f"{seconds / jobs / empty:.2f}")
-
-
-def empty_job(reducers: int) -> float:
-    """One `hadoop jar` call: one mapper with one line, and `cat` in both phases."""
-    storage = storage_for(["hdfs://"], ())
-    folder = f"hdfs:///tmp/socialmr-empty-{time.time_ns()}"
-    store = storage.store(folder)
-    store.write_bytes(f"{folder}/in", b"key\tvalue\n")
-    command = [*storage.hadoop_bin, "jar", str(streaming_jar_beside(storage.hadoop_bin))]
-    command += ["-D", f"mapreduce.job.reduces={reducers}", "-D", "mapreduce.job.maps=1"]
-    command += ["-input", f"{folder}/in", "-output", f"{folder}/out"]
+    cluster = Cluster(options.containers, options.container_mb)
+    contenders = [_on_hdfs(name, getattr(cluster, name)) for name in options.systems]
+    table = Table("On YARN", *COLUMNS)
+    _hdfs("-mkdir", "-p", FOLDER)
     try:
-        return run([*command, "-mapper", "cat", "-reducer", "cat"]).seconds
+        passed = [
+            Contest(table, task, rmat_file(size), options.timeout, options.rounds).hold(contenders)
+            for size in options.size
+            for task in options.tasks
+        ]
     finally:
-        store.remove(folder)
+        _hdfs("-rm", "-r", "-skipTrash", FOLDER)
+    return 0 if all(passed) else 1
 
 
-def timed_pagerank(
-    size: str, steps: int, reducers: int
-) -> tuple[list[float], list[float], dict[str, Any]]:
-    """The seconds of each superstep and of an empty job after each, and the run's summary.
+@dataclass
+class Cluster:
+    """Each system's command, for a task, a file on this machine, and an output on HDFS."""
 
-    A superstep is timed whole: the job, reading its figures, the journal and the deleting. The two
-    take turns because a cluster gets faster as it warms up.
-    """
-    supersteps, empty_jobs, pauses = [], [], []
-    advance = Supersteps.advance
+    containers: int
+    container_mb: int
 
-    def timed(loop: Supersteps, **settings: Any) -> Any:
-        started = time.perf_counter()
-        figures = advance(loop, **settings)
-        ended = time.perf_counter()
-        supersteps.append(ended - started)
-        empty_jobs.append(empty_job(reducers))
-        pauses.append(time.perf_counter() - ended)
-        return figures
+    def socialmr(self, task: str, edges: Path, output: str) -> Command:
+        name = "pagerank" if task == "converged" else task
+        command: list[str | Path] = [sys.executable, "-m", "chains", name, _uploaded(edges)]
+        for phase in ("map", "reduce"):
+            command += ["-D", f"mapreduce.{phase}.memory.mb={self.container_mb}"]
+        return [*command, "-o", output, "--json", "-r", "hadoop", "-c", STATE.root / "mrjob.conf"]
 
-    with mock.patch.object(Supersteps, "advance", timed):
-        ranks = chains.pagerank(
-            rmat_file(size), iterations=steps, runner="hadoop", partitions=reducers
+    def lone(self, task: str, edges: Path, output: str) -> Command:
+        return [*self.socialmr(task, edges, output), "--partitions", 1]
+
+    def release(self, task: str, edges: Path, output: str) -> Command:
+        if not (checkout := WORK / RELEASE).exists():
+            run(["git", "clone", "--quiet", "--no-checkout", ROOT, checkout])
+            run(["git", "-C", checkout, "checkout", "--quiet", RELEASE])
+        ours = self.socialmr(task, edges, output)
+        cluster = f"SOCIALMR_CLUSTER_DIR={STATE.root}"
+        return ["env", "-C", checkout, cluster, *ours, "--partitions", self._partitions(edges)]
+
+    def graphx(self, task: str, edges: Path, output: str) -> Command:
+        steps = agreement.steps_without_sinks(edges) if task == "converged" else 0
+        name = "pagerank" if task == "converged" else task
+        place = spark.Yarn(STATE.root / "conf", self.containers, self.container_mb)
+        arguments: Command = [name, _uploaded(edges), output, steps, self._partitions(edges)]
+        return spark.graphx_on_yarn(place, _uploaded(spark.jars_archive()), arguments)
+
+    def _partitions(self, edges: Path) -> int:
+        """For those that cannot choose: whole waves, and at most 96 MB of text in each task."""
+        return self.containers * -(-edges.stat().st_size // (self.containers * 96 << 20))
+
+
+def _on_hdfs(name: str, command: Callable[[str, Path, str], Command]) -> Contender:
+    def solve(task: str, edges: Path, output: Path, timeout: float | None) -> Outcome:
+        there = f"{FOLDER}/{time.time_ns()}"
+        result = run(
+            command(task, edges, there), timeout, {"SOCIALMR_CLUSTER_DIR": str(STATE.root)}
         )
-    _require_same(ranks, chains.pagerank(rmat_file(size), iterations=steps))
-    summary = ranks.summary
-    return supersteps, empty_jobs, {**summary, "seconds": summary["seconds"] - sum(pauses)}
+        if result.timed_out:
+            return result, {}
+        _hdfs("-get", there, output)
+        return result, {} if name == "graphx" else json.loads(result.stdout)
+
+    return Contender(name, solve, CHECKS)
 
 
-def _require_same(on_yarn: chains.Result, here: chains.Result) -> None:
-    for row, wanted in zip(sorted(on_yarn.rows()), sorted(here.rows()), strict=True):
-        if row[0] != wanted[0] or not math.isclose(row[1], wanted[1], rel_tol=1e-9):
-            raise SystemExit(f"YARN gave {row}, and this machine {wanted}.")
+def _uploaded(file: Path) -> str:
+    uri = f"{FOLDER}/{file.name}"
+    try:
+        _hdfs("-test", "-e", uri)
+    except CommandError:
+        _hdfs("-put", file, uri)
+    return uri
+
+
+def _hdfs(*words: str | Path) -> None:
+    run([STATE.client, "fs", *words])

@@ -2,9 +2,11 @@
 
 import hashlib
 import os
+import shutil
 from importlib.metadata import version
 from importlib.util import find_spec
 from pathlib import Path
+from typing import NamedTuple
 
 from benchmarks import WORK
 from benchmarks.measure import Command, CommandError, run
@@ -40,6 +42,48 @@ def graphx_tuned(task: str, edges: Path, output: Path) -> Command:
 def graphframes(task: str, edges: Path, output: Path) -> Command:
     jars = [_fetch(artifact) for artifact in GRAPHFRAMES_ARTIFACTS]
     return _submit("GraphFramesPeer", jars, task, edges, output)
+
+
+class Yarn(NamedTuple):
+    site_files: Path
+    executors: int
+    container_mb: int
+
+
+def graphx_on_yarn(yarn: Yarn, jars_uri: str, arguments: Command) -> Command:
+    """Its driver runs outside YARN, as ours does, and Spark's jars are on HDFS already."""
+    overhead_mb = max(384, yarn.container_mb // 8)
+    small = "-XX:CompressedClassSpaceSize=128m"  # YARN counts reserved address space too
+    settings = SETTINGS | UNCOMPRESSED
+    settings |= {
+        "spark.yarn.archive": jars_uri,
+        "spark.yarn.maxAppAttempts": "1",
+        "spark.yarn.am.memory": "512m",
+        "spark.yarn.am.memoryOverhead": "512m",
+        "spark.yarn.am.extraJavaOptions": f"{small} -XX:ReservedCodeCacheSize=48m",
+        "spark.yarn.appMasterEnv.SPARK_LOCAL_IP": "127.0.0.1",
+        "spark.executorEnv.SPARK_LOCAL_IP": "127.0.0.1",
+        "spark.executor.instances": str(yarn.executors),
+        "spark.executor.memory": f"{yarn.container_mb - overhead_mb}m",
+        "spark.executor.memoryOverhead": f"{overhead_mb}m",
+        "spark.executor.extraJavaOptions": f"{small} -XX:+UseParallelGC",
+        "spark.scheduler.minRegisteredResourcesRatio": "1",
+    }
+    return [
+        *("env", f"SPARK_HOME={_home()}", "SPARK_LOCAL_IP=127.0.0.1"),
+        *(f"HADOOP_CONF_DIR={yarn.site_files}", _home() / "bin" / "spark-submit"),
+        *("--master", "yarn", "--class", "GraphXPeer"),
+        *(word for item in settings.items() for word in ("--conf", "=".join(item))),
+        *(_compile("GraphXPeer", []), *arguments),
+    ]
+
+
+def jars_archive() -> Path:
+    archive = JARS / f"spark-{version('pyspark')}.tar"
+    if not archive.exists():
+        JARS.mkdir(parents=True, exist_ok=True)
+        os.replace(shutil.make_archive(str(JARS / "partial"), "tar", _home() / "jars"), archive)
+    return archive
 
 
 def _submit(program: str, jars: list[Path], task: str, edges: Path, output: Path) -> Command:
