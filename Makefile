@@ -6,7 +6,7 @@ BIN = $(VENV)/bin
 GRAPHS ?= wiki-Vote facebook ca-GrQc email-Enron
 SAMPLE = data/friends.tsv
 
-ANALYSES = neighbors degree triangles clustering pagerank components communities cliques \
+ANALYSES = load neighbors degree triangles clustering pagerank components communities cliques \
 	recommend profile impact cascade influencers seeds discussions distances defeaters
 
 .PHONY: help demo test test-slow test-cluster test-cluster-slow test-kerberos test-services lint data bench clean $(ANALYSES) \

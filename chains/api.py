@@ -5,6 +5,7 @@ from chains.discussion.defeaters import defeaters
 from chains.discussion.discussions import discussions
 from chains.discussion.distances import distances
 from chains.discussion.fetch import fetch
+from chains.graph.load import load
 from chains.graph.run import run
 from chains.health.doctor import doctor
 from chains.influence.cascade import cascade
@@ -34,7 +35,7 @@ from mr_jobs.graph import VertexProgram
 __all__ = [
     "Discussion", "InputError", "Link", "Message", "Result", "SocialmrError", "VertexProgram",
     "cascade", "cliques", "clustering", "communities", "components", "defeaters", "degree",
-    "discussions", "distances", "doctor", "export", "fetch", "impact", "influencers", "neighbors",
-    "open_result", "pack_libraries", "pagerank", "profile", "recommend", "report", "run", "seeds",
-    "show", "stance_evaluate", "stance_train", "triangles",
+    "discussions", "distances", "doctor", "export", "fetch", "impact", "influencers", "load",
+    "neighbors", "open_result", "pack_libraries", "pagerank", "profile", "recommend", "report",
+    "run", "seeds", "show", "stance_evaluate", "stance_train", "triangles",
 ]  # fmt: skip

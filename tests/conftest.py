@@ -1,9 +1,9 @@
 import os
-import random
 import signal
 import socket
 
 import hypothesis
+import numpy as np
 import pytest
 
 from chains.runners import machine
@@ -51,13 +51,13 @@ def only_loopback(monkeypatch):
 @pytest.fixture(autouse=True)
 def shuffled_values(monkeypatch):
     """Like Hadoop, give every reducer its values in no particular order."""
-    in_order = machine._shuffle
+    in_order = machine.shuffle
 
     def shuffle(folders):
         spans = in_order(folders)
-        for key, values in spans.items():
-            assert all(size <= MAX_LINE_BYTES for _, _, size in values)
-            random.Random(key).shuffle(values)
+        for key, (_, lines) in spans.items():
+            assert lines[:, 2].max() <= MAX_LINE_BYTES
+            np.random.default_rng(key).shuffle(lines)
         return spans
 
-    monkeypatch.setattr(machine, "_shuffle", shuffle)
+    monkeypatch.setattr(machine, "shuffle", shuffle)

@@ -14,7 +14,8 @@ _NOT_LISTED = {
     "format_version", "command", "columns", "types", "top", "parts", "options", "input",
     "input_files", "jobs", "seconds", "runner", "partitions", "shuffled_bytes", "reducer_skew",
     "resumed_jobs", "fingerprint", "histogram", "residuals", "sizes", "contents", "notes",
-    "bad_row_examples", "explanation", "key", "ranking",
+    "bad_row_examples", "explanation", "key", "ranking", "graph_version", "yelp_users",
+    "heaviest_row", "checksum",
 }  # fmt: skip
 _SILENT_AT_ZERO = {"bad_rows", "self_loops"}
 _WIDTH_IN_A_PIPE = 160

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from chains.calls import Flag, Inputs, Output, Unpack, command
 from chains.discussion.explanation import explain_status
-from chains.engine import JobOutput, Loaded, Result, open_chain
+from chains.engine import Loaded, Result, open_chain
 from chains.threads.loading import climb, load_discussions
 from chains.threads.options import DiscussionOptions
 from mr_jobs.discussion.defeaters.cycles import PeelStep, TraceCycle
@@ -12,7 +12,6 @@ from mr_jobs.discussion.defeaters.grounded import GroundedStep
 from mr_jobs.discussion.defeaters.optimized import OptimizedStep
 from mr_jobs.discussion.defeaters.original import OriginalStep
 from mr_jobs.discussion.defeaters.write import WriteTotals, WriteVerdicts
-from mr_jobs.engine import BlockJob
 
 Algorithm = Literal["grounded", "optimized", "original"]
 
@@ -44,33 +43,21 @@ def defeaters(
         loaded = load_discussions(chain, needs_intentions=True, strict=strict)
         if algorithm != "grounded":
             _refuse_cycles(loaded, algorithm)
-        verdicts = _until_settled(loaded, _STEPS[algorithm])
+        verdicts = loaded.run(_STEPS[algorithm], job_each_superstep=algorithm != "grounded")
         if explain is not None:
             verdicts.with_summary(explanation=explain_status(loaded, verdicts, str(explain)))
         job = WriteTotals if per_discussion else WriteVerdicts
         written = loaded.run(job, verdicts)
         census = job.census(written.steps[0])
-        return chain.finish(written.with_summary(**census, **verdicts.summary))
-
-
-def _until_settled(loaded: Loaded, step: type[BlockJob]) -> JobOutput:
-    """Leaves each partition its `Verdicts`."""
-    loop = loaded.supersteps(step)
-    sent, pending = 0, True
-    while pending:
-        figures = loop.advance()
-        sent += figures.count("sent")
-        pending = bool(figures.count("pending"))
-        loaded.chain.progress.note(f"{sent:,} messages sent" if pending else "")
-    return loop.state.with_summary(supersteps=loop.done, messages_sent=sent)
+        return chain.finish(written.with_summary(**census))
 
 
 def _refuse_cycles(loaded: Loaded, algorithm: str) -> None:
-    peeled = _until_settled(loaded, PeelStep)
+    peeled = loaded.run(PeelStep)
     if left := peeled.figures.count("undecided"):
         refusal = (
             f"--algorithm {algorithm} needs attacks without cycles, but {{}} is on one. "
             "Use --algorithm grounded, which leaves undecided what a cycle leaves open."
         )
         pointers = loaded.run(TraceCycle, peeled)
-        climb(loaded.chain, pointers, left, cycle=refusal)
+        climb(loaded.chain, pointers, left, cycle=refusal).wait()

@@ -1,22 +1,24 @@
 """Puts into words why a message has its status."""
 
 from chains.engine import JobOutput, Loaded
-from mr_jobs.discussion.defeaters.explain import MAX_CASES, Case, ExplainStep
+from mr_jobs.discussion.defeaters.explain import MAX_CASES, Case, Describe, LookUp
 from mr_jobs.discussion.defeaters.verdicts import ACCEPTED, DEFEATED, STATUSES
 from mr_jobs.errors import InputError
 
 
 def explain_status(loaded: Loaded, verdicts: JobOutput, name: str) -> list[str]:
     """A line for the message, then for the defeaters that decide it, nearest first."""
-    loop = loaded.with_tables(verdicts).supersteps(ExplainStep)
-    start = _only_match(name, sorted(loop.advance(name=name).joined("found")))
+    judged = loaded.with_tables(verdicts)
+    defeaters = judged.run(LookUp, name=name)
+    start = _only_match(name, sorted(defeaters.figures.joined("found")))
     cases: dict[int, Case] = {}
     while True:
         reached = _reached(start, cases)
         unknown = [node for node in reached[:MAX_CASES] if node not in cases]
         if not unknown:
             break
-        cases |= {case[0]: Case(*case) for case in loop.advance(nodes=unknown).joined("cases")}
+        described = judged.with_tables(defeaters).run(Describe, nodes=unknown).figures
+        cases |= {case[0]: Case(*case) for case in described.joined("cases")}
     lines = [_sentence(cases[node]) for node in reached[:MAX_CASES]]
     if len(reached) > MAX_CASES:
         lines.append("The chain goes on. Pass --explain one of the last ids to follow it.")

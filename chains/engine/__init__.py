@@ -2,6 +2,6 @@
 
 from chains.engine.chain import Chain
 from chains.engine.job_output import JobOutput
+from chains.engine.loaded import Loaded
 from chains.engine.opening import open_chain
-from chains.engine.supersteps import Loaded
 from chains.output.result import Result

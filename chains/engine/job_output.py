@@ -1,96 +1,93 @@
-"""A finished job's output, of which the driver reads only the closing reports, and its summary."""
+"""What a job leaves. It is a promise: the job runs once somebody needs its figures or its rows."""
 
-import json
-from concurrent.futures import ThreadPoolExecutor
+import itertools
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from chains.output.journal import FinishedJob
-from chains.output.result import FORMAT_VERSION, PART, TYPES
-from mr_jobs.engine import BlockJob, Figures
-from mr_jobs.engine.protocol import REPORT_PREFIX
+from mr_jobs.engine import BlockJob, Figures, Step
+from mr_jobs.engine.step import ContractError
 from mr_jobs.engine.table import Table
-from mr_jobs.engine.task import FAILURE_PREFIX, first_failure
-from mr_jobs.errors import SocialmrError
-from mr_jobs.storage import Entry, Store, scheme_of
-
-_TAIL_BYTES = 1 << 14
 
 
-@dataclass
+@dataclass(eq=False)
 class JobOutput:
-    job: BlockJob
-    finished: FinishedJob
-    tables: set[type[Table]]  # what its last step leaves
-    steps: list[Figures]  # what each step reported
-    summary: dict[str, Any] = field(default_factory=dict)  # what the chain adds to the job's
+    job: BlockJob  # at its next step, or at its last
+    consumed: Sequence["JobOutput"]
+    lasting: Sequence["JobOutput"]
+    run_until_done: Callable[["JobOutput"], None]
+
+    is_done: bool = False
+    taken: list[Figures] = field(default_factory=list)  # what each step so far reported
+    tables: set[type[Table]] = field(default_factory=set)  # what the latest of them left
+    tag: int = 0  # under which it did
+    stored: FinishedJob | None = None  # and where, unless they were used up in the same job
+    when_done: list[Callable[[], None]] = field(default_factory=list)
+    added: dict[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if not all(isinstance(step, Step) for step in self.job.steps()):
+            raise ContractError(f"{type(self.job).__name__} has an MRStep. Make it a `Step`.")
+
+    def wait(self) -> None:
+        self.run_until_done(self)
+
+    @property
+    def steps(self) -> list[Figures]:
+        self.wait()
+        return self.taken
 
     @property
     def figures(self) -> Figures:
         return self.steps[-1]
 
+    @property
+    def summary(self) -> dict[str, Any]:
+        """Keys from the steps of this job and of those it consumed, and what the chain adds."""
+        steps = self.steps
+        inherited = {key: value for out in self.consumed for key, value in out.summary.items()}
+        return inherited | self.job.summarize_steps(steps) | self.added
+
     def with_summary(self, **keys: Any) -> "JobOutput":
-        self.summary.update(keys)
+        self.added.update(keys)
         return self
 
+    @property
+    def next_input(self) -> Sequence["JobOutput"]:
+        """What its next step consumes."""
+        return [self] if self.taken else self.consumed
 
-def read_reports(folder: str, store: Store, expected: int | None) -> FinishedJob:
-    """Collect each part's last line. Raises the failure that a task put there instead."""
-    listed = [entry for entry in store.children(folder) if PART.fullmatch(entry.name)]
-    parts = [part for part in listed if part.size]  # Hadoop ignores a reducer that has no input
-    with ThreadPoolExecutor(8) as pool:
-        each: Any = pool.map if scheme_of(folder) else map
-        lines: list[bytes] = list(each(lambda part: _last_line(part, store), parts))
-    if failures := [line for line in lines if line.startswith(FAILURE_PREFIX)]:
-        raise first_failure(failures)
-    is_whole = all(line.startswith(REPORT_PREFIX) and line.endswith(b"\n") for line in lines)
-    if not lines or not is_whole or expected not in (None, len(listed)):
-        raise SocialmrError(
-            f"The job's output in {folder} is incomplete. Check that the cluster does not "
-            "compress job output, and that nothing else touches it. Then repeat with --resume."
-        )
-    reports = [report for line in lines for report in json.loads(line[len(REPORT_PREFIX) :])]
-    sizes = {part.name: part.size - len(line) for part, line in zip(parts, lines, strict=True)}
-    return FinishedJob(folder, reports, sizes)
+    @property
+    def sources(self) -> list["JobOutput"]:
+        return [*self.lasting, *self.next_input]
 
+    def next_turn(self) -> tuple[list[Step], bool]:
+        """The steps that may run in its next turn, and whether that is sure to be its last."""
+        job = self.job
+        if job.is_loop:
+            return (job.steps(), True) if job.goes_on_in_place else ([job.current_step], False)
+        steps = []
+        while True:
+            steps.append(job.current_step)
+            if not job.goes_on_in_place or not (following := job.following(Figures(()))):
+                return steps, job.goes_on_in_place
+            job = following
 
-def summarize_rows(command: str, answer: JobOutput, facts: dict[str, Any]) -> dict[str, Any]:
-    columns, key, ranking = answer.job.shape()
-    type_names = {kind: name for name, kind in TYPES.items()}
-    leading = (zip(columns.values(), row, strict=True) for row in answer.figures.top_rows())
-    top = [[kind(cell) for kind, cell in row] for row in leading]
-    return {
-        "format_version": FORMAT_VERSION,
-        "command": command,
-        **facts,
-        **answer.job.summarize(answer.figures),
-        **answer.summary,
-        "columns": list(columns),
-        "types": [type_names[kind] for kind in columns.values()],
-        "key": list(key),
-        "ranking": list(ranking),
-        "top": top,
-        "parts": answer.finished.parts,
-    }
+    def advance(self, by_partition: list[list[dict[str, Any] | None]], reads_files: bool) -> None:
+        """Follow a turn by its reports. This is the loop that all iterative analyses share."""
+        for reports in itertools.zip_longest(*by_partition):
+            step, figures = self.job.current_step, Figures(filter(None, reports))
+            if self.taken or not reads_files:
+                sent, lasting = (_tables_of(outs) for outs in (self.next_input, self.lasting))
+                step.check_inputs(sent, lasting)
+            self.taken.append(figures)
+            self.tables = step.leaves(figures)
+            following = self.job.following(figures)
+            self.job, self.is_done = following or self.job, not following
+        for callback in self.when_done if self.is_done else ():
+            callback()
 
 
-def summarize_work(history: list[Figures], seconds: float) -> dict[str, Any]:
-    """`reducer_skew` is the heaviest reducer's input over the mean, in the largest shuffle."""
-    largest = max((figures.each("received_bytes") for figures in history), key=sum)
-    return {
-        "jobs": len(history),
-        "seconds": round(seconds, 2),
-        "shuffled_bytes": sum(figures.count("received_bytes") for figures in history),
-        "reducer_skew": round(max(largest) * len(largest) / sum(largest), 2),
-    }
-
-
-def _last_line(part: Entry, store: Store) -> bytes:
-    wanted = _TAIL_BYTES
-    while True:
-        with store.open(part.uri, max(0, part.size - wanted)) as stream:
-            tail = stream.read()
-        start = tail.rfind(b"\n", 0, -1) + 1
-        if start or wanted >= part.size:
-            return tail[start:]
-        wanted *= 8
+def _tables_of(outputs: Sequence[JobOutput]) -> set[type[Table]]:
+    return {kind for output in outputs for kind in output.tables}

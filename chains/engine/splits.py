@@ -63,7 +63,7 @@ class ReadingPlan:
 
 def choose_partitions(sources: Sequence[Source], capacity: Capacity) -> int:
     """Enough to bound a task's memory, and to fill the cores where that pays."""
-    size, (tasks, worth_a_task, most_bytes) = sum(map(_text_size, sources)), capacity
+    size, (tasks, worth_a_task, most_bytes) = sum(map(text_size, sources)), capacity
     if size < tasks * worth_a_task:
         return max(1, size // worth_a_task, math.ceil(size / most_bytes))
     return min(MAX_PARTITIONS, tasks * math.ceil(size / most_bytes / tasks))
@@ -73,7 +73,7 @@ def plan_reading(
     readables: Sequence[Readable], partitions: int, streams: Callable[[str], bool]
 ) -> ReadingPlan:
     """Cut the input into splits, and share them out in order, about as much to each mapper."""
-    total = sum(_text_size(readable.source) for readable in readables)
+    total = sum(text_size(readable.source) for readable in readables)
     share = max(SMALLEST_SPLIT_BYTES, min(PARTITION_BYTES, math.ceil(total / partitions)))
     plan = ReadingPlan(min(share, _LARGEST_STREAMED_BYTES))
     uses = Counter(path_of(readable.source.uri) for readable in readables)
@@ -87,7 +87,7 @@ def plan_reading(
             plan.streamed.append((Split(source, number=number), dialect))
         else:
             count = max(1, round(source.size / share)) if dialect["splittable"] else 1
-            size = _text_size(source) // count
+            size = text_size(source) // count
             for split in _cut(readable, count, number):
                 mapper = (planned + size // 2) // share
                 plan.manifests.setdefault(mapper, []).append((split, dialect))
@@ -112,5 +112,5 @@ def _suits_hadoop(readable: Readable, plan: ReadingPlan) -> bool:
     return is_plain and (may_be_cut or source.size <= plan.stream_bytes)
 
 
-def _text_size(source: Source) -> int:
+def text_size(source: Source) -> int:
     return source.size * (_COMPRESSION_RATIO if source.compression else 1)

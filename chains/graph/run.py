@@ -9,9 +9,9 @@ from typing import Annotated, Any
 
 from chains.calls import Flag, GraphOptions, InputError, Inputs, Output, Path, Unpack, command
 from chains.engine import Result, open_chain
-from chains.graph.iterating import MAX_ITERATIONS, iterate, load_for, write_state
+from chains.graph.iterating import load_for, write_state
 from chains.graph.program_checks import check_program, checked_settings
-from mr_jobs.graph import VertexProgram, WriteLabels
+from mr_jobs.graph import MAX_ITERATIONS, VertexProgram, WriteLabels, totals_of
 from mr_jobs.programs import load_program, locate
 
 
@@ -35,14 +35,13 @@ def run(
     digest = hashlib.sha256(locate(job)[1].encode()).hexdigest()[:16]  # for --resume to compare
     with open_chain("run", locals(), program=f"{job.__name__} {digest}", settings=chosen) as chain:
         graph = load_for(job, chain)
-        state, history = iterate(graph, job, chosen, iterations)
-        state.with_summary(program=job.__name__, totals=history[-1])
+        state = graph.run(job, most_updates=iterations, **chosen)
+        state.with_summary(program=job.__name__, totals=totals_of(state.figures))
         if not state.summary["converged"]:
             state.with_summary(notes=["It was not done. Allow more updates with --iterations."])
         if str not in job.columns.values():
             return chain.finish(write_state(graph, state))
-        written = graph.run(WriteLabels, state, group=next(iter(job.columns)))
-        return chain.finish(written.with_summary(**state.summary))
+        return chain.finish(graph.run(WriteLabels, state, group=next(iter(job.columns))))
 
 
 def _find_program(given: str) -> type[VertexProgram]:

@@ -6,10 +6,10 @@ from typing import Annotated, Any
 
 from chains.calls import Flag, GraphOptions, InputError, Inputs, Output, Unpack, command
 from chains.engine import Result, open_chain
-from chains.graph import check_found
 from chains.influence.model import Model, Probability, RandomSeed, Trials, Weights
 from mr_jobs.engine import Figures
 from mr_jobs.engine.ids import id_order
+from mr_jobs.graph import check_found
 from mr_jobs.influence.cascade.trace import SHOWN_ACTIVATIONS, WriteTrace
 from mr_jobs.influence.cascade.write import WriteCascade
 from mr_jobs.influence.model.spread import SpreadStep
@@ -51,9 +51,10 @@ def cascade(
         graph = model.load(chain)
         chances = model.weigh(graph, start=start)
         check_found("--from", start, chances.figures)
-        loop = graph.with_tables(chances).supersteps(SpreadStep, trials=trials, trace=trace)
-        active = loop.until_none("messages")
-        summary: dict[str, Any] = {"trials": trials, "supersteps": loop.done}
+        active = graph.with_tables(chances).run(
+            SpreadStep, trials=trials, trace=trace, job_each_superstep=True
+        )
+        summary: dict[str, Any] = {"trials": trials, "supersteps": len(active.steps)}
         if trace:
             traced = graph.with_tables(chances, active).run(WriteTrace)
             chain.stage(traced, TRACE_FOLDER)

@@ -35,7 +35,7 @@ def influencers(
     with open_chain("influencers", locals()) as chain:
         model = Model.of(chain)
         graph = model.load(chain, follows_edges=False)
-        if not chain.facts["edges"]:
+        if not graph.lasting[0].figures.count("arcs"):
             raise InputError(
                 f"No two users of {chain.input_name} are friends, so none can influence another. "
                 "Give the whole user file, or pass --all-friends."
@@ -47,10 +47,11 @@ def influencers(
             ChooseCandidates, ranks, candidates=candidates, whole_graph=whole_graph
         )
         lanes = {"trials": trials, "tracks": chosen.figures.largest("tracks")}
-        loop = graph.with_tables(chances, chosen).supersteps(SpreadStep, **lanes)
-        spread, rank = loop.until_none("messages"), chosen.steps[0].total("rank")
+        spread = graph.with_tables(chances, chosen).run(SpreadStep, **lanes)
+        rank = chosen.steps[0].total("rank")
         written = graph.with_tables(chosen).run(
             WriteInfluencers, spread, whole_graph=whole_graph, befriended_rank=rank, **lanes
         )
         counts = {key: chosen.figures.count(key) for key in ("communities", "candidates")}
-        return chain.finish(written.with_summary(**counts, trials=trials, supersteps=loop.done))
+        written.with_summary(**counts, trials=trials, supersteps=len(spread.steps))
+        return chain.finish(written)

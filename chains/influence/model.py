@@ -7,7 +7,9 @@ from typing import Annotated, Any
 
 from chains.calls import Flag, InputError
 from chains.engine import Chain, JobOutput, Loaded
-from chains.graph import detect_files, load_graph
+from chains.graph import load_graph
+from chains.graph.files import detect_files
+from chains.graph.stored import StoredGraph
 from mr_jobs.influence.impact import DEFAULT_WEIGHTS
 from mr_jobs.influence.model.chances import WeighEdges
 
@@ -125,5 +127,7 @@ def _is_fraction(value: str | float) -> bool:
 
 
 def _other_than_yelp(chain: Chain) -> list[str]:
+    if stored := StoredGraph.among_inputs(chain):
+        return [] if stored.is_yelp else [stored.name]
     files = detect_files(chain)
     return [source.name for source, dialect in files.items() if dialect.format != "yelp"]

@@ -57,11 +57,11 @@ class _Sampler:
 
     def pick(self, samples: int) -> JobOutput:
         """Draw samples that no earlier call has seen, and pick seeds that cover them."""
-        loop = self.graph.with_tables(self.reversed_edges).supersteps(
+        active = self.graph.with_tables(self.reversed_edges).run(
             SampleStep, trials=samples, first_word=self.words_drawn, random_seed=self.random_seed
         )
         self.words_drawn += word_count(samples)
-        sampled = self.graph.with_tables(loop.until_none("messages"))
+        sampled = self.graph.with_tables(active)
         picks = sampled.run(PickSeeds, trials=samples, k=self.k)
         while (picked := picks.figures.count("picked")) < self.k:
             picks = sampled.run(PickSeeds, picks, trials=samples, k=self.k, picked=picked)

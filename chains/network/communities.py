@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from chains.calls import Flag, GraphOptions, Inputs, Output, Unpack, command
 from chains.engine import JobOutput, Loaded, Result, open_chain
-from chains.graph import iterate, load_graph
+from chains.graph import load_graph
 from mr_jobs.network.communities import SettlingLabels, SynchronousLabels, WriteCommunities
 
 MAX_ITERATIONS = {"settling": 200, "synchronous": 10}
@@ -34,7 +34,7 @@ def communities(
     with open_chain("communities", locals()) as chain:
         graph = load_graph(chain)
         labels = find_communities(graph, method, iterations, random_seed)
-        return chain.finish(write_communities(graph, labels))
+        return chain.finish(graph.run(WriteCommunities, labels))
 
 
 def find_communities(
@@ -46,12 +46,5 @@ def find_communities(
     """Leaves each partition its `Labels`."""
     limit = iterations or MAX_ITERATIONS[method]
     if method == "synchronous":
-        return iterate(graph, SynchronousLabels, {}, limit)[0]
-    return iterate(graph, SettlingLabels, {"random_seed": random_seed}, limit)[0]
-
-
-def write_communities(graph: Loaded, labels: JobOutput) -> JobOutput:
-    written = graph.run(WriteCommunities, labels)
-    return written.with_summary(
-        modularity=WriteCommunities.modularity(*written.steps[:2]), **labels.summary
-    )
+        return graph.run(SynchronousLabels, most_updates=limit)
+    return graph.run(SettlingLabels, most_updates=limit, random_seed=random_seed)

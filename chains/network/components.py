@@ -18,4 +18,4 @@ def components(inputs: Inputs, output: Output = None, **options: Unpack[GraphOpt
 
 
 def find_components(graph: Loaded) -> JobOutput:
-    return graph.run(WriteComponents, graph.supersteps(ComponentsStep).until_none("unsettled"))
+    return graph.run(WriteComponents, graph.run(ComponentsStep))

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 from chains.calls import Flag, GraphOptions, InputError, Inputs, Output, Unpack, command
 from chains.engine import JobOutput, Loaded, Result, open_chain
-from chains.graph import MAX_ITERATIONS, iterate, load_for, write_state
+from chains.graph import load_for, write_state
 from mr_jobs.network.pagerank import TOLERANCE, ClassicPageRank, PageRank, WeightedPageRank
 
 
@@ -51,7 +51,5 @@ def iterate_ranks(
     settings: dict[str, Any] | None = None,
 ) -> JobOutput:
     """Leaves each partition its ranks as `State`."""
-    limit = MAX_ITERATIONS if iterations is None else iterations
-    stops = iterations is None
-    ranks, history = iterate(graph, program, settings or {}, limit, stops, "--personalize")
-    return ranks.with_summary(residuals=[totals["residual"] for totals in history])
+    exactly = {} if iterations is None else {"most_updates": iterations, "stops_when_done": False}
+    return graph.run(program, **exactly, **settings or {})

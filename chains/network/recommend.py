@@ -5,10 +5,8 @@ from typing import Annotated
 
 from chains.calls import Flag, GraphOptions, InputError, Inputs, Output, Unpack, command
 from chains.engine import Result, open_chain
-from chains.graph import check_found, load_graph
+from chains.graph import load_graph
 from mr_jobs.network.recommend.job import RecommendStep, WriteRecommendations
-
-ARCS_PER_RANGE = 20_000_000  # the most list entries that a task holds at once, on average
 
 
 @command(
@@ -35,13 +33,5 @@ def recommend(
     search = {"max_hops": max_hops, "top": top, "users": users}
     with open_chain("recommend", locals()) as chain:
         graph = load_graph(chain, out_edges_only=True)
-        size = graph.settings["nodes"] + graph.lasting[0].figures.count("arcs")
-        ranges = size // ARCS_PER_RANGE + 1
-        loop = graph.supersteps(RecommendStep, candidate_ranges=ranges, **search)
-        figures = loop.advance()
-        check_found("--for", users or (), figures)
-        while figures.count("frontier"):
-            loop.advance()
-            figures = loop.advance()
-        written = graph.run(WriteRecommendations, loop.state, users=users, per_user=per_user)
-        return chain.finish(written)
+        found = graph.run(RecommendStep, **search)
+        return chain.finish(graph.run(WriteRecommendations, found, users=users, per_user=per_user))

@@ -44,6 +44,8 @@ class Result:
 
     def rows(self) -> Iterator[tuple[Any, ...]]:
         """Stream the rows, typed, part by part. Ids are always `str`."""
+        if not self.columns:  # a stored graph's lines are no rows
+            return
         if self.summary["types"] == ["json"]:  # JSON Lines, which need no escapes of ours
             yield from ((json.loads(line),) for _, _, line in self._lines())
             return

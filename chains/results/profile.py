@@ -6,12 +6,13 @@ from typing import Annotated, Any
 from chains.calls import Flag, GraphOptions, Inputs, Path, Unpack, command
 from chains.engine import Chain, Result, open_chain
 from chains.graph import load_graph, write_state
-from chains.network.communities import find_communities, write_communities
+from chains.network.communities import find_communities
 from chains.network.components import find_components
 from chains.network.pagerank import iterate_ranks
 from mr_jobs.network.clustering import Clustering
+from mr_jobs.network.communities import WriteCommunities
 from mr_jobs.network.degree import Degree
-from mr_jobs.network.triangles import Triangles
+from mr_jobs.network.triangles import CountCorners, Triangles
 
 REPORT = "report.html"
 _FINDINGS = {
@@ -55,18 +56,27 @@ def _analyse(chain: Chain) -> dict[str, Result]:
     graph = load_graph(chain, follows_edges=True)
     as_asked = graph.settings | {"directed": bool(chain.options.get("directed"))}
     friends = replace(graph, settings=as_asked)
-    pagerank = chain.stage(write_state(graph, iterate_ranks(graph)), "pagerank", "pagerank")
-    degrees = friends.run(Degree)
+    # All are asked for before any is awaited, so that they share their jobs.
+    ranks = write_state(graph, iterate_ranks(graph))
+    counted = friends.with_tables(friends.run(CountCorners))
+    answers = {
+        "degree": friends.run(Degree),
+        "communities": friends.run(WriteCommunities, find_communities(friends)),
+        "components": find_components(friends),
+        "triangles": counted.run(Triangles, is_counted=True),
+        # With directions, a triangle's worth to a corner depends on the edge opposite.
+        "clustering": (
+            friends.run(Clustering)
+            if as_asked["directed"]
+            else counted.run(Clustering, is_counted=True)
+        ),
+    }
+    pagerank = chain.stage(ranks, "pagerank", "pagerank")
     if friends != graph:  # a pair of opposite edges is now one edge
-        ends = sum(degree * count for degree, count in degrees.figures.joined("histogram"))
-        chain.facts |= {"edges": ends // 2, "directed": False}
-    results = {"degree": chain.stage(degrees, "degree", "degree"), "pagerank": pagerank}
-    groups = write_communities(friends, find_communities(friends))
-    results["communities"] = chain.stage(groups, "communities", "communities")
-    results["components"] = chain.stage(find_components(friends), "components", "components")
-    for name, job in (("triangles", Triangles), ("clustering", Clustering)):
-        results[name] = chain.stage(friends.run(job), name, name)
-    return results
+        histogram = answers["degree"].figures.joined("histogram")
+        chain.facts |= {"edges": sum(d * count for d, count in histogram) // 2, "directed": False}
+    results = {name: chain.stage(answer, name, name) for name, answer in answers.items()}
+    return {"degree": results.pop("degree"), "pagerank": pagerank, **results}
 
 
 def _summarize(chain: Chain, results: dict[str, Result]) -> dict[str, Any]:

@@ -40,6 +40,8 @@ def open_rows(folder: Path, mrjob_options: Sequence[str]) -> Result:
     result = open_result(folder, mrjob_options=tuple(mrjob_options))
     if inner := inner_folders(result):
         raise InputError(f"{folder} holds several results. Name one of them, such as {inner[0]}.")
+    if not result.columns:
+        raise InputError(f"{folder} is a stored graph, which has no rows. Run an analysis on it.")
     return result
 
 

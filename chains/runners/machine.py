@@ -1,33 +1,30 @@
 """Runs jobs on this machine: in this process, or in workers that last for the whole chain.
 
-mrjob's own local runner starts an interpreter per task and sorts every line. A key here is a
-partition number, so an index of where each key's lines are takes the place of the sort.
+mrjob's own local runner starts an interpreter per task and sorts every line.
 """
 
-import json
 import multiprocessing
 import multiprocessing.connection
 import os
 import signal
 import sys
 import threading
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from concurrent.futures import ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from pathlib import Path
 from typing import Any
 
 from chains.calls import Progress
+from chains.runners.line_index import Spans, read_lines, shuffle, write_part
 from chains.runners.runner import Remember, Runner, Submission
-from mr_jobs.engine.task import StepSpec, run_task
+from mr_jobs.engine.task import JobSpec, run_task
 from mr_jobs.errors import SocialmrError
 from mr_jobs.storage import Storage
 from mr_jobs.tuning import reuse_freed_memory
 
-Span = tuple[str, int, int]  # a line's file, start and size
 SetStatus = Callable[[str], None]
-Task = Callable[[StepSpec, Any, str, SetStatus], None]
+Task = Callable[[JobSpec, Any, str, SetStatus], None]
 
 
 def usable_cores() -> int:
@@ -35,6 +32,8 @@ def usable_cores() -> int:
 
 
 class MachineRunner(Runner):
+    keeps_kernels = True
+
     def __init__(
         self, name: str, options: dict[str, Any], storage: Storage, progress: Progress
     ) -> None:
@@ -49,7 +48,7 @@ class MachineRunner(Runner):
             manifests = [file.uri for file in self.storage.store(scratch).files(inputs[0])]
             self._run_tasks(_map, step, mapped, dict(enumerate(manifests)))
             inputs = [mapped]
-        self._run_tasks(_reduce, step, step.output, _shuffle(inputs) or {0: []})
+        self._run_tasks(_reduce, step, step.output, shuffle(inputs))
         self.storage.store(mapped).remove(mapped)
 
     def stop(self) -> None:
@@ -118,51 +117,16 @@ class _StatusFile:
         return self._path.read_text() if self._path.exists() else ""
 
 
-def _map(spec: StepSpec, manifest: str, part: str, set_status: SetStatus) -> None:
+def _map(spec: JobSpec, manifest: str, part: str, set_status: SetStatus) -> None:
     with open(manifest, "rb") as lines:
         _run(spec, "mapper", lines, part, set_status)
 
 
-def _reduce(spec: StepSpec, spans: list[Span], part: str, set_status: SetStatus) -> None:
-    _run(spec, "reducer", _read_lines(spans), part, set_status)
+def _reduce(spec: JobSpec, spans: Spans, part: str, set_status: SetStatus) -> None:
+    _run(spec, "reducer", read_lines(spans), part, set_status)
 
 
 def _run(
-    spec: StepSpec, phase: str, lines: Iterable[bytes], part: str, set_status: SetStatus
+    spec: JobSpec, phase: str, lines: Iterable[bytes], part: str, set_status: SetStatus
 ) -> None:
-    job = spec.make_job()
-    job.set_status = set_status
-    _write_part(part, run_task(job, spec.step, phase, lines))
-
-
-def _write_part(part: str, keyed_lines: Iterable[tuple[int, bytes]]) -> None:
-    index, position = [], 0
-    with open(part, "wb") as output:
-        for key, line in keyed_lines:
-            output.writelines((line, b"\n"))
-            if key >= 0:
-                index.append((key, position, len(line)))
-            position += len(line) + 1
-    with open(f"{part}.index", "w") as output:
-        output.write(json.dumps(index))
-
-
-def _shuffle(folders: list[str]) -> dict[int, list[Span]]:
-    spans = defaultdict(list)
-    for folder in folders:
-        for name in sorted(os.listdir(folder)):
-            if name.startswith("part-") and not name.endswith(".index"):
-                part = f"{folder}/{name}"
-                with open(f"{part}.index") as index:
-                    for key, start, size in json.load(index):
-                        spans[key].append((part, start, size))
-    return spans
-
-
-def _read_lines(spans: list[Span]) -> Iterator[bytes]:
-    for path, start, size in spans:
-        with open(path, "rb", buffering=0) as part:
-            line = os.pread(part.fileno(), size, start)
-        if len(line) != size:
-            raise SocialmrError(f"{path} was cut short. Run again without --resume.")
-        yield line
+    write_part(part, run_task(spec, phase, lines, set_status))

@@ -17,6 +17,7 @@ from mrjob.setup import UploadDirManager
 import mr_jobs
 from chains.runners.runner import Submission
 from mr_jobs.engine import task
+from mr_jobs.engine.protocol import PASS_SENT_LINES
 from mr_jobs.errors import InputError
 from mr_jobs.storage import Storage, scheme_of
 
@@ -79,7 +80,7 @@ class StepByStep:
 
     def aim(self, step: Submission) -> None:
         self.step = step
-        mapper = _SCRIPT if step.maps else {"type": "command", "command": "cat"}
+        mapper = _SCRIPT if step.maps else {"type": "command", "command": PASS_SENT_LINES}
         self._steps = [{"type": "streaming", "mapper": mapper, "reducer": _SCRIPT}]
 
     def _args_for_task(self, step_num: int, phase: str) -> list[str]:

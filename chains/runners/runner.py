@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from chains.calls import InputError, Progress
-from mr_jobs.engine.task import StepSpec
+from mr_jobs.engine.task import JobSpec
 from mr_jobs.storage import Storage, scheme_of
 
 Remember = Callable[[str], None]
@@ -24,7 +24,7 @@ class Capacity(NamedTuple):
 class Submission(NamedTuple):
     """One MapReduce job."""
 
-    spec: StepSpec
+    spec: JobSpec
     maps: bool  # else the input is blocks, which go to the reducers as they are
     inputs: list[str]
     output: str
@@ -33,7 +33,7 @@ class Submission(NamedTuple):
 
     @property
     def partitions(self) -> int:
-        return int(self.spec.settings["partitions"])
+        return self.spec.partitions
 
 
 class Runner(ABC):
@@ -41,6 +41,7 @@ class Runner(ABC):
     cores: int
 
     writes_every_part = False  # even for a partition to which nothing was sent
+    keeps_kernels = False  # its tasks share this installation, and so Numba's own cache
     scratch_kind = "LOCAL_TMP"  # what mrjob's --cleanup calls this runner's intermediate data
 
     def __init__(self, options: dict[str, Any], storage: Storage, progress: Progress) -> None:

@@ -59,8 +59,7 @@ def climb(
     chain: Chain, start: JobOutput, longest: int, job_class: type[Climb] = Climb, **settings: Any
 ) -> JobOutput:
     """Follow the `Pointers` of an output, which is left as it is, to their ends."""
-    loop = Loaded(chain, [start]).supersteps(job_class, longest=longest, **settings)
-    return loop.until_none("climbing")
+    return Loaded(chain, [start]).run(job_class, longest=longest, **settings)
 
 
 def _detect_files(chain: Chain) -> list[Readable]:

@@ -1,9 +1,8 @@
-"""The blocks that reached one partition, readable by kind in a fixed order."""
+"""The blocks that one step left for one partition, readable by kind in a fixed order."""
 
-import itertools
 import tempfile
 from collections import defaultdict
-from collections.abc import Container, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import IO
 
 from mr_jobs.engine.protocol import Block, Origin
@@ -19,39 +18,49 @@ class Inbox:
     Past `MEMORY_BYTES` they wait on disk, and a step that reads one table at a time stays small.
     """
 
-    def __init__(self, blocks: Iterable[Block], wanted: Container[str]) -> None:
-        self.size = kept = 0
+    _bytes_in_all = 0  # in the memory of this process
+
+    def __init__(self, blocks: Iterable[Block] = ()) -> None:
+        self._bytes = 0
         self._spill: IO[bytes] | None = None
+        self._unfetched: dict[str, Callable[[], Iterable[Block]]] = {}
         self._pieces: dict[str, dict[Origin, dict[int, _Held]]]
         self._pieces = defaultdict(lambda: defaultdict(dict))
+        self.extend(blocks)
+
+    @property
+    def kinds(self) -> set[str]:
+        return {*self._pieces, *self._unfetched}
+
+    def extend(self, blocks: Iterable[Block]) -> None:
         for block in blocks:
-            self.size += len(block.payload)
-            if block.kind in wanted:
-                kept += len(block.payload)
-                held = block.payload if kept <= MEMORY_BYTES else self._put_aside(block.payload)
-                self._pieces[block.kind][block.origin][block.piece] = held
+            self._pieces[block.kind][block.origin][block.piece] = self._hold(block.payload)
+
+    def expect(self, kind: str, fetch: Callable[[], Iterable[Block]]) -> None:
+        """Add blocks that are fetched only if their kind is read."""
+        self._unfetched[kind] = fetch
 
     def tables(self, kind: str) -> Iterator[list[Block]]:
         """The blocks of each table of a kind, by origin."""
-        return (self._table(kind, origin) for origin in sorted(self._pieces[kind]))
-
-    def rounds(self, kind: str) -> Iterator[list[list[Block]]]:
-        """The first table of each sender, then the second of each, and so on."""
-        by_sender = itertools.groupby(sorted(self._pieces[kind]), lambda origin: origin.sender)
-        for origins in zip(*[list(group) for _, group in by_sender], strict=True):
-            yield [self._table(kind, origin) for origin in origins]
+        self.extend(self._unfetched.pop(kind, tuple)())
+        for origin, pieces in sorted(self._pieces.get(kind, {}).items()):
+            yield [Block(kind, origin, n, self._fetch(pieces[n])) for n in range(len(pieces))]
 
     def close(self) -> None:
+        Inbox._bytes_in_all -= self._bytes
+        self._bytes = 0
+        self._pieces.clear()
         if self._spill:
             self._spill.close()
 
-    def _table(self, kind: str, origin: Origin) -> list[Block]:
-        pieces = self._pieces[kind][origin]
-        return [Block(kind, origin, n, self._fetch(pieces[n])) for n in range(len(pieces))]
-
-    def _put_aside(self, payload: bytes | memoryview) -> range:
+    def _hold(self, payload: bytes | memoryview) -> _Held:
+        if Inbox._bytes_in_all + len(payload) <= MEMORY_BYTES:
+            Inbox._bytes_in_all += len(payload)
+            self._bytes += len(payload)
+            return payload
         self._spill = self._spill or tempfile.TemporaryFile()  # noqa: SIM115
-        return range(self._spill.tell(), self._spill.tell() + self._spill.write(payload))
+        end = self._spill.seek(0, 2)
+        return range(end, end + self._spill.write(payload))
 
     def _fetch(self, held: _Held) -> bytes | memoryview:
         if not isinstance(held, range):

@@ -1,20 +1,16 @@
 """The mrjob class that every analysis derives from."""
 
-import contextlib
 import functools
 import inspect
-import itertools
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from typing import Any, ClassVar
 
 from mrjob.job import MRJob
 from typing_extensions import Self
 
 from mr_jobs.engine.figures import Figures
-from mr_jobs.engine.inbox import Inbox
-from mr_jobs.engine.partition import Partition
-from mr_jobs.engine.protocol import REPORT, BlockProtocol, Record
+from mr_jobs.engine.protocol import BlockProtocol, Record
 from mr_jobs.engine.shape import Shape
 from mr_jobs.engine.step import Step
 from mr_jobs.errors import InputError
@@ -34,14 +30,17 @@ class BlockJob(MRJob):
     """A job of `Step`s, each of whose reducers takes a whole partition.
 
     Annotated class attributes are the job's settings, which a chain gives as keywords. They must
-    be JSON values. Under `Supersteps`, the first step is superstep 0 and the others repeat.
+    be JSON values. In a loop, the first step is superstep 0 and the others repeat.
     """
 
     is_script: ClassVar[bool] = False  # whether mrjob's own runners can run it, with their hooks
 
+    until_none: ClassVar[str] = ""  # makes it a loop, which ends when this figure counts zero
+
     partitions: int = 1
-    job_number: int = 0  # of the running step, in its chain
-    superstep: int = 0
+    turn_tag: int = 0  # tells its tables from those of other jobs, and from its own earlier ones
+    superstep: int = 0  # steps taken so far
+    job_each_superstep: bool = False  # even on a lone partition
 
     def __init_subclass__(cls) -> None:
         bases = cls.mro()[: cls.mro().index(BlockJob)]
@@ -63,7 +62,7 @@ class BlockJob(MRJob):
         if unknown := settings.keys() - annotated:
             raise TypeError(f"{cls.__name__} has no setting {min(unknown)!r}")
         job = object.__new__(cls)
-        job.__dict__ = vars(_without_arguments()) | settings
+        job.__dict__ = vars(_without_arguments()) | settings | {"_settings": settings}
         return job
 
     @classmethod
@@ -84,6 +83,13 @@ class BlockJob(MRJob):
     def steps(self) -> list[Step]:
         raise NotImplementedError
 
+    def next_settings(self, figures: Figures) -> dict[str, Any] | None:
+        """For a loop: the settings that change after a superstep, or None if it was the last."""
+        return {} if figures.count(self.until_none) else None
+
+    def progress_note(self, figures: Figures) -> str:
+        return f"{figures.count(self.until_none):,} {self.until_none}"
+
     def shape(self) -> Shape:
         """For a job that writes a result: its columns, key and ranking."""
         raise NotImplementedError
@@ -92,29 +98,48 @@ class BlockJob(MRJob):
         """For a job that writes a result: its summary keys, from what its last step reported."""
         return {}
 
+    def summarize_steps(self, steps: list[Figures]) -> dict[str, Any]:
+        """Summary keys from all its steps. They pass on to the job that consumes its output."""
+        return {}
+
+    @property
+    def is_loop(self) -> bool:
+        return bool(self.until_none)
+
+    @property
+    def given_settings(self) -> dict[str, Any]:
+        return dict(vars(self)["_settings"])
+
+    @property
+    def current_step(self) -> Step:
+        first, *others = self.steps()
+        return others[(self.superstep - 1) % len(others)] if self.superstep else first
+
+    @property
+    def goes_on_in_place(self) -> bool:
+        """Whether what follows the current step can run in the same task."""
+        is_lone = self.partitions == 1 and not self.job_each_superstep
+        return is_lone or (not self.is_loop and self.current_step.is_local)
+
+    def following(self, figures: Figures) -> Self | None:
+        """The job at its next step, if it has one. The driver asks, and so does a lone task."""
+        if self.is_loop:
+            changes = self.next_settings(figures)
+        else:
+            changes = {} if self.superstep + 1 < len(self.steps()) else None
+        if changes is None:
+            return None
+        return self.configured(self.given_settings | changes | {"superstep": self.superstep + 1})
+
     def pick_protocols(
         self, step_num: int, step_type: str
     ) -> tuple[Callable[[bytes], Record], Callable[[int, Any], bytes]]:
         blocks = BlockProtocol(self.partitions)
         return blocks.read, blocks.write
 
-    def input_pairs(self, lines: Iterable[bytes], step_num: int, phase: str) -> Iterable[Any]:
-        return map(self.pick_protocols(step_num, phase)[0], lines)
-
-    def reduce_pairs(self, pairs: Iterable[Record], step_num: int = 0) -> Iterator[Record]:
-        step, reports = self.steps()[step_num], []
-        wanted = {kind.kind_name for kind in step.takes}
-        for number, group in itertools.groupby(pairs, key=lambda pair: pair[0]):
-            if number == REPORT:  # the previous job's, which the driver has read
-                continue
-            with contextlib.closing(Inbox((block for _, block in group), wanted)) as inbox:
-                here = Partition(number, self, step, inbox)
-                for records in step["reducer"](here) or ():
-                    yield from records
-                for name in sorted(kind.kind_name for kind in step.carries):
-                    yield from ((number, block) for table in inbox.tables(name) for block in table)
-            reports.append(here.figures | {"sent_tables": sorted(here.sent)})
-        yield REPORT, reports  # in the output, because Hadoop and EMR can lose counters
+    def input_pairs(self, lines: Iterable[bytes]) -> Iterable[Any]:
+        """For its mappers."""
+        return map(self.pick_protocols(0, "mapper")[0], lines)
 
 
 @functools.cache

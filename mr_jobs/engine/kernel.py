@@ -3,10 +3,11 @@
 import functools
 import inspect
 from collections.abc import Callable
-from typing import Any, Generic, ParamSpec, TypeVar, cast
+from typing import Any, ClassVar, Generic, ParamSpec, TypeVar, cast
 
 import numpy as np
 
+from mr_jobs.engine.kernel_cache import KernelCache
 from mr_jobs.engine.table import Array
 
 Arguments = ParamSpec("Arguments")
@@ -23,6 +24,8 @@ class Kernel(Generic[Arguments, Value]):
     Keep to scalar loops: each NumPy function or fancy index adds a second or so of compiling.
     """
 
+    cache: ClassVar[KernelCache | None] = None  # where tasks share no installation
+
     def __init__(self, loop: Callable[Arguments, Value]) -> None:
         self._loop = loop
         self._iterations = 0
@@ -32,7 +35,14 @@ class Kernel(Generic[Arguments, Value]):
         self._iterations += int(iterations)
         if self._iterations < WORTH_COMPILING:
             return self._interpreted
-        return cast(Callable[Arguments, Value], self._compiled)
+        return (
+            self._compiled_once if self.cache else cast(Callable[Arguments, Value], self._compiled)
+        )
+
+    def _compiled_once(self, *args: Arguments.args, **kwargs: Arguments.kwargs) -> Value:
+        if self.cache and not self._compiled.signatures:
+            self.cache.compile(self._compiled, args)
+        return cast(Value, self._compiled(*args, **kwargs))
 
     def _interpreted(self, *args: Arguments.args, **kwargs: Arguments.kwargs) -> Value:
         with np.errstate(over="ignore"):  # compiled integers wrap silently, and hashes rely on it
@@ -45,7 +55,7 @@ class Kernel(Generic[Arguments, Value]):
             numba.extending.register_jitable(helper)
         try:
             return numba.njit(cache=True, nogil=True)(self._loop)
-        except RuntimeError:  # nowhere to keep the cache, as in a YARN container
+        except RuntimeError:  # nowhere to keep the cache, as in a read-only installation
             return numba.njit(nogil=True)(self._loop)
 
 

@@ -1,7 +1,8 @@
 """What a step sees of the world: its partition's tables, and ways to send new ones."""
 
+import contextlib
 import itertools
-from collections.abc import Iterable, Iterator, Set
+from collections.abc import Callable, Iterable, Iterator, Sequence, Set
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from mr_jobs.engine import rows
 from mr_jobs.engine.arrays import offsets_of
 from mr_jobs.engine.inbox import Inbox
-from mr_jobs.engine.protocol import ROWS, Block, Origin, Record, decode_payload, to_blocks
+from mr_jobs.engine.protocol import KEPT, ROWS, Block, Origin, Record, decode_payload, to_blocks
 from mr_jobs.engine.step import Step, check_declared
 from mr_jobs.engine.table import Array, Table
 
@@ -24,14 +25,12 @@ Outgoing = Iterator[Records]  # what a step yields: `yield here.send(...)`
 class Sender:
     """Addresses tables to the partitions of the next step. A mapper has only this half."""
 
-    def __init__(
-        self, number: int, partitions: int, job_number: int, sends: Set[type[Table]]
-    ) -> None:
+    def __init__(self, number: int, partitions: int, tag: int, sends: Set[type[Table]]) -> None:
         self.number = number
         self.partitions = partitions
         self._sends = sends
         self.sent: set[str] = set()
-        self._origins = (Origin(job_number, number, serial) for serial in itertools.count())
+        self._origins = (Origin(tag, number, serial) for serial in itertools.count())
 
     def owner(self, nodes: Array) -> Array:
         """The partition of each node. Dealing them out in turn spreads runs of hubs."""
@@ -54,7 +53,7 @@ class Sender:
     def post(self, table: Table, *partitions: int) -> Records:
         """Send a whole table to each of some partitions."""
         self._note_sent(table)
-        blocks = to_blocks(table.kind_name, next(self._origins), table.to_bytes())
+        blocks = self._to_blocks(table)
         yield from ((partition, block) for partition in partitions for block in blocks)
 
     def broadcast(self, table: Table) -> Records:
@@ -63,6 +62,9 @@ class Sender:
     def send(self, table: Table, to: Array) -> Records:
         """Send each row to the partition given for it. Rows keep their order."""
         self._note_sent(table)  # even if it has no rows
+        if self.partitions == 1 and len(to):
+            yield from self.post(table, 0)
+            return
         order = np.argsort(to.astype(np.uint16), kind="stable")  # a radix sort, at 16 bits
         bounds = offsets_of(np.bincount(to, minlength=self.partitions)).tolist()
         for partition, (start, end) in enumerate(itertools.pairwise(bounds)):
@@ -73,6 +75,9 @@ class Sender:
         """Send each row to the owner of the node in its first column."""
         return self.send(table, self.owner(table.columns()[0]))
 
+    def _to_blocks(self, table: Table) -> list[Block]:
+        return to_blocks(table.kind_name, next(self._origins), table.to_bytes())
+
     def _note_sent(self, table: Table) -> None:
         check_declared(type(table), self._sends, "sends")
         self.sent.add(table.kind_name)
@@ -81,10 +86,25 @@ class Sender:
 class Partition(Sender):
     """One partition during one step."""
 
-    def __init__(self, number: int, job: "BlockJob", step: Step, inbox: Inbox) -> None:
-        super().__init__(number, job.partitions, job.job_number, step.sends)
-        self._job, self._step, self._inbox = job, step, inbox
-        self.figures: dict[str, Any] = {"partition": number, "received_bytes": inbox.size}
+    def __init__(self, number: int, job: "BlockJob", step: Step, inboxes: Sequence[Inbox]) -> None:
+        super().__init__(number, job.partitions, job.turn_tag, step.sends)
+        self._job, self._step, self._inboxes = job, step, inboxes
+        self.figures: dict[str, Any] = {"partition": number}
+
+    @property
+    def has_input(self) -> bool:
+        taken = {kind.kind_name for kind in self._step.takes}
+        return any(taken & inbox.kinds for inbox in self._inboxes)
+
+    def run(self) -> Records:
+        """All that the step puts out. Carried tables are older, so they get the first sender."""
+        for name in sorted(kind.kind_name for kind in self._step.carries):
+            for serial, blocks in enumerate(self._tables(name)):
+                origin = Origin(self._job.turn_tag, -1, serial)
+                yield from ((KEPT, block._replace(origin=origin)) for block in blocks)
+        for records in self._step["reducer"](self) or ():
+            yield from records
+        self.figures["sent_tables"] = sorted(self.sent)
 
     def read(self, kind: type[AnyTable]) -> AnyTable:
         """All tables of a kind as one, in the order of their senders."""
@@ -96,18 +116,24 @@ class Partition(Sender):
 
     def read_with_senders(self, kind: type[AnyTable]) -> Iterator[tuple[int, AnyTable]]:
         check_declared(kind, self._step.reads, "reads")
-        for blocks in self._inbox.tables(kind.kind_name):
+        for blocks in self._tables(kind.kind_name):
             yield blocks[0].origin.sender, _decode(kind, blocks)
 
-    def read_rounds(self, kind: type[AnyTable]) -> Iterator[AnyTable]:
-        """Every sender's first table as one, then their second, and so on."""
-        check_declared(kind, self._step.reads, "reads")
-        for tables in self._inbox.rounds(kind.kind_name):
-            yield kind.join([_decode(kind, blocks) for blocks in tables])
+    def read_in_groups(
+        self, kind: type[AnyTable], cut: Callable[[AnyTable], Iterable[AnyTable]]
+    ) -> Iterator[Iterator[AnyTable]]:
+        """Cut each table into as many pieces, and give all first pieces, then all second ones,
+        and so on. They wait on disk if need be."""
+        with contextlib.closing(Inbox()) as pieces:
+            for table in self.read_each(kind):
+                for group, piece in enumerate(cut(table)):
+                    pieces.extend(b._replace(kind=str(group)) for b in self._to_blocks(piece))
+            for group in range(len(pieces.kinds)):
+                yield (_decode(kind, blocks) for blocks in pieces.tables(str(group)))
 
     def keep(self, table: Table) -> Records:
-        """Leave a table for this partition's next step."""
-        return self.post(table, self.number)
+        """Leave a table for this partition's next step, outside the shuffle."""
+        return self.post(table, KEPT)
 
     def report(self, **figures: Any) -> None:
         """Tell the driver small figures; see `Figures`."""
@@ -130,6 +156,9 @@ class Partition(Sender):
     def write_lines(self, lines: Iterable[str]) -> Records:
         """Write finished text to the result, without the final line end."""
         return ((ROWS, text) for text in lines)
+
+    def _tables(self, name: str) -> Iterator[list[Block]]:
+        return (blocks for inbox in self._inboxes for blocks in inbox.tables(name))
 
 
 def _decode(kind: type[AnyTable], blocks: list[Block]) -> AnyTable:

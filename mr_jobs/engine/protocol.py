@@ -1,6 +1,7 @@
 """How records look as lines, on every runner.
 
-    block    key <TAB> kind <TAB> job.sender.serial.piece <TAB> base64
+    block    key <TAB> kind <TAB> tag.sender.serial.piece <TAB> base64
+    kept     = <TAB> the same; the next job's mappers drop it
     report   # <TAB> JSON; the last line of a reducer's output
     rows     the finished lines of a result
 
@@ -18,16 +19,21 @@ PIECE_BYTES = 3 << 18
 _HEADING_BYTES = 500
 MAX_LINE_BYTES = PIECE_BYTES * 4 // 3 + _HEADING_BYTES
 REPORT_PREFIX = b"#\t"
+_KEPT_KEY = b"="
+PASS_SENT_LINES = "sed /^=/d"  # the mapper of a job that reads no file of the user's
 
 # Keys that are not partitions.
 REPORT = -1
 ROWS = -2
+KEPT = -3
+
+MAPPED = -1  # the tag of what mappers send
 
 
 class Origin(NamedTuple):
     """Who made a table. Sorting by it undoes whatever order the shuffle chose."""
 
-    job_number: int
+    tag: int  # of the turn in which it was made
     sender: int
     serial: int
 
@@ -64,10 +70,11 @@ class BlockProtocol:
         if line.startswith(REPORT_PREFIX):
             return REPORT, None
         key, kind, place, _ = line[:_HEADING_BYTES].split(b"\t", 3)
-        job_number, sender, serial, piece = map(int, place.split(b"."))
-        payload = memoryview(line)[len(key) + len(kind) + len(place) + 3 :]
-        block = Block(kind.decode(), Origin(job_number, sender, serial), piece, payload)
-        return int(key.partition(b".")[0]), block
+        tag, sender, serial, piece = map(int, place.split(b"."))
+        end = len(line) - line.endswith(b"\n")
+        payload = memoryview(line)[len(key) + len(kind) + len(place) + 3 : end]
+        block = Block(kind.decode(), Origin(tag, sender, serial), piece, payload)
+        return KEPT if key == _KEPT_KEY else int(key.partition(b".")[0]), block
 
     def write(self, key: int, value: Any) -> bytes:
         if key == ROWS:
@@ -75,7 +82,7 @@ class BlockProtocol:
         if key == REPORT:
             return REPORT_PREFIX + ujson.dumps(value).encode()
         place = b"%d.%d.%d.%d" % (*value.origin, value.piece)
-        routed = routing_key(key, self._partitions)
+        routed = _KEPT_KEY if key == KEPT else routing_key(key, self._partitions)
         return b"\t".join((routed, value.kind.encode(), place, value.payload))
 
 

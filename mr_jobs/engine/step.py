@@ -17,7 +17,7 @@ class ContractError(Exception):
 
 
 class Step(MRStep):
-    """One MapReduce job, whose reducer is given a whole `Partition` and yields what it sends.
+    """A reducer that is given a whole `Partition`, and yields what it sends or keeps.
 
     What it *sends* must be sent, if only without rows; what it *may_send* reads as empty if it is
     not. The tables that it *carries* reach the same partition's next step as they came.
@@ -35,6 +35,12 @@ class Step(MRStep):
         self.name = reducer.__name__.strip("_").replace("_", " ")
         self.reads, self.carries, self.may_send = set(reads), set(carries), set(may_send)
         self.sends = set(sends) | self.may_send
+        self.is_local = False
+
+    def local(self) -> Self:
+        """For a step that only keeps tables. The next one then needs no job of its own."""
+        self.is_local = True
+        return self
 
     def after_mapper(self, **mapper: Callable[..., Any]) -> Self:
         """For a first step. Its mappers read files, and send the tables that its reducer takes."""
@@ -44,6 +50,11 @@ class Step(MRStep):
     @property
     def takes(self) -> set[type[Table]]:
         return self.reads | self.carries
+
+    @property
+    def is_final(self) -> bool:
+        """It leaves no table, so its output can be the rows of a result."""
+        return not self.sends and not self.carries
 
     def leaves(self, figures: Figures) -> set[type[Table]]:
         """The tables in its output, given what its partitions reported."""

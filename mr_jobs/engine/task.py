@@ -19,7 +19,7 @@ import threading
 import time
 import traceback
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -38,14 +38,20 @@ _EXIT_STATUS |= dict.fromkeys((errno.EIO, errno.EROFS, errno.EAGAIN, errno.EMFIL
 _HEARTBEAT_SECONDS = 60
 
 
-class StepSpec(NamedTuple):
-    """One step of one job, with its settings."""
+class Turn(NamedTuple):
+    """One job's share of a MapReduce job: its next step, and those that can follow in place."""
 
     module: str  # or a user's file
+    source: str  # of a user's file, which so reaches the tasks of every runner
     job: str
-    step: int
     settings: dict[str, Any]
-    source: str = ""  # of a user's file, which so reaches the tasks of every runner
+    consumed: list[int]  # the tags of the turns whose tables its first step takes
+    lasting: list[int]  # and of those that every step can read
+    is_stored: bool = True  # else only later turns of this job need what it leaves
+
+    @property
+    def tag(self) -> int:
+        return int(self.settings["turn_tag"])
 
     def make_job(self) -> Any:
         if self.source:
@@ -54,22 +60,37 @@ class StepSpec(NamedTuple):
             module = importlib.import_module(self.module)
         return getattr(module, self.job).configured(self.settings)
 
+
+class JobSpec(NamedTuple):
+    """One MapReduce job."""
+
+    partitions: int
+    turns: list[Turn]
+    storage: dict[str, Any]
+    kernels: str = ""  # a folder through which tasks on other machines share compiled code
+
     def to_word(self) -> str:
         """One shell-safe word: Hadoop Streaming has its own ideas about quotes and spaces."""
         return base64.b32encode(zlib.compress(json.dumps(self).encode())).decode().rstrip("=")
 
     @classmethod
-    def from_word(cls, word: str) -> "StepSpec":
-        return cls(*json.loads(zlib.decompress(base64.b32decode(word + "=" * (-len(word) % 8)))))
+    def from_word(cls, word: str) -> "JobSpec":
+        spec = cls(*json.loads(zlib.decompress(base64.b32decode(word + "=" * (-len(word) % 8)))))
+        return spec._replace(turns=[Turn(*turn) for turn in spec.turns])
 
 
 def run_task(
-    job: Any, step: int, phase: str, lines: Iterable[bytes]
+    spec: JobSpec, phase: str, lines: Iterable[bytes], set_status: Callable[[str], None]
 ) -> Iterator[tuple[int, bytes]]:
     """Feed lines to a mapper or reducer; yield each line that it writes, with its key."""
-    _, write = job.pick_protocols(step, phase)
-    work = job.map_pairs if phase == "mapper" else job.reduce_pairs
-    for key, value in work(job.input_pairs(lines, step, phase), step):
+    if phase == "reducer":
+        from mr_jobs.engine.reducer import reduce_lines  # needs NumPy
+
+        yield from reduce_lines(spec, lines, set_status)
+        return
+    job = spec.turns[0].make_job()
+    _, write = job.pick_protocols(0, phase)
+    for key, value in job.map_pairs(job.input_pairs(lines), 0):
         yield key, write(key, value)
 
 
@@ -86,7 +107,7 @@ class _EarlierFailure(Exception):
 def main(word: str, phase: str) -> None:
     threading.Thread(target=_keep_alive, daemon=True).start()
     failures: list[bytes] = []
-    output = sys.stdout.buffer
+    output, sys.stdout = sys.stdout.buffer, sys.stderr  # a program's `print` must not reach a part
 
     def lines() -> Iterator[bytes]:
         for line in sys.stdin.buffer:
@@ -99,9 +120,9 @@ def main(word: str, phase: str) -> None:
 
     try:
         tune_process()
-        spec = StepSpec.from_word(Path(word).read_text() if word.endswith(".spec") else word)
+        spec = JobSpec.from_word(Path(word).read_text() if word.endswith(".spec") else word)
         given = lines() if phase == "reducer" else sys.stdin.buffer  # a user's row is no failure
-        for _, line in run_task(spec.make_job(), spec.step, phase, given):
+        for _, line in run_task(spec, phase, given, _set_status):
             output.writelines((line, b"\n"))
     except _EarlierFailure:
         pass
@@ -147,7 +168,11 @@ def _keep_alive() -> None:
     """Hadoop ends a task that is silent for ten minutes, as a long kernel can be."""
     while True:
         time.sleep(_HEARTBEAT_SECONDS)
-        print("reporter:status:working", file=sys.stderr, flush=True)
+        _set_status("working")
+
+
+def _set_status(status: str) -> None:
+    print(f"reporter:status:{status}", file=sys.stderr, flush=True)
 
 
 if __name__ == "__main__":

@@ -3,6 +3,6 @@
 from mr_jobs.graph.graph import IN, OUT, Graph, GraphJob, Names, Traits, write_by_node
 from mr_jobs.graph.labels import Labels, WriteLabels
 from mr_jobs.graph.lists import KernelLists, Lists
-from mr_jobs.graph.own_nodes import OutEdges, OwnNodes
+from mr_jobs.graph.own_nodes import OutEdges, OwnNodes, check_found, totals_of
 from mr_jobs.graph.script import SinglePass
-from mr_jobs.graph.vertex_program import State, VertexProgram
+from mr_jobs.graph.vertex_program import MAX_ITERATIONS, State, VertexProgram

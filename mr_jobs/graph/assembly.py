@@ -1,11 +1,15 @@
-"""The loader's last step: from the arcs that reached a partition to its `Graph`."""
+"""The second half of loading: from ranked ids and chunks of edges to each partition's `Graph`."""
+
+from collections.abc import Iterator
 
 import numpy as np
 
-from mr_jobs.engine import InputError, Outgoing, Partition
+from mr_jobs.engine import BlockJob, InputError, Outgoing, Partition, Records, Sender, Step
 from mr_jobs.engine.arrays import add_up, factorize, pack, run_starts, unpack
-from mr_jobs.engine.table import Array, Counts, Reals, Table
-from mr_jobs.graph.graph import IN, OUT, Graph
+from mr_jobs.engine.table import Array, Counts, Nodes, Reals, Table
+from mr_jobs.graph.graph import IN, OUT, Graph, Names, Traits
+from mr_jobs.graph.loader import DROPPED, Chunk, NamedNodes, RangeSize, Ranked
+from mr_jobs.reading.graphs.yelp import TRAITS
 
 
 class Arcs(Table):
@@ -15,16 +19,100 @@ class Arcs(Table):
     weight: Reals
 
     @classmethod
-    def sent(cls, here: Partition, source: Array, target: Array, weight: Array) -> Outgoing:
-        yield here.send(cls(pack(here.place(source), target), weight), to=here.owner(source))
+    def sent(cls, here: Sender, source: Array, target: Array, weight: Array) -> Records:
+        return here.send(cls(pack(here.place(source), target), weight), to=here.owner(source))
 
 
 class BackArcs(Arcs):
     """Edges of a directed graph at the partition of their target."""
 
 
-def assemble_graph(here: Partition, size: int, weighted: bool) -> Graph:
-    arcs, arrows = _merge_repeats(here.read(Arcs), here.read(BackArcs), weighted)
+class NodeTraits(Table):
+    node: Nodes
+    value: Reals  # a row for each node
+
+
+ROUTED = (Arcs, BackArcs, NamedNodes, NodeTraits)
+
+
+class AssembleGraph(BlockJob):
+    directed: bool = False
+    out_edges_only: bool = False  # halves the work for an analysis that only follows edges
+    descending_only: bool = False  # halves it too: an undirected edge goes to its larger end alone
+    weighted: bool = False
+
+    def steps(self) -> list[Step]:
+        return [
+            Step(self.route, reads=[Chunk, Ranked, RangeSize, NamedNodes], may_send=ROUTED),
+            Step(self.assemble, reads=ROUTED, sends=[Graph, Names, Traits]).local(),
+        ]
+
+    def route(self, here: Partition) -> Outgoing:
+        sizes = np.zeros(self.partitions, np.int64)
+        for ranker, told in here.read_with_senders(RangeSize):
+            sizes[ranker] = told.size.item()
+        first_node = np.cumsum(sizes) - sizes
+        named = here.read(NamedNodes)
+        yield here.send_to_owners(NamedNodes(named.node + first_node[here.number], named.id))
+        edges = Chunk.join(list(_with_nodes(here, first_node)))
+        traits = edges.traits.reshape(-1, len(TRAITS))
+        yield here.send_to_owners(NodeTraits(edges.listed, traits))
+        here.report(heaviest=np.fmax.reduce(edges.weight, initial=0))
+        yield from self.send_arcs(here, edges.source, edges.target, edges.weight)
+
+    def assemble(self, here: Partition) -> Outgoing:
+        names, traits = own_nodes(here)
+        graph = _graph_of(here, len(names.id), self.weighted)
+        if not self.directed:
+            graph.arrows = np.full(len(graph.friend_index), OUT | IN, np.uint8)
+        if self.out_edges_only:
+            graph.arrows = graph.arrows[:0]
+        here.report(nodes=len(names.id), arcs=graph.degree_along(OUT).sum())
+        yield from map(here.keep, (names, graph, traits))
+
+    def send_arcs(self, here: Sender, source: Array, target: Array, weight: Array) -> Outgoing:
+        if self.descending_only:
+            yield Arcs.sent(here, np.maximum(source, target), np.minimum(source, target), weight)
+            return
+        yield Arcs.sent(here, source, target, weight)
+        if self.directed and not self.out_edges_only:
+            yield BackArcs.sent(here, target, source, np.zeros_like(weight))
+        elif not self.directed:  # a loop must not weigh twice
+            back_weight = np.where(source == target, 0, weight) if self.weighted else weight
+            yield Arcs.sent(here, target, source, back_weight)
+
+
+def own_nodes(here: Partition) -> tuple[Names, Traits]:
+    named, given = here.read(NamedNodes), here.read(NodeTraits)
+    traits = np.zeros((len(named.id) if len(given.node) else 0, len(TRAITS)))
+    # Of a user who is listed twice, the larger figures stand, whatever the order of rows.
+    np.maximum.at(traits, here.place(given.node), given.value.reshape(-1, len(TRAITS)))
+    return Names(named.id[np.argsort(named.node, kind="stable")]), Traits(traits)
+
+
+def _with_nodes(here: Partition, first_node: Array) -> Iterator[Chunk]:
+    """The partition's chunks with nodes in place of positions, and without dropped friends."""
+    unused = {
+        ranker: np.where(answer.rank == DROPPED, DROPPED, answer.rank + int(first_node[ranker]))
+        for ranker, answer in here.read_with_senders(Ranked)
+    }
+    for chunk in here.read_each(Chunk):
+        answers = [np.empty(0, np.int32)]
+        for ranker in np.flatnonzero(chunk.asked).tolist():
+            answer, unused[ranker] = np.split(unused[ranker], [chunk.asked[ranker]])
+            answers.append(answer)
+        node_of = np.concatenate(answers)
+        source, target, listed = map(node_of.take, (chunk.source, chunk.target, chunk.listed))
+        weight = chunk.weight
+        if DROPPED in node_of:
+            kept = (source != DROPPED) & (target != DROPPED)
+            source, target, weight = source[kept], target[kept], weight[kept[: len(weight)]]
+        listed = listed[: len(chunk.traits) // len(TRAITS)]  # only Yelp's users have traits
+        yield Chunk(chunk.ids, source, target, weight, listed, chunk.traits, chunk.asked)
+
+
+def _graph_of(here: Partition, size: int, weighted: bool) -> Graph:
+    arcs, arrows = merge_repeats(here.read(Arcs), here.read(BackArcs), weighted)
     place, friend = unpack(arcs.pair)
     is_loop = friend == here.nodes(size).take(place)
     loop = np.zeros(size)
@@ -40,7 +128,7 @@ def assemble_graph(here: Partition, size: int, weighted: bool) -> Graph:
     return Graph(here.nodes(size), degree, friend_index, friends, loop, arrows, arcs.weight)
 
 
-def _merge_repeats(out: Arcs, back: Arcs, weighted: bool) -> tuple[Arcs, Array]:
+def merge_repeats(out: Arcs, back: Arcs, weighted: bool) -> tuple[Arcs, Array]:
     """Each pair once and in order, with its weights added up, and its arrows."""
     marked = np.concatenate([out.pair << 1, back.pair << 1 | 1]) if len(back.pair) else out.pair
     weight = np.concatenate([out.weight, back.weight])

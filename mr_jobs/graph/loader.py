@@ -1,42 +1,41 @@
-"""Loads any graph input into partitions, in four jobs.
+"""The first half of loading: reads any graph input, and ranks its ids.
 
-Each partition ranks one range of ids, which a sample decides, and a node is its id's rank.
-An id's text is shuffled once per partition that mentions it; edges travel as numbers.
+Each of some partitions ranks one range of ids, which a sample decides, and a node is its id's rank.
+Meanwhile the edges wait as numbers, in chunks. An id's text is shuffled once for each chunk that
+mentions it. Where the driver could not take the sample, mappers do, which costs a job.
 """
 
 import itertools
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
 
 from mr_jobs.engine import Array, Outgoing, Partition, Sender, Step
-from mr_jobs.engine.arrays import offsets_of
 from mr_jobs.engine.ids import cut_points, sort_ids
 from mr_jobs.engine.table import Bytes, Counts, Ids, Nodes, Reals, Table, Texts, join_columns, texts
-from mr_jobs.graph.assembly import Arcs, BackArcs, assemble_graph
-from mr_jobs.graph.graph import IN, OUT, Graph, Names, Traits
-from mr_jobs.reading import InputError, Text, limits
+from mr_jobs.reading import InputError, Text
 from mr_jobs.reading.graphs.batch import EdgeBatch
 from mr_jobs.reading.graphs.dialect import Dialect
 from mr_jobs.reading.graphs.read import read_edges
-from mr_jobs.reading.graphs.yelp import TRAITS
 from mr_jobs.reading.reading_job import ReadingJob
 
 CHUNK_ROWS = 500_000
-_SAMPLED_IDS = 256
-_DROPPED = -1
+SAMPLED_IDS = 256
+DROPPED = -1
 
 
 class Chunk(Table):
-    """Edges whose ends are positions in a list of ids."""
+    """Edges whose ends are positions in an ordered list of ids."""
 
-    ids: Ids
+    ids: Ids  # empty once they have gone to their rankers
     source: Nodes
     target: Nodes
     weight: Reals
     listed: Nodes
     traits: Reals
+    asked: Counts  # by ranker: how many of the ids went there
 
 
 class IdSample(Table):
@@ -53,9 +52,12 @@ class RowCount(Table):
 class Asked(Table):
     ids: Ids
     is_listed: Bytes
+    holder: Nodes  # one: the partition that has the chunk
 
 
 class Ranked(Table):
+    """A ranker's answers for all chunks of one holder, in their order."""
+
     rank: Nodes  # within the sender's range of ids
 
 
@@ -68,120 +70,83 @@ class NamedNodes(Table):
     id: Ids
 
 
-class NodeTraits(Table):
-    node: Nodes
-    value: Reals  # a row for each node
-
-
-class LoadGraph(ReadingJob):
-    directed: bool = False
-    out_edges_only: bool = False  # halves the work for an analysis that only follows edges
-    descending_only: bool = False  # halves it too: an undirected edge goes to its larger end alone
+class RankIds(ReadingJob):
+    rankers: int = 1  # the first partitions. They hold the chunks too.
+    splitters: list[str] | None = None  # the first id of each range but the first
     listed_only: bool = False  # drop friends who have no row of their own
-    weighted: bool = False
 
     def steps(self) -> list[Step]:
-        read, ranges = [Chunk, IdSample, RowCount], [RangeSize, NamedNodes]
-        routed = [Arcs, NamedNodes, NodeTraits]
-        return [
-            self.reading(Step(self.ask, reads=read, sends=[Chunk], may_send=[Asked])),
-            Step(self.rank, reads=[Asked], sends=ranges, may_send=[Ranked], carries=[Chunk]),
-            Step(self.route, reads=[Chunk, Ranked, *ranges], sends=routed, may_send=[BackArcs]),
-            Step(self.assemble, reads=[*routed, BackArcs], sends=[Graph, Names, Traits]),
-        ]
+        ranges = [RangeSize, NamedNodes]
+        rank = Step(self.rank, [Asked, RowCount], ranges, may_send=[Ranked], carries=[Chunk])
+        if self.splitters is not None:
+            return [self.reading(rank)]
+        ask = Step(self.ask, [Chunk, IdSample], may_send=[Chunk, Asked], carries=[RowCount])
+        return [self.reading(ask), rank]
 
     def read(self, text: Text, dialect: dict[str, Any], sender: Sender) -> Outgoing:
         rows = 0
         samples = [np.empty(0, np.int64)]
         for serial, chunk in enumerate(_chunks(read_edges(text, Dialect(**dialect)))):
             rows += len(chunk.source)
-            samples.append(_spread_over(chunk.ids, _SAMPLED_IDS))
-            yield sender.post(chunk, (sender.number + serial) % self.partitions)
-        sample, _ = sort_ids(join_columns(samples))
-        yield sender.broadcast(IdSample(_spread_over(sample, _SAMPLED_IDS)))
+            holder = (sender.number + serial) % self.rankers
+            if self.splitters is None:
+                samples.append(spread_over(chunk.ids, SAMPLED_IDS))
+            else:
+                yield from _ask_ranks(sender, chunk, texts(self.splitters), holder)
+            yield sender.post(chunk, holder)
+        if self.splitters is None:
+            sample, _ = sort_ids(join_columns(samples))
+            yield sender.post(IdSample(spread_over(sample, SAMPLED_IDS)), *range(self.rankers))
         declared = -1 if dialect["declared_rows"] is None else dialect["declared_rows"]
         counts = np.array([[rows], [text.bad_rows], [declared]])
         yield sender.post(RowCount(texts([text.name]), *counts), 0)
 
     def ask(self, here: Partition) -> Outgoing:
-        counted = here.read(RowCount)
-        _check_declared_rows(counted)
-        here.report(rows=counted.good_rows.sum())
-        chunk = _merge(list(here.read_each(Chunk)))
-        asked = Asked(chunk.ids, np.zeros(len(chunk.ids), bool))
-        asked.is_listed[chunk.listed] = True
-        sample, _ = sort_ids(here.read(IdSample).ids)
-        splitters = _spread_over(sample, self.partitions)[1:]
-        bounds = [0, *cut_points(chunk.ids, splitters), len(chunk.ids)]
-        for ranker, (start, end) in enumerate(itertools.pairwise(bounds)):
-            if start < end:
-                yield here.post(asked.take(slice(start, end)), ranker)
-        chunk.ids = np.empty(0, np.int64)
-        yield here.keep(chunk)
+        splitters = splitters_of(here.read(IdSample).ids, self.rankers)
+        for chunk in here.read_each(Chunk):
+            yield from _ask_ranks(here, chunk, splitters, here.number)
+            yield here.keep(chunk)
 
     def rank(self, here: Partition) -> Outgoing:
-        questions = dict(here.read_with_senders(Asked))
-        asked = Asked.join(list(questions.values()))
+        counted = here.read(RowCount)
+        _check_declared_rows(counted)
+        questions = list(here.read_each(Asked))
+        asked = Asked.join(questions)
         ids, ranks = sort_ids(asked.ids)
         if self.listed_only:
             kept = np.zeros(len(ids), bool)
             kept[ranks[asked.is_listed > 0]] = True
             here.report(outsiders=np.count_nonzero(~kept))
-            ids, ranks = ids[kept], np.where(kept, np.cumsum(kept) - 1, _DROPPED)[ranks]
-        for asker, question in questions.items():
-            answer, ranks = np.split(ranks, [len(question.ids)])
-            yield here.post(Ranked(answer), asker)
-        yield here.broadcast(RangeSize(np.array([len(ids)])))
+            ids, ranks = ids[kept], np.where(kept, np.cumsum(kept) - 1, DROPPED)[ranks]
+        answers = defaultdict(list)
+        for question in questions:
+            answers[question.holder.item()].append(ranks[: len(question.ids)])
+            ranks = ranks[len(question.ids) :]
+        for holder, answer in answers.items():
+            yield here.post(Ranked(np.concatenate(answer)), holder)
+        here.report(rows=counted.good_rows.sum(), nodes=len(ids))
+        yield here.post(RangeSize(np.array([len(ids)])), *range(self.rankers))
         yield here.keep(NamedNodes(np.arange(len(ids)), ids))
 
-    def route(self, here: Partition) -> Outgoing:
-        first_node = offsets_of(here.read(RangeSize).size)
-        if first_node[-1] > limits.MAX_NODES:
-            raise InputError(f"The graph has more than {limits.MAX_NODES:,} nodes. Split it.")
-        named = here.read(NamedNodes)
-        yield here.send_to_owners(NamedNodes(named.node + first_node[here.number], named.id))
-        answers = [
-            Ranked(np.where(answer.rank == _DROPPED, _DROPPED, answer.rank + int(first_node[by])))
-            for by, answer in here.read_with_senders(Ranked)
-        ]
-        node_of = Ranked.join(answers).rank
-        chunk = here.read(Chunk)
-        traits = chunk.traits.reshape(-1, len(TRAITS))
-        yield here.send_to_owners(NodeTraits(node_of.take(chunk.listed[: len(traits)]), traits))
-        yield from self._send_arcs(here, chunk, node_of)
 
-    def assemble(self, here: Partition) -> Outgoing:
-        names = Names(here.read(NamedNodes).id)  # senders rank ascending ranges, so these are too
-        graph = assemble_graph(here, len(names.id), self.weighted)
-        if not self.directed:
-            graph.arrows = np.full(len(graph.friend_index), OUT | IN)
-        if self.out_edges_only:
-            graph.arrows = graph.arrows[:0]
-        here.report(nodes=len(names.id), arcs=graph.degree_along(OUT).sum())
-        yield here.keep(names)
-        yield here.keep(graph)
-        given = here.read(NodeTraits)
-        traits = np.zeros((len(names.id) if len(given.node) else 0, len(TRAITS)))
-        # Of a user who is listed twice, the larger figures stand, whatever the order of rows.
-        np.maximum.at(traits, here.place(given.node), given.value.reshape(-1, len(TRAITS)))
-        yield here.keep(Traits(traits))
+def splitters_of(sample: Array, rankers: int) -> Array:
+    """
+    >>> splitters_of(np.array([8, 2, 6, 4, 2]), 2).tolist()
+    [6]
+    """
+    return spread_over(sort_ids(sample)[0], rankers)[1:]
 
-    def _send_arcs(self, here: Partition, chunk: Chunk, node_of: Array) -> Outgoing:
-        source, target = node_of.take(chunk.source), node_of.take(chunk.target)
-        weight = chunk.weight
-        if self.listed_only:
-            kept = (source != _DROPPED) & (target != _DROPPED)
-            source, target, weight = source[kept], target[kept], weight[kept[: len(weight)]]
-        if self.descending_only:
-            larger, smaller = np.maximum(source, target), np.minimum(source, target)
-            yield from Arcs.sent(here, larger, smaller, weight)
-            return
-        yield from Arcs.sent(here, source, target, weight)
-        if self.directed and not self.out_edges_only:
-            yield from BackArcs.sent(here, target, source, np.zeros_like(weight))
-        elif not self.directed:  # a loop must not weigh twice
-            back_weight = np.where(source == target, 0, weight) if self.weighted else weight
-            yield from Arcs.sent(here, target, source, back_weight)
+
+def _ask_ranks(sender: Sender, chunk: Chunk, splitters: Array, holder: int) -> Outgoing:
+    """Takes the ids out of the chunk."""
+    is_listed = np.zeros(len(chunk.ids), bool)
+    is_listed[chunk.listed] = True
+    bounds = [0, *cut_points(chunk.ids, splitters), len(chunk.ids)]
+    for ranker, (start, end) in enumerate(itertools.pairwise(bounds)):
+        if start < end:
+            asked = Asked(chunk.ids[start:end], is_listed[start:end], np.array([holder]))
+            yield sender.post(asked, ranker)
+    chunk.ids, chunk.asked = np.empty(0, np.int64), np.diff(bounds)
 
 
 def _chunks(batches: Iterable[EdgeBatch]) -> Iterator[Chunk]:
@@ -197,23 +162,10 @@ def _chunks(batches: Iterable[EdgeBatch]) -> Iterator[Chunk]:
 def _encode(batch: EdgeBatch) -> Chunk:
     ids, codes = sort_ids(join_columns([batch.source, batch.target, batch.listed]))
     source, target, listed = np.split(codes, [len(batch.source), 2 * len(batch.source)])
-    return Chunk(ids, source, target, batch.weight, listed, batch.traits)
+    return Chunk(ids, source, target, batch.weight, listed, batch.traits, np.empty(0))
 
 
-def _merge(chunks: list[Chunk]) -> Chunk:
-    """One chunk of several, with each id once."""
-    ids, codes = sort_ids(IdSample.join([IdSample(chunk.ids) for chunk in chunks]).ids)
-    for chunk in chunks:
-        new_code, codes = np.split(codes, [len(chunk.ids)])
-        chunk.ids = np.empty(0, np.int64)
-        chunk.source, chunk.target = new_code.take(chunk.source), new_code.take(chunk.target)
-        chunk.listed = new_code.take(chunk.listed)
-    merged = Chunk.join(chunks)
-    merged.ids = ids
-    return merged
-
-
-def _spread_over(ordered: Array, count: int) -> Array:
+def spread_over(ordered: Array, count: int) -> Array:
     """At most *count* evenly spaced items, from the first on."""
     count = min(count, len(ordered))
     return ordered[np.arange(count) * len(ordered) // max(count, 1)]

@@ -1,12 +1,13 @@
 """What a vertex program knows of the nodes of one partition."""
 
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from mr_jobs.engine import Array, Partition
+from mr_jobs.engine import Array, Figures, Partition
 from mr_jobs.engine.ids import find_ids
 from mr_jobs.errors import InputError
 from mr_jobs.graph.graph import Graph, Names
@@ -53,3 +54,18 @@ class OwnNodes:
 
     def _extend(self, figure: str, items: Iterable[Any]) -> None:
         self._here.figures.setdefault(figure, []).extend(items)
+
+
+def totals_of(figures: Figures) -> dict[str, float]:
+    """What the partitions gave to `add_to_totals`."""
+    amounts = defaultdict(list)
+    for name, amount in figures.joined("totals"):
+        amounts[name].append(amount)
+    return {name: sum(each) for name, each in amounts.items()}
+
+
+def check_found(flag: str, wanted: Sequence[str], figures: Figures) -> None:
+    """Refuse ids that no partition reported as `found`."""
+    if unknown := sorted(set(wanted) - set(figures.joined("found"))):
+        shown = ", ".join(map(repr, unknown[:5]))
+        raise InputError(f"{flag}: the graph has no node {shown}. Give ids as the input has them.")

@@ -5,6 +5,8 @@ runners. Detection, loading and every step are those of the chains. With no driv
 graph to each step, the steps carry it on.
 """
 
+import contextlib
+import itertools
 import os
 import zlib
 from argparse import BooleanOptionalAction
@@ -17,11 +19,13 @@ from mrjob.util import to_lines
 
 import mr_jobs
 from mr_jobs.engine import Figures, Outgoing, Partition, Step
-from mr_jobs.engine.protocol import REPORT, ROWS, Record
+from mr_jobs.engine.inbox import Inbox
+from mr_jobs.engine.protocol import KEPT, ROWS, Record
 from mr_jobs.engine.rows import unescape
 from mr_jobs.engine.table import Table, Texts, texts
+from mr_jobs.graph.assembly import AssembleGraph
 from mr_jobs.graph.graph import GraphJob
-from mr_jobs.graph.loader import LoadGraph
+from mr_jobs.graph.loader import RankIds
 from mr_jobs.reading import InputError, Sample, Source, Split, unpack
 from mr_jobs.reading.graphs.detect import detect
 from mr_jobs.reading.graphs.dialect import FORMATS, Dialect, Hints
@@ -72,10 +76,11 @@ class _Script(SinglePass):
         self._hints = Hints.of(given)
         for name in filter(given.get, ("partitions", "directed", "chunk_size")):
             setattr(self, name, given[name])
-        self._loader = LoadGraph.configured(
-            {name: given[name] for name in ("partitions", "directed", "skip_bad_rows")}
-            | {"listed_only": given["format"] == "yelp" and not given["all_friends"]}
-        )
+        both = {"partitions": self.partitions}
+        listed_only = given["format"] == "yelp" and not given["all_friends"]
+        ranking = {"skip_bad_rows": given["skip_bad_rows"], "listed_only": listed_only}
+        self._loader = RankIds.configured(both | ranking | {"rankers": self.partitions})
+        self._assembler = AssembleGraph.configured(both | {"directed": self.directed})
 
     def make_runner(self) -> Any:
         """Local input is looked at first, as a chain would."""
@@ -100,7 +105,7 @@ class _Script(SinglePass):
         return {"mapreduce.job.reduces": self.partitions}
 
     def steps(self) -> list[Step]:
-        loading, analysis = self._loader.steps(), super().steps()
+        loading, analysis = self._loader.steps() + self._assembler.steps(), super().steps()
         loading[0].after_mapper(mapper_raw=self.read_file)
         for number, step in enumerate(analysis, 1):
             step.carries |= loading[-1].sends & {k for s in analysis[number:] for k in s.reads}
@@ -124,11 +129,13 @@ class _Script(SinglePass):
             yield from self._loader.read_split(asdict(split), asdict(dialect))
 
     def reduce_pairs(self, pairs: Iterable[Record], step_num: int = 0) -> Iterator[Record]:
-        self.job_number = step_num
-        for key, value in super().reduce_pairs(pairs, step_num):
-            if key != REPORT:
-                yield key, value
-            elif skipped := Figures(value).count("bad_rows"):
+        """mrjob's runners have only the shuffle, so what is kept goes through it too."""
+        self.turn_tag = step_num
+        for number, records in itertools.groupby(pairs, key=lambda pair: pair[0]):
+            with contextlib.closing(Inbox(block for _, block in records)) as inbox:
+                here = Partition(number, self, self.steps()[step_num], [inbox])
+                yield from ((number if key == KEPT else key, value) for key, value in here.run())
+            if skipped := here.figures.get("bad_rows"):
                 self.increment_counter("socialmr", "bad_rows", skipped)
 
     def print_summary(self, here: Partition) -> Outgoing:

@@ -4,17 +4,20 @@ Superstep 0 makes the first state and sends the first messages. Each later one c
 arrived, updates the state and sends again. A superstep is linear in the edges.
 """
 
+from collections.abc import Generator
 from typing import Any, ClassVar, get_type_hints
 
 import numpy as np
 
-from mr_jobs.engine import InputError, Outgoing, Partition, Shape, Step, by_node
+from mr_jobs.engine import Figures, InputError, Outgoing, Partition, Records, Shape, Step, by_node
 from mr_jobs.engine.shape import Columns
 from mr_jobs.engine.table import Array, Table, Values
 from mr_jobs.graph.delivery import Combined, Heard, Routes, Told, receive_combined, send_combined
 from mr_jobs.graph.graph import IN, OUT, Graph, GraphJob, Names, routes_to_friends, told_by_friends
 from mr_jobs.graph.labels import Labels
-from mr_jobs.graph.own_nodes import OutEdges, OwnNodes
+from mr_jobs.graph.own_nodes import OutEdges, OwnNodes, check_found, totals_of
+
+MAX_ITERATIONS = 1000
 
 
 class State(Table):
@@ -39,6 +42,9 @@ class VertexProgram(GraphJob):
     iteration: int = 0  # updates so far
     totals: dict[str, float] = {}  # of the last superstep; `changed` counts nodes
     is_finished: bool = False  # all that is left is to write the state
+    most_updates: int = MAX_ITERATIONS
+    stops_when_done: bool = True
+    ids_option: str = ""  # what to blame for an id that the graph lacks
 
     def first_state(self, nodes: OwnNodes) -> Any:
         return nodes.number
@@ -85,6 +91,34 @@ class VertexProgram(GraphJob):
             Step(self._advance, reads=[Graph, Names, *sent], sends=sent),
         ]
 
+    @property
+    def is_loop(self) -> bool:
+        return not self.is_finished
+
+    def next_settings(self, figures: Figures) -> dict[str, Any] | None:
+        check_found(self.ids_option or type(self).__name__, figures.joined("wanted"), figures)
+        totals = totals_of(figures)
+        iteration = self.iteration + ("changed" in totals)
+        if iteration >= self.most_updates or (self.stops_when_done and self._is_done_at(totals)):
+            return None
+        return {"iteration": iteration, "totals": totals}
+
+    def progress_note(self, figures: Figures) -> str:
+        if (amount := totals_of(figures).get(self.watched)) is None:
+            return ""
+        return f"{self.watched} {amount:{',' if isinstance(amount, int) else '.1e'}}"
+
+    def summarize_steps(self, steps: list[Figures]) -> dict[str, Any]:
+        if self.is_finished:
+            return {}
+        totals = totals_of(steps[-1])
+        iterations = self.iteration + ("changed" in totals)
+        return {"iterations": iterations, "converged": self._is_done_at(totals)}
+
+    def _is_done_at(self, totals: dict[str, float]) -> bool:
+        after_update = self.configured(self.given_settings | {"totals": totals})
+        return "changed" in totals and bool(after_update.is_done())
+
     def _start(self, here: Partition) -> Outgoing:
         graph = here.read(Graph)
         edges = self._edges(graph, OUT)
@@ -94,10 +128,11 @@ class VertexProgram(GraphJob):
             # Each friend would send its own number, so the first update need not wait a job.
             state = self._updated(state, self._hear(state, graph, graph.distinct_friends), nodes)
         routes = None if self.has_ufunc() else Routes(*routes_to_friends(here, graph))
+        yield here.keep(self._as_table(state))
         yield from self._send(here, state, edges, nodes, routes)
 
     def _advance(self, here: Partition) -> Outgoing:
-        graph, (state,) = here.read(Graph), here.read(self._state_table).columns()
+        graph, state = here.read(Graph), self._sent_state(here)
         edges = self._edges(graph, OUT)
         nodes = OwnNodes(here, edges)
         state.flags.writeable = False
@@ -106,7 +141,23 @@ class VertexProgram(GraphJob):
         else:
             combined = self._hear(state, graph, told_by_friends(here, Told).message)
             routes = here.read(Routes)
-        yield from self._send(here, self._updated(state, combined, nodes), edges, nodes, routes)
+        sent = yield from self._keep_state(here, state, self._updated(state, combined, nodes))
+        yield from self._send(here, sent, edges, nodes, routes)
+
+    def _keep_state(
+        self, here: Partition, before: Array, state: Array
+    ) -> Generator[Records, None, Array]:
+        """Returns the state from which messages are made. `_sent_state` gets it back."""
+        yield here.keep(self._as_table(state))
+        return state
+
+    def _sent_state(self, here: Partition) -> Array:
+        return here.read(self._state_table).columns()[0]
+
+    def _as_table(self, state: Array) -> Table:
+        if self._state_table is Labels and not _are_nodes(state, self.nodes):
+            raise self.fault("has a `str` column, so its state must be numbers of nodes")
+        return self._state_table(state)
 
     def _write(self, here: Partition) -> Outgoing:
         state, ids = here.read(State).value, here.read(Names).id
@@ -135,9 +186,6 @@ class VertexProgram(GraphJob):
     def _send(
         self, here: Partition, state: Array, edges: Graph, nodes: OwnNodes, routes: Routes | None
     ) -> Outgoing:
-        if self._state_table is Labels and not _are_nodes(state, self.nodes):
-            raise self.fault("has a `str` column, so its state must be numbers of nodes")
-        yield here.keep(self._state_table(state))
         message = self._checked("message", self.message(state, nodes), len(nodes))
         if routes:
             yield here.keep(routes)

@@ -42,12 +42,12 @@ class Coefficients(SinglePass):
 
 class Clustering(Coefficients, Triangles):
     def edge_worth(self, graph: Graph) -> Array:
-        both_ways = np.full(len(graph.friend_index), 2, np.uint8)
-        return np.bitwise_count(graph.arrows) if self.directed else both_ways
+        return np.bitwise_count(graph.arrows) if self.directed else super().edge_worth(graph)
 
     def write(self, here: Partition) -> Outgoing:
         degree = here.read(Graph).degree
-        yield from self.write_coefficients(here, degree, count_corners(here, len(degree)))
+        links = count_corners(here, len(degree)) * (1 if self.directed else 2)
+        yield from self.write_coefficients(here, degree, links)
 
 
 class TwoHopClustering(Coefficients):

@@ -6,7 +6,7 @@ labels may be swapped for ever. `SettlingLabels` ends that: a node keeps its lab
 changes only in a share of the supersteps. Its draws depend on the seed and the order of the ids.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -121,8 +121,7 @@ class WriteCommunities(WriteLabels):
         here.report(chance=leaving.astype(float) @ entering)
         yield from super().size(here)
 
-    @staticmethod
-    def modularity(gathered: Figures, sized: Figures) -> float:
-        """From what the first two steps reported."""
-        arcs = gathered.count("arcs")
-        return gathered.count("inside") / arcs - sized.total("chance") / arcs**2 if arcs else 0.0
+    def summarize_steps(self, steps: list[Figures]) -> dict[str, Any]:
+        gathered, sized, _ = steps
+        arcs = max(1, gathered.count("arcs"))
+        return {"modularity": gathered.count("inside") / arcs - sized.total("chance") / arcs**2}

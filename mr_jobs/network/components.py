@@ -6,17 +6,19 @@ that one to the smallest of all. Distances shrink by a constant factor each time
 grow with log n; and a giant component reaches its smallest node's owner as one link a partition.
 
 It has settled when every link between two partitions ends at its component's smallest node, since
-both sides then give it the same label.
+both sides then give it the same label. Once the links fit one task, the first partition finishes.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from mr_jobs.engine import Outgoing, Partition, Step
+from mr_jobs.engine import Figures, Outgoing, Partition, Step
 from mr_jobs.engine.arrays import factorize
 from mr_jobs.engine.table import Array, Nodes, Table
-from mr_jobs.graph import Graph, GraphJob, Labels, WriteLabels
+from mr_jobs.graph import Graph, GraphJob, Labels, Names, WriteLabels
+
+LINKS_FOR_ONE_TASK = 5_000_000
 
 
 class Shortcuts(Table):
@@ -34,49 +36,79 @@ class _Groups(NamedTuple):
 
 
 class ComponentsStep(GraphJob):
+    until_none = "unsettled"
+
+    links: int | None = None  # that the last superstep sent
+    is_gathered: bool = False  # it sent them all to the first partition
+
     def steps(self) -> list[Step]:
         return [
-            Step(self.start, reads=[Graph], sends=[Labels, Shortcuts]),
-            Step(self.go_on, reads=[Shortcuts], sends=[Labels, Shortcuts]),
+            Step(self.start, reads=[Graph], sends=[Shortcuts]),
+            Step(self.go_on, reads=[Shortcuts], sends=[Shortcuts]),
         ]
+
+    def next_settings(self, figures: Figures) -> dict[str, Any] | None:
+        if not self.gathers and not figures.count("unsettled"):
+            return None
+        return {"links": figures.count("links"), "is_gathered": self.gathers}
+
+    @property
+    def gathers(self) -> bool:
+        """At first, no partition can send more than a link for each node."""
+        links = self.nodes * self.partitions if self.links is None else self.links
+        return self.partitions > 1 and not self.is_gathered and links <= LINKS_FOR_ONE_TASK
 
     def start(self, here: Partition) -> Outgoing:
         """From each edge once, whether or not the graph holds both directions."""
         graph = here.read(Graph)
         node = graph.node.repeat(graph.degree)
-        groups = self.connect(here, Shortcuts(node, graph.friend).take(graph.friend < node))
+        groups = _connect(here, self.nodes, Shortcuts(node, graph.friend).take(graph.friend < node))
         # Only one end has seen each edge so far.
         here.report(unsettled=np.count_nonzero(here.owner(groups.node) != here.number))
-        yield from _contract(here, groups)
+        yield from self._pass_on(here, groups)
 
     def go_on(self, here: Partition) -> Outgoing:
         links = here.read(Shortcuts)
-        groups = self.connect(here, links)
+        groups = _connect(here, self.nodes, links)
         crossing = here.owner(links.larger) != here.owner(links.smaller)
         is_final = groups.smallest[groups.of_smaller] == links.smaller
-        here.report(unsettled=np.count_nonzero(crossing & ~is_final))
-        yield from _contract(here, groups)
+        here.report(unsettled=0 if self.is_gathered else np.count_nonzero(crossing & ~is_final))
+        yield from self._pass_on(here, groups)
 
-    def connect(self, here: Partition, links: Shortcuts) -> _Groups:
-        own = here.nodes(len(range(here.number, self.nodes, here.partitions)))
-        nodes, codes = factorize(np.concatenate([own, links.larger, links.smaller]))
-        _, larger, smaller = np.split(codes, [len(own), len(own) + len(links.larger)])
-        component = _components(len(nodes), larger, smaller)
-        return _Groups(nodes, component, _smallest_alike(nodes, component), smaller)
+    def _pass_on(self, here: Partition, groups: _Groups) -> Outgoing:
+        nodes, smallest = groups.node, groups.smallest
+        direct = Shortcuts(nodes, smallest).take(nodes != smallest)
+        here.report(links=len(direct.larger))
+        if self.gathers:
+            yield here.post(direct, 0)
+        elif self.is_gathered:
+            yield here.send_to_owners(direct)
+        else:
+            kind = groups.component * np.int64(here.partitions) + here.owner(nodes)
+            nearest = _smallest_alike(nodes, kind)
+            yield here.send_to_owners(Shortcuts(nodes, nearest).take(nodes != nearest))
+            bridges = Shortcuts(nodes, smallest).take((nodes == nearest) & (nodes != smallest))
+            yield here.send_to_owners(bridges)
+            yield here.send(bridges, to=here.owner(bridges.smaller))
 
 
 class WriteComponents(WriteLabels):
     group, groups = "component", "components"
 
+    def steps(self) -> list[Step]:
+        return [Step(self.label, [Names, Shortcuts], sends=[Labels]).local(), *super().steps()]
 
-def _contract(here: Partition, groups: _Groups) -> Outgoing:
-    nodes, smallest, owner = groups.node, groups.smallest, here.owner(groups.node)
-    nearest = _smallest_alike(nodes, groups.component * np.int64(here.partitions) + owner)
-    yield here.keep(Labels(smallest[owner == here.number]))
-    yield here.send_to_owners(Shortcuts(nodes, nearest).take(nodes != nearest))
-    bridges = Shortcuts(nodes, smallest).take((nodes == nearest) & (nodes != smallest))
-    yield here.send_to_owners(bridges)
-    yield here.send(bridges, to=here.owner(bridges.smaller))
+    def label(self, here: Partition) -> Outgoing:
+        groups = _connect(here, self.nodes, here.read(Shortcuts))
+        yield here.keep(Labels(groups.smallest[here.owner(groups.node) == here.number]))
+
+
+def _connect(here: Partition, all_nodes: int, links: Shortcuts) -> _Groups:
+    own = here.nodes(len(range(here.number, all_nodes, here.partitions)))
+    nodes, codes = factorize(np.concatenate([own, links.larger, links.smaller]))
+    _, larger, smaller = np.split(codes, [len(own), len(own) + len(links.larger)])
+    component = _components(len(nodes), larger, smaller)
+    return _Groups(nodes, component, _smallest_alike(nodes, component), smaller)
 
 
 def _components(size: int, sources: Array, targets: Array) -> Array:

@@ -3,17 +3,23 @@
 A node passes `damping` of its rank along its out-edges (self-loops too), by weight if there are
 weights. The rest, and all rank of nodes without out-edges, is spread evenly over all nodes, or
 over the `personalize` ones.
+
+To a tolerance, every few steps start from an extrapolation of those before. The last step is always
+a plain one, so the error is at most damping / (1 - damping) times its change.
 """
+
+from typing import Any
 
 import numpy as np
 
-from mr_jobs.engine.table import Array
-from mr_jobs.graph import OutEdges, OwnNodes, VertexProgram
+from mr_jobs.engine import Array, Figures
+from mr_jobs.graph import OutEdges, OwnNodes, totals_of
+from mr_jobs.graph.extrapolation import ExtrapolatingProgram
 
 TOLERANCE = 1e-6
 
 
-class PageRank(VertexProgram):
+class PageRank(ExtrapolatingProgram):
     columns = {"rank": float}
     follows_edges = True
     watched = "residual"
@@ -22,6 +28,11 @@ class PageRank(VertexProgram):
     damping: float = 0.85
     tolerance: float = TOLERANCE
     personalize: list[str] = []
+    ids_option = "--personalize"
+
+    @property
+    def contraction(self) -> float:
+        return self.damping
 
     def first_state(self, nodes: OwnNodes) -> Array | float:
         self.restart_shares(nodes)  # refuses an unknown id before any step is taken
@@ -32,6 +43,7 @@ class PageRank(VertexProgram):
         return rank if self.weighted else _fraction(rank, nodes.out_weight)
 
     def update(self, rank: Array, received: Array, nodes: OwnNodes) -> Array:
+        rank, received = rank / self.sent_sum, received / self.sent_sum
         new = self.next_ranks(received + rank * _fraction(nodes.loop, nodes.out_weight), nodes)
         nodes.add_to_totals(residual=np.abs(new - rank))
         return new
@@ -39,8 +51,12 @@ class PageRank(VertexProgram):
     def is_done(self) -> bool:
         return self.totals["residual"] < self.tolerance
 
+    def summarize_steps(self, steps: list[Figures]) -> dict[str, Any]:
+        residuals = {"residuals": [totals_of(figures)["residual"] for figures in steps[1:]]}
+        return {} if self.is_finished else super().summarize_steps(steps) | residuals
+
     def next_ranks(self, received: Array, nodes: OwnNodes) -> Array:
-        restarting = 1 - self.damping + self.damping * self.totals["sunk"]
+        restarting = 1 - self.damping + self.damping * self.totals["sunk"] / self.sent_sum
         return self.damping * received + restarting * self.restart_shares(nodes)
 
     def restart_shares(self, nodes: OwnNodes) -> Array | float:
@@ -60,6 +76,8 @@ class WeightedPageRank(PageRank):
 
 class ClassicPageRank(PageRank):
     """The formula of Spark's example. A rank of 0 stands for a node that has dropped out."""
+
+    contraction = 1.0  # dropping out is not linear
 
     def first_state(self, nodes: OwnNodes) -> Array:
         return np.where(nodes.out_weight > 0, 1.0, 0.0)

@@ -61,16 +61,21 @@ class Corners(Table):
 
 
 class Triangles(SinglePass):
+    is_counted: bool = False  # by `CountCorners`, so that only the writing is left
+
     def shape(self) -> Shape:
         return by_node("-triangles", triangles=int)
 
     def steps(self) -> list[Step]:
         to_cells = [Lefts, Rights, Bases]
+        write = Step(self.write, reads=[Graph, Names, Corners])
+        if self.is_counted:
+            return [write]
         return [
             tell_degrees(),
             Step(self.orient, reads=[Graph, FriendDegrees], sends=to_cells),
             Step(self.count, reads=to_cells, sends=[Corners]),
-            Step(self.write, reads=[Graph, Names, Corners]),
+            write,
         ]
 
     @property
@@ -131,6 +136,17 @@ class Triangles(SinglePass):
     def summarize(self, figures: Figures) -> dict[str, Any]:
         corners, wedges = figures.count("corners"), figures.count("wedges")
         return {"triangles": corners // 3, "transitivity": corners / wedges if wedges else 0.0}
+
+
+class CountCorners(Triangles):
+    """Leaves each partition its `Corners`, from which several results can be written."""
+
+    def steps(self) -> list[Step]:
+        return [*super().steps()[:-1], Step(self.add_up, [Graph, Corners], sends=[Corners]).local()]
+
+    def add_up(self, here: Partition) -> Outgoing:
+        nodes = here.read(Graph).node
+        yield here.keep(Corners(nodes, count_corners(here, len(nodes))))
 
 
 def count_corners(here: Partition, places: int) -> Array:

@@ -8,7 +8,7 @@ from typing import Any
 import ujson
 
 from mr_jobs.engine import BlockJob, Outgoing, Partition, Sender, Step
-from mr_jobs.engine.protocol import Record
+from mr_jobs.engine.protocol import MAPPED, Record
 from mr_jobs.engine.table import Table, Texts, texts
 from mr_jobs.errors import SocialmrError
 from mr_jobs.reading.source import Source, Split
@@ -44,10 +44,10 @@ class ReadingJob(BlockJob):
         read, write = super().pick_protocols(step_num, step_type)
         return ujson.loads if (step_num, step_type) == (0, "mapper") else read, write
 
-    def input_pairs(self, lines: Iterable[bytes], step_num: int, phase: str) -> Iterable[Any]:
+    def input_pairs(self, lines: Iterable[bytes]) -> Iterable[Any]:
         file, start = (os.environ.get(f"mapreduce_map_input_{it}", "") for it in ("file", "start"))
-        if phase != "mapper" or path_of(file) not in self.streamed:
-            return super().input_pairs(lines, step_num, phase)
+        if path_of(file) not in self.streamed:
+            return super().input_pairs(lines)
         first, dialect = self.streamed[path_of(file)]
         earlier_splits, is_askew = divmod(int(start), self.stream_bytes)
         if is_askew:
@@ -62,7 +62,7 @@ class ReadingJob(BlockJob):
         whole = Split(Source(**split["source"]), split["start"], split["end"], split["number"])
         text = Text(whole, Storage(**self.storage), dialect["encoding"], self.skip_bad_rows)
         text.stream, failure = split.get("stream"), None
-        sender = Sender(whole.number, self.partitions, self.job_number, self.steps()[0].takes)
+        sender = Sender(whole.number, self.partitions, MAPPED, self.steps()[0].takes)
         try:
             for records in self.read(text, dialect, sender):
                 yield from records
@@ -80,4 +80,5 @@ class ReadingJob(BlockJob):
             yield from step["reducer"](here)
 
         counting = Step(read, [*step.reads, SplitAccounts], step.sends, step.may_send, step.carries)
+        counting.is_local = step.is_local
         return counting.after_mapper(mapper=self.read_split)

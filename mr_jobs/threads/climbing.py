@@ -43,6 +43,7 @@ CLIMBED = (Climbers, Answers)  # what `climbed` reads
 
 class Climb(BlockJob):
     start_tables: ClassVar[Kinds] = (Pointers,)  # what `first_climbers` reads
+    until_none = "climbing"
 
     longest: int = 0  # a path of more steps has gone round
     cycle: str = PARENT_CYCLE  # what to say then

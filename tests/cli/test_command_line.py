@@ -84,10 +84,10 @@ def test_ids_stay_text_on_the_terminal(tmp_path, capsys):
 
 def test_progress_goes_to_standard_error(capsys, monkeypatch):
     monkeypatch.setattr("chains.calls.progress._QUIET_SECONDS", 0)
-    run(["pagerank", str(SAMPLE), "--iterations", "2", "--json"])
+    run(["pagerank", str(SAMPLE), "--iterations", "2", "--partitions", "2", "--json"])
     out, err = capsys.readouterr()
     assert json.loads(out)["iterations"] == 2
-    assert "job 7: PageRank, superstep 2  residual" in err
+    assert "job 5: PageRank, superstep 2  residual" in err
 
 
 def test_rows_without_an_output_last_as_long_as_the_result():

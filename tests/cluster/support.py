@@ -29,12 +29,12 @@ def same_on_yarn(analysis, inputs, mrjob_options=(), partitions=2, **options):
     return there
 
 
-def assert_same(result, reference):
+def assert_same(result, reference, within=1e-9, but=()):
     rows, wanted = (sorted(each.rows(), key=_without_floats) for each in (result, reference))
     assert rows and len(rows) == len(wanted)
     for row, expected in zip(rows, wanted, strict=True):
-        assert list(row) == _nearly(list(expected))
-    for key in reference.summary.keys() - ABOUT_THE_RUN:
+        assert list(row) == _nearly(list(expected), within)
+    for key in reference.summary.keys() - ABOUT_THE_RUN - set(but):
         assert result.summary[key] == _nearly(reference.summary[key]), key
 
 
@@ -91,7 +91,7 @@ def _without_floats(row):
     return [str(cell) for cell in row if not isinstance(cell, float)]
 
 
-def _nearly(value):
+def _nearly(value, within=1e-9):
     if isinstance(value, list):
-        return [_nearly(item) for item in value]
-    return pytest.approx(value, abs=1e-9) if isinstance(value, float) else value
+        return [_nearly(item, within) for item in value]
+    return pytest.approx(value, abs=within) if isinstance(value, float) else value

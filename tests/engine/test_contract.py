@@ -27,6 +27,10 @@ def send_no_rows(here):
     yield here.send_to_owners(Labels.empty())
 
 
+def send_away(here):
+    yield here.broadcast(Labels.empty())
+
+
 def forget_to_yield(here):
     here.keep(Labels.empty())
 
@@ -52,6 +56,7 @@ STEPS = {
     "never sent": [Step(count, reads=[Names, Labels])],
     "not carried": [SEND, Step(idle, reads=[Labels]), Step(count, reads=[Labels])],
     "a namesake": [SEND, Step(idle, reads=[TheirLabels])],
+    "not local": [Step(send_away, reads=[Names], sends=[Labels]).local()],
     "carried twice": [Step(idle, reads=[Names], carries=[Graph])],
     "mrjob's step": [MRStep(reducer=idle, reducer_final=idle)],
 }
@@ -67,17 +72,12 @@ class Scripted(GraphJob):
 def run(case):
     call = {"inputs": SAMPLE, "output": None, "options": {"runner": "inline", "partitions": 3}}
     with open_chain("degree", call) as chain:
-        return load_graph(chain).run(Scripted, case=case)
+        return load_graph(chain).run(Scripted, case=case).figures
 
 
 @pytest.mark.parametrize(("case", "total"), [("carried", 200), ("no rows", 0), ("optional", 0)])
 def test_declared_tables_arrive(case, total):
-    assert run(case).figures.count("count") == total
-
-
-def test_a_step_that_does_not_read_the_graph_is_not_sent_it():
-    with_graph, without, _ = (step.count("received_bytes") for step in run("carried").steps)
-    assert without * 20 < with_graph
+    assert run(case).count("count") == total
 
 
 @pytest.mark.parametrize(
@@ -91,6 +91,7 @@ def test_a_step_that_does_not_read_the_graph_is_not_sent_it():
         ("not yielded", "'count' takes Labels, which no step sent"),
         ("not carried", "'count' takes Labels, which no step sent"),
         ("a namesake", "'idle' takes Labels, which no step sent"),
+        ("not local", "is local, but sends"),
         ("carried twice", "takes Graph"),
         ("mrjob's step", "MRStep"),
     ],

@@ -1,6 +1,7 @@
 """Partition counts, and input that is cut as Hadoop cuts it."""
 
 import io
+import os
 import re
 
 import pytest
@@ -63,7 +64,7 @@ def run_as_hadoop(patch):
         if not step.maps:
             return run(runner, step, scratch, remember)
         (file,), mapped = step.inputs, f"{step.output}.mapped"
-        runner.storage.store(mapped).write_bytes(f"{mapped}/_SUCCESS", b"")
+        os.makedirs(mapped)
         size = step.jobconf["mapreduce.input.fileinputformat.split.minsize"]
         for start, lines in hadoops_splits(runner.storage.store(file).read_bytes(file), size):
             patch.setenv("mapreduce_map_input_file", file)

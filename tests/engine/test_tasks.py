@@ -8,7 +8,7 @@ import pytest
 import chains
 from mr_jobs.engine import inbox
 from mr_jobs.engine.protocol import hadoop_hash
-from mr_jobs.engine.task import StepSpec, first_failure
+from mr_jobs.engine.task import JobSpec, Turn, first_failure
 from tests.support import ROOT, SAMPLE, by_id
 
 # Without site-packages: neither socialmr nor NumPy is installed.
@@ -16,7 +16,7 @@ BARE_PYTHON = ["--python-bin", f"{sys.executable} -S", "--num-cores", "1"]
 
 
 def task(phase, lines):
-    order = StepSpec("mr_jobs.network.degree", "Degree", 0, {})
+    order = JobSpec(1, [Turn("mr_jobs.network.degree", "", "Degree", {"turn_tag": 1}, [], [0])], {})
     command = [sys.executable, "-m", "mr_jobs.engine.task", order.to_word(), phase]
     return subprocess.run(command, input=lines, capture_output=True, cwd=ROOT, check=True).stdout
 
@@ -53,5 +53,5 @@ def test_an_inbox_that_spills_and_tables_cut_small(monkeypatch):
     wanted = by_id(chains.triangles(SAMPLE))
     monkeypatch.setattr(inbox, "MEMORY_BYTES", 500)
     monkeypatch.setattr("mr_jobs.engine.protocol.PIECE_BYTES", 99)
-    monkeypatch.setattr("chains.engine.job_output._TAIL_BYTES", 4)
+    monkeypatch.setattr("chains.engine.reports._TAIL_BYTES", 4)
     assert by_id(chains.triangles(SAMPLE, runner="inline", partitions=4)) == wanted

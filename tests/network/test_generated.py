@@ -156,7 +156,7 @@ def test_recommend(run, monkeypatch, top, edges, partitions, directed, max_hops,
     # Small enough for these graphs to have crowds, long lists and several ranges of candidates.
     monkeypatch.setattr("mr_jobs.network.recommend.search.LONG_LIST", 3)
     monkeypatch.setattr("mr_jobs.network.recommend.search.CROWD", 2)
-    monkeypatch.setattr("chains.network.recommend.ARCS_PER_RANGE", 25)
+    monkeypatch.setattr("mr_jobs.network.recommend.job.ARCS_PER_RANGE", 25)
     graph = simple_graph(edges, directed)
     users = list(edges[0]) if for_two else None
     wanted = {user: oracles.recommendations(graph, user, max_hops, top) for user in users or graph}

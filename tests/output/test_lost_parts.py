@@ -13,7 +13,7 @@ from tests.support import SAMPLE
 OPTIONS = {"runner": "inline", "partitions": 2, "iterations": 2}
 
 
-@pytest.mark.parametrize("job", range(8))
+@pytest.mark.parametrize("job", range(6))
 @pytest.mark.parametrize(
     "harm", [os.remove, lambda part: os.truncate(part, 9)], ids=["gone", "cut"]
 )

@@ -18,7 +18,7 @@ from tests.support import SAMPLE, by_id, socialmr
 JOURNAL = "chains.output.journal.Journal.record"
 PUBLISH = "chains.output.destination.Destination.publish"
 OPTIONS = {"iterations": 4, "partitions": 3}
-JOBS = 10
+JOBS = 8
 
 
 def ranking(folder, source=SAMPLE):
@@ -37,7 +37,7 @@ def test_the_result_folder(tmp_path):
     assert os.listdir(folder.parent) == ["out"]
     assert (folder / "part-00000").read_text() == "a\\tb\t1\nc\\\\d\\n\t1\n"
     assert json.loads((folder / "_summary.json").read_text()) == result.summary
-    assert (result.summary["format_version"], result.summary["jobs"]) == (1, 5)
+    assert (result.summary["format_version"], result.summary["jobs"]) == (1, 2)
     assert by_id(chains.open_result(folder)) == {"a\tb": 1, "c\\d\n": 1}
 
 
@@ -105,7 +105,7 @@ def test_two_runs_at_one_output(tmp_path, monkeypatch):
     [
         (JOURNAL, 1, 1),
         ("chains.runners.machine.MachineRunner.run", 7, 6),
-        (JOURNAL, 8, 8),
+        (JOURNAL, 3, 3),
         ("mr_jobs.storage.local.LocalStore.adopt_head", 2, JOBS),
         ("mr_jobs.storage.local.LocalStore.move", 1, JOBS),  # the old result has just been moved
         (PUBLISH, 1, None),
@@ -154,7 +154,7 @@ def test_ctrl_c_prints_the_command_that_resumes(tmp_path, how):
 
 
 def test_a_full_disk_is_a_message_and_the_run_resumes(tmp_path, monkeypatch):
-    write = machine._write_part
+    write = machine.write_part
 
     def fill_up(part, lines):
         if "/006-" in part:
@@ -162,7 +162,7 @@ def test_a_full_disk_is_a_message_and_the_run_resumes(tmp_path, monkeypatch):
         write(part, lines)
 
     with monkeypatch.context() as full, pytest.raises(chains.SocialmrError, match="disk is full"):
-        full.setattr(machine, "_write_part", fill_up)
+        full.setattr(machine, "write_part", fill_up)
         chains.pagerank(SAMPLE, tmp_path / "out", **OPTIONS)
     assert not (tmp_path / "out").exists()
     assert (
@@ -187,5 +187,5 @@ def test_old_supersteps_are_deleted(tmp_path, monkeypatch):
         held.append(len(os.listdir(scratch)))
 
     monkeypatch.setattr(machine.MachineRunner, "run", counting)
-    chains.pagerank(SAMPLE, tmp_path / "out", iterations=12)
-    assert max(held) == 3  # the graph, the last superstep and this one
+    chains.pagerank(SAMPLE, tmp_path / "out", iterations=12, partitions=2)
+    assert max(held) == 4  # the graph, the last superstep, this one, and where its tables are

@@ -43,9 +43,18 @@ def test_columns_summary_keys_and_answers_stay(name, tmp_path):
         assert (now.columns, now.types) == (then.columns, then.types)
         assert now.summary.keys() >= then.summary.keys()
         assert now.summary["options"].items() >= then.summary["options"].items()
-        if then.columns:
+        if then.summary["command"] in ("pagerank", "influencers") and name != "pagerank-classic":
+            # To a tolerance, PageRank now takes other steps than the release took.
+            assert_same(now, then, within=1e-6, but=("iterations", "residuals"))
+        elif then.columns:
             assert_same(now, then)
+        if then.columns:
             assert shape_of(now) == shape_of(then)
+
+
+def test_a_given_number_of_power_steps_gives_the_ranks_of_the_release():
+    then = chains.open_result(RESULTS / "pagerank")
+    assert_same(chains.pagerank(record.GRAPH, iterations=then.summary["iterations"]), then)
 
 
 def test_a_result_is_replaced_with_overwrite(tmp_path):

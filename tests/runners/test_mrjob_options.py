@@ -20,8 +20,8 @@ def degree(*words, source=SAMPLE, **options):
 
 @pytest.mark.parametrize("output", [None, "out"])
 def test_local_tmp_dir_takes_all_temporary_data(tmp_path, monkeypatch, output):
-    written, write_part = [], machine._write_part
-    monkeypatch.setattr(machine, "_write_part", lambda *a: (written.append(a[0]), write_part(*a)))
+    written, write_part = [], machine.write_part
+    monkeypatch.setattr(machine, "write_part", lambda *a: (written.append(a[0]), write_part(*a)))
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "absent"))
     result = degree("--local-tmp-dir", tmp_path / "work", output=output and tmp_path / output)
     assert written and all(part.startswith(f"{tmp_path}/work/") for part in written)
@@ -30,7 +30,7 @@ def test_local_tmp_dir_takes_all_temporary_data(tmp_path, monkeypatch, output):
     assert not list((tmp_path / "work").iterdir())
 
 
-@pytest.mark.parametrize(("what", "kept"), [("NONE", 5), ("LOGS", 5), ("TMP", 0), ("ALL", 0)])
+@pytest.mark.parametrize(("what", "kept"), [("NONE", 2), ("LOGS", 2), ("TMP", 0), ("ALL", 0)])
 def test_cleanup(tmp_path, what, kept):
     words = ["--cleanup", what, "--local-tmp-dir", tmp_path / "work"]
     summary = degree(*words, output=tmp_path / "out").summary

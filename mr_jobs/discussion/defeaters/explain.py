@@ -38,16 +38,11 @@ class Defeaters(Table):
     status: Bytes
 
 
-class ExplainStep(DiscussionJob):
+class LookUp(DiscussionJob):
     name: str = ""  # an id, or a discussion and an id joined by a slash
-    nodes: list[int] = []
 
     def steps(self) -> list[Step]:
-        judged = [Posts, Incoming, Verdicts]
-        return [
-            Step(self.look_up, reads=[*judged, Links], sends=[Defeaters]),
-            Step(self.describe, reads=[*judged, Defeaters], carries=[Defeaters]),
-        ]
+        return [Step(self.look_up, reads=[Posts, Incoming, Verdicts, Links], sends=[Defeaters])]
 
     def look_up(self, here: Partition) -> Outgoing:
         posts, verdicts = here.read(Posts), here.read(Verdicts)
@@ -61,6 +56,13 @@ class ExplainStep(DiscussionJob):
         yield here.send_to_owners(
             Defeaters(defeats.target, defeats.source, posts.id[places], verdicts.status[places])
         )
+
+
+class Describe(DiscussionJob):
+    nodes: list[int] = []
+
+    def steps(self) -> list[Step]:
+        return [Step(self.describe, reads=[Posts, Incoming, Verdicts, Defeaters])]
 
     def describe(self, here: Partition) -> None:
         posts, verdicts = here.read(Posts), here.read(Verdicts)

@@ -9,11 +9,17 @@ goes along each defeat, and the work is linear.
 
 import numpy as np
 
-from mr_jobs.discussion.defeaters.verdicts import ACCEPTED, DEFEATED, UNDECIDED, Verdicts
+from mr_jobs.discussion.defeaters.verdicts import (
+    ACCEPTED,
+    DEFEATED,
+    UNDECIDED,
+    SettlingJob,
+    Verdicts,
+)
 from mr_jobs.engine import Kernel, Outgoing, Partition, Step
 from mr_jobs.engine.arrays import offsets_of, ranges
 from mr_jobs.engine.table import Array, Bytes, Counts, Table
-from mr_jobs.threads import DiscussionJob, Incoming, Links, Posts
+from mr_jobs.threads import Incoming, Links, Posts
 from mr_jobs.threads.keys import ABSENT
 
 
@@ -26,7 +32,7 @@ class News(Table):
     defeats: Bytes  # whether the sender was accepted
 
 
-class GroundedStep(DiscussionJob):
+class GroundedStep(SettlingJob):
     accepted_defeat = True
 
     def steps(self) -> list[Step]:

@@ -1,6 +1,10 @@
-"""The state that every algorithm leaves behind."""
+"""The loop that every algorithm is, and the state that it leaves behind."""
 
+from typing import Any
+
+from mr_jobs.engine import Figures
 from mr_jobs.engine.table import Bytes, Counts, Table
+from mr_jobs.threads import DiscussionJob
 
 STATUSES = ("accepted", "defeated", "undecided")
 ACCEPTED, DEFEATED, UNDECIDED = range(3)
@@ -11,3 +15,10 @@ class Verdicts(Table):
 
     status: Bytes
     defeaters: Counts  # accepted ones
+
+
+class SettlingJob(DiscussionJob):
+    until_none = "pending"
+
+    def summarize_steps(self, steps: list[Figures]) -> dict[str, Any]:
+        return {"supersteps": len(steps), "messages_sent": sum(s.count("sent") for s in steps)}

@@ -32,6 +32,7 @@ class Joined(Table):
 
 class SpreadStep(TrialsJob):
     start_tables: ClassVar[Kinds] = (Starts,)  # what `first_arrivals` reads
+    until_none = "messages"
 
     first_word: int = 0  # runs whose words do not overlap are independent
     trace: bool = False

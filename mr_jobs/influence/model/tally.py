@@ -1,5 +1,7 @@
 """From finished cascades to the size of each in each trial, and so to a mean and its error."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from mr_jobs.engine import Kernel, Outgoing, Partition
@@ -9,6 +11,7 @@ from mr_jobs.influence.model.coins import WORD
 from mr_jobs.influence.model.trial_sets import Active, TrialsJob
 
 _CELLS_AT_ONCE = 1 << 18
+_SIZES_AT_ONCE = 1 << 24  # cascades times trials
 
 
 class Tallies(Table):
@@ -31,13 +34,25 @@ class TallyJob(TrialsJob):
 
     def spread_of(self, here: Partition, cascades: Array) -> tuple[Array, Array]:
         """The mean size and its standard error, for this partition's cascades in order."""
-        sizes = np.zeros((len(cascades), self.words, WORD), np.int32)
-        for tallies in here.read_each(Tallies):
-            rows = np.searchsorted(cascades, tallies.cascade)
-            sizes[rows, tallies.word] += tallies.active
-        by_trial = sizes.reshape(len(cascades), self.words * WORD)[:, : self.trials]
-        deviation = by_trial.std(axis=1, ddof=1 if self.trials > 1 else 0)
-        return by_trial.mean(axis=1), deviation / np.sqrt(self.trials)
+        at_once = max(1, _SIZES_AT_ONCE // (self.words * WORD))
+        firsts = range(0, len(cascades), at_once)
+
+        def cut(tallies: Tallies) -> Iterator[Tallies]:
+            batch = np.searchsorted(cascades, tallies.cascade) // at_once
+            return (tallies.take(batch == number) for number in range(len(firsts)))
+
+        mean, deviation = np.zeros((2, len(cascades)))
+        for first, pieces in zip(firsts, here.read_in_groups(Tallies, cut), strict=False):
+            rows = slice(first, first + at_once)
+            sizes = np.zeros((len(cascades[rows]), self.words, WORD), np.int32)
+            for tallies in pieces:
+                sizes[np.searchsorted(cascades[rows], tallies.cascade), tallies.word] += (
+                    tallies.active
+                )
+            by_trial = sizes.reshape(len(sizes), -1)[:, : self.trials]
+            mean[rows] = by_trial.mean(axis=1)
+            deviation[rows] = by_trial.std(axis=1, ddof=1 if self.trials > 1 else 0)
+        return mean, deviation / np.sqrt(self.trials)
 
     def _send_tallies(self, here: Partition, active: Active) -> Outgoing:
         lane, place = self.lane_and_place(active.cell)

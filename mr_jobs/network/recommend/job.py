@@ -4,10 +4,11 @@ When directed, hops follow out-edges, and `mutual` counts the two-step paths. Be
 is 0. Only users who still lack `top` candidates take another hop, and all that they have reached
 is then in `Found`. A hop takes two supersteps: one to serve friend lists, one to search them.
 
-A list goes once to each partition that wants it, however many users do. Lists are cut into ranges
-of candidates, and a task holds one range at a time.
+A list goes once to each partition that wants it, however many users do. There the lists are cut
+into ranges of candidates, and a task holds one range at a time.
 """
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -17,10 +18,11 @@ from mr_jobs.engine.arrays import batches, distinct, offsets_of, ranges, run_siz
 from mr_jobs.engine.ids import find_ids
 from mr_jobs.engine.rows import join_lists, list_items
 from mr_jobs.engine.table import Array, Nodes, Table
-from mr_jobs.graph import Graph, GraphJob, Lists, Names
+from mr_jobs.graph import Graph, GraphJob, Lists, Names, check_found
 from mr_jobs.graph.naming import ToldNames, WantedNames, answer_names, answered_names, ask_names
 from mr_jobs.network.recommend.search import best_candidates
 
+ARCS_PER_RANGE = 20_000_000  # the most list entries that a task holds at once, on average
 _ROWS_AT_ONCE = 1 << 20
 
 
@@ -60,9 +62,10 @@ class ForUsers(GraphJob):
 
 
 class RecommendStep(ForUsers):
+    until_none = "frontier"
+
     max_hops: int = 2
     top: int = 10
-    candidate_ranges: int = 1
 
     def steps(self) -> list[Step]:
         asked = [Found, WantedLists]
@@ -72,6 +75,14 @@ class RecommendStep(ForUsers):
             Step(self.hop, reads=[Graph, Names, Found, FriendLists], sends=[*asked, WantedNames]),
         ]
 
+    def next_settings(self, figures: Figures) -> dict[str, Any] | None:
+        if not self.superstep:
+            check_found("--for", self.users or (), figures)
+        return {} if self.superstep % 2 else super().next_settings(figures)
+
+    def progress_note(self, figures: Figures) -> str:
+        return ""
+
     def start(self, here: Partition) -> Outgoing:
         yield from self._ask_lists(here, self._friends(here), Found.empty(), hops=1)
 
@@ -79,7 +90,7 @@ class RecommendStep(ForUsers):
         friends, found, hops = self._friends(here), here.read(Found), self.superstep // 2 + 1
         frontier = self._frontier(friends, found, hops - 1)
         seen = _seen(here, friends.take(np.searchsorted(friends.node, frontier.node)), found)
-        for lists in here.read_rounds(FriendLists):
+        for lists in self._lists_by_range(here):
             found = self._extend(found, frontier, seen, lists.in_order(), hops)
         yield from self._ask_lists(here, friends, found, hops)
         yield ask_names(here, found.candidate)
@@ -88,10 +99,21 @@ class RecommendStep(ForUsers):
         graph = here.read(Graph)
         lists = FriendLists(graph.node, graph.degree, graph.friend)
         for asker, wanted in here.read_with_senders(WantedLists):
-            asked = lists.take(here.place(wanted.node))
-            in_range = asked.member // (self.nodes // self.candidate_ranges + 1)
-            for number in range(self.candidate_ranges):
-                yield here.post(asked.only(in_range == number), asker)
+            yield here.post(lists.take(here.place(wanted.node)), asker)
+
+    def _lists_by_range(self, here: Partition) -> Iterator[Lists]:
+        count = (
+            sum(len(lists.member) for lists in here.read_each(FriendLists)) // ARCS_PER_RANGE + 1
+        )
+
+        def cut(lists: FriendLists) -> Iterator[FriendLists]:
+            in_range = lists.member // (self.nodes // count + 1)
+            return (lists.only(in_range == number) for number in range(count))
+
+        groups = (
+            here.read_in_groups(FriendLists, cut) if count > 1 else [here.read_each(FriendLists)]
+        )
+        return (FriendLists.join(pieces) for pieces in map(list, groups) if pieces)
 
     def _friends(self, here: Partition) -> Lists:
         """Of the chosen users, by place."""

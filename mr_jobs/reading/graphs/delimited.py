@@ -10,7 +10,7 @@ from mr_jobs.reading import BadRow, Text, check_decoded, limits
 from mr_jobs.reading.delimiters import split_fields, without_empty_end
 from mr_jobs.reading.graphs.batch import BatchBuilder, EdgeBatch
 from mr_jobs.reading.graphs.dialect import Dialect
-from mr_jobs.reading.graphs.fields import MAY_BE_ROW, is_comment, may_be_row, parse_weight
+from mr_jobs.reading.graphs.fields import MAY_BE_ROW, is_comment, may_be_row, read_weight
 from mr_jobs.reading.graphs.friend_lists import split_list
 from mr_jobs.reading.graphs.grid import split_attributes
 from mr_jobs.reading.graphs.plain_block import parse_plain_block
@@ -118,9 +118,10 @@ class DelimitedReader:
                     "the file mixes directed and undirected edges. Pass --directed or --undirected."
                 )
         weight = None
-        if dialect.weight is not None:
-            value = _attribute_weight(attributes) if dialect.attributes else fields[dialect.weight]
-            weight = parse_weight(value, dialect.decimal_comma, dialect.probabilities)
+        if dialect.weight is not None and dialect.attributes:
+            weight = read_weight(lambda: _attribute_weight(attributes), dialect)
+        elif dialect.weight is not None:
+            weight = read_weight(lambda: fields[dialect.weight], dialect)
         self._found.add_edge(source, target, weight)
 
     def _read_own_list(self, line: str) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 from mr_jobs.reading import InputError, Sample, Split, Text, json_values, limits
 from mr_jobs.reading.delimiters import WHITESPACE
 from mr_jobs.reading.graphs import column_names, friend_lists, layout, lookalikes
-from mr_jobs.reading.graphs.dialect import Dialect, Hints
+from mr_jobs.reading.graphs.dialect import STORED_PREFIX, Dialect, Hints
 from mr_jobs.reading.graphs.fields import is_number
 from mr_jobs.reading.graphs.grid import Grid, Row
 from mr_jobs.reading.graphs.header import find_heading
@@ -30,6 +30,11 @@ def detect(sample: Sample, hints: Hints, storage: Storage) -> Dialect | None:
     first = next((line.strip() for line in sample.lines if line.strip()), "")
     if not first and sample.is_whole:
         return None
+    if first.startswith(STORED_PREFIX):
+        raise InputError(
+            f"{sample.source.name} is a part of a stored graph, whose _summary.json is missing or "
+            "damaged. Copy the whole folder again, or repeat `socialmr load`."
+        )
     for kind, pattern in _OTHER_FORMATS.items():
         if pattern.match(first) and not hints.format:
             raise InputError(f"{sample.source.name} is {kind}. Export its edges as CSV.")

@@ -9,6 +9,7 @@ from mr_jobs.reading.delimiters import WHITESPACE
 
 DELIMITER_NAMES = {"\t": "tab", ",": "comma", ";": "semicolon", "|": "pipe", WHITESPACE: "space"}
 FORMATS = ("edges", "adjacency", "mtx", "yelp")
+STORED_PREFIX = "socialmr-graph:"  # of each line that `load` writes
 
 
 @dataclass(frozen=True)
@@ -73,6 +74,7 @@ class Dialect:
     max_fields: int = 2
     decimal_comma: bool = False
     probabilities: bool = False
+    tolerates_weights: bool = False  # an unusable one is NaN, and no bad row
     attributes: bool = False  # NetworkX's {...} after the two ids
     refuse_commas: bool = False  # none in the sample, so one in a target means a list of friends
     joined_friends: bool = False  # adjacency as `id<TAB>a,b,c`

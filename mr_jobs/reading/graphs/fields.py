@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Callable
 
 from mr_jobs.reading import BadRow
 from mr_jobs.reading.delimiters import PADDING, WHITESPACE, split_fields, without_empty_end
@@ -37,6 +38,15 @@ def may_be_row(comment: str, dialect: Dialect) -> bool:
 
 def is_number(field: str) -> bool:
     return bool(_NUMBER.fullmatch(field))
+
+
+def read_weight(find: Callable[[], object], dialect: Dialect) -> float:
+    try:
+        return parse_weight(find(), dialect.decimal_comma, dialect.probabilities)
+    except BadRow:
+        if dialect.tolerates_weights:
+            return math.nan
+        raise
 
 
 def parse_weight(value: object, decimal_comma: bool = False, probability: bool = False) -> float:

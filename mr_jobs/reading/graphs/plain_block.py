@@ -42,6 +42,8 @@ def parse_plain_block(block: bytes, dialect: Dialect) -> EdgeBatch | None:
             source, target = (texts(fields[n::width]) for n in (dialect.source, dialect.target))
         if dialect.weight is not None:
             weight = _weights(fields[dialect.weight :: width], dialect)
+        if weight is None and dialect.tolerates_weights:
+            weight = np.full(len(source), np.nan)
     if weight is None or not _within_matrix(source, target, dialect):
         return None
     return EdgeBatch(source, target, weight, source[:0], np.empty(0))

@@ -9,7 +9,7 @@ from mr_jobs.reading import BadRow, Text
 from mr_jobs.reading.graphs.batch import BATCH_IDS, BatchBuilder, EdgeBatch
 from mr_jobs.reading.graphs.delimited import DelimitedReader
 from mr_jobs.reading.graphs.dialect import Dialect
-from mr_jobs.reading.graphs.fields import parse_weight
+from mr_jobs.reading.graphs.fields import read_weight
 from mr_jobs.reading.graphs.yelp import read_user
 from mr_jobs.reading.json_values import json_id, json_values
 
@@ -53,4 +53,4 @@ def _json_edge(record: Any, dialect: Dialect) -> tuple[str, str, float | None]:
     target = json_id(fields.get(dialect.target), f"the target ({dialect.target!r})")
     if dialect.weight is None:
         return source, target, None
-    return source, target, parse_weight(fields.get(dialect.weight), False, dialect.probabilities)
+    return source, target, read_weight(lambda: fields.get(dialect.weight), dialect)

@@ -41,7 +41,7 @@ def test_supersteps_on_one_cluster(aws):
     result = on_emr(aws, chains.pagerank, f"{aws.root}/in", f"{aws.root}/out", **options)
     assert_same(chains.open_result(f"{aws.root}/out"), chains.pagerank(SAMPLE, **options))
     (cluster,) = aws.clusters
-    assert len(cluster.steps) == result.summary["jobs"] == 8
+    assert len(cluster.steps) == result.summary["jobs"] == 6
     assert aws.terminated() == [True]
     parts = ["out/_SUCCESS", "out/_summary.json", "out/part-00000", "out/part-00001"]
     assert aws.keys() == ["in/friends.tsv", *parts]

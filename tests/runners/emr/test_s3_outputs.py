@@ -31,7 +31,7 @@ def test_a_run_killed_while_publishing_resumes(aws):
     with pytest.raises(chains.InputError):
         chains.open_result(folder)
     result = chains.degree(SAMPLE, folder, partitions=3, resume=True)
-    assert result.summary["resumed_jobs"] == 5
+    assert result.summary["resumed_jobs"] == 3
     assert by_id(chains.open_result(folder)) == by_id(chains.degree(SAMPLE))
 
 

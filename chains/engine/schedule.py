@@ -1,0 +1,111 @@
+"""Which jobs take a turn in the next MapReduce job, and what that job must be given.
+
+All that can go on do so together. One that needs another's tables joins it if those stay in their
+partition. Only rows need a job to themselves, because its parts become the result's.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from chains.engine.job_output import JobOutput
+from chains.output.journal import FinishedJob
+from mr_jobs.engine import BlockJob
+from mr_jobs.engine.reducer import whereabouts_line
+from mr_jobs.engine.task import Turn
+from mr_jobs.programs import locate
+
+
+@dataclass
+class Schedule:
+    chosen: list[JobOutput]
+    unstored: set[JobOutput]  # whose tables no later job needs
+
+    @classmethod
+    def toward(cls, wanted: JobOutput, pending: list[JobOutput], is_last: bool) -> "Schedule":
+        """*pending* is in the order of asking. Nothing follows the chain's last job."""
+        chosen: list[JobOutput] = []
+        ending: set[JobOutput] = set()
+        for output in pending:
+            steps, ends = output.next_turn()
+            is_ready = all(out.is_done or out in ending or out is output for out in output.sources)
+            if is_ready and (output is wanted or not steps[-1].is_final):
+                chosen.append(output)
+                ending |= {output} if ends else set()
+        if wanted not in chosen or not wanted.next_turn()[0][-1].is_final:
+            return cls(chosen, _used_up(chosen, pending))
+        leading_up = [out for out in chosen if _depends(wanted, out)]
+        unstored = set(leading_up) if is_last else _used_up(leading_up, pending)
+        if unstored | {wanted} >= set(leading_up):
+            return cls(leading_up, unstored)
+        chosen.remove(wanted)
+        return cls(chosen, _used_up(chosen, pending))
+
+    @property
+    def label(self) -> str:
+        """Names the jobs that lead furthest."""
+        passed = {out for output in self.chosen for out in output.sources if out is not output}
+        return "; ".join(_label(output.job) for output in self.chosen if output not in passed)
+
+    def turns(self, first_tag: int) -> list[Turn]:
+        tags = {output: tag for tag, output in enumerate(self.chosen, first_tag)}
+        turns = []
+        for output, tag in tags.items():
+            consumed, lasting = (
+                [out.tag if out is output else tags.get(out, out.tag) for out in outputs]
+                for outputs in (output.next_input, output.lasting)
+            )
+            job, settings = type(output.job), output.job.given_settings | {"turn_tag": tag}
+            is_stored = output not in self.unstored
+            turns.append(Turn(*locate(job), job.__name__, settings, consumed, lasting, is_stored))
+        return turns
+
+    def earlier_jobs(self) -> list[FinishedJob]:
+        return list({stored.folder: stored for stored, _ in self._reads()}.values())
+
+    def shuffled_folders(self) -> list[str]:
+        """Those that hold a table which was sent, and is now taken."""
+        folders = (
+            stored.folder
+            for stored, taken in self._reads()
+            if taken & {(tag, kind) for each in stored.reports for tag, kind in each["shuffled"]}
+        )
+        return list(dict.fromkeys(folders))
+
+    def whereabouts(self, partitions: int) -> bytes:
+        """A line for each partition that kept a table which is now taken, and one at least."""
+        kept: dict[int, dict[tuple[int, str], list[Any]]] = defaultdict(dict, {0: {}})
+        for stored, taken in self._reads():
+            for report in stored.reports:
+                part = f"{stored.folder}/{report['part']}"
+                for tag, kind, *stretch in report["kept"]:
+                    if (tag, kind) in taken:
+                        kept[report["partition"]][tag, kind] = [part, tag, kind, *stretch]
+        lines = (whereabouts_line(n, partitions, list(own.values())) for n, own in kept.items())
+        return b"\n".join(lines) + b"\n"
+
+    def _reads(self) -> list[tuple[FinishedJob, set[tuple[int, str]]]]:
+        """Earlier jobs, each with the tag and kind of the tables that a turn may take from it."""
+        reads = []
+        for output in self.chosen:
+            kinds = {kind for step in output.next_turn()[0] for kind in step.takes}
+            for source in output.sources:
+                if source.stored and (source.is_done or source is output) and kinds & source.tables:
+                    reads.append((source.stored, {(source.tag, kind.kind_name) for kind in kinds}))
+        return reads
+
+
+def _label(job: BlockJob) -> str:
+    step = f"superstep {job.superstep}" if job.is_loop else job.current_step.name
+    return f"{type(job).__name__}, {step}"
+
+
+def _depends(output: JobOutput, on: JobOutput) -> bool:
+    others = (out for out in output.sources if out is not output and not out.is_done)
+    return output is on or any(_depends(other, on) for other in others)
+
+
+def _used_up(chosen: Sequence[JobOutput], pending: Sequence[JobOutput]) -> set[JobOutput]:
+    consumed = {out for output in chosen if not output.taken for out in output.consumed}
+    return consumed - {out for output in pending for out in output.lasting}

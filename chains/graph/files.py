@@ -1,0 +1,147 @@
+"""A graph in the user's files: the driver decides from samples how they are read."""
+
+import contextlib
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from chains.engine import Chain, JobOutput
+from chains.engine.splits import text_size
+from chains.output.result import Result, results_among
+from chains.runners.runner import PARTITION_BYTES
+from mr_jobs.engine.ids import sort_ids
+from mr_jobs.engine.table import as_text, join_columns
+from mr_jobs.errors import InputError
+from mr_jobs.graph.assembly import AssembleGraph
+from mr_jobs.graph.loader import SAMPLED_IDS, RankIds, splitters_of, spread_over
+from mr_jobs.reading import Readable, Source, Split, Text, limits
+from mr_jobs.reading.graphs.detect import detect, detect_vertices, own_neighbor_lists
+from mr_jobs.reading.graphs.dialect import Dialect, Hints
+from mr_jobs.reading.graphs.read import read_edges
+
+_DESCRIBED_FILES = 20
+_FEW_RANKERS = 8
+_BYTES_WORTH_A_RANKER = 1 << 20  # each sends a table to every partition
+_PROBES_PER_RANKER = 4
+_PROBE_BYTES = 1 << 14
+
+
+class GraphFiles:
+    """Making it runs the job that ranks the ids."""
+
+    def __init__(self, chain: Chain, files: dict[Source, Dialect], follows_edges: bool) -> None:
+        asks_files = follows_edges and chain.options.get("directed") is None
+        self.says_undirected = asks_files and _files_say_undirected(files)
+        for dialect in () if asks_files else files.values():
+            dialect.direction = None
+        self.is_yelp = all(dialect.format == "yelp" for dialect in files.values())
+        listed_only = self.is_yelp and not chain.options.get("all_friends")
+        for source in chain.sources.get("vertices", ()):
+            hints = Hints(comments=chain.options.get("comments"))
+            if vertices := detect_vertices(chain.sample(source), hints):
+                files[source] = vertices
+        if not files:
+            raise _no_edges(chain)
+        self._chain, self.ranked = chain, _rank_ids(chain, files, listed_only)
+        ranks = self.ranked.figures
+        if not ranks.count("nodes"):
+            raise _no_edges(chain)
+        if ranks.count("nodes") > limits.MAX_NODES:
+            raise InputError(f"The graph has more than {limits.MAX_NODES:,} nodes. Split it.")
+        described = [{"file": source.name, **d.described()} for source, d in files.items()]
+        self.facts = {
+            **{name: ranks.count(name) for name in ("nodes", "rows")},
+            **({"outside_friends": ranks.count("outsiders")} if listed_only else {}),
+            **chain.facts,
+            "input_files": len(files),
+            "input": described[:_DESCRIBED_FILES],
+        }
+
+    def assemble(self, **settings: Any) -> JobOutput:
+        return self._chain.run(AssembleGraph, [self.ranked], (), settings)
+
+
+def graph_facts(of_input: dict[str, Any], directed: bool) -> dict[str, Any]:
+    """The summary's keys in their order, with room for those that later jobs find."""
+    return (
+        dict.fromkeys(("nodes", "edges", "rows", "self_loops")) | {"directed": directed} | of_input
+    )
+
+
+def _rank_ids(chain: Chain, files: dict[Source, Dialect], listed_only: bool) -> JobOutput:
+    worthwhile = max(_FEW_RANKERS, sum(map(text_size, files)) // _BYTES_WORTH_A_RANKER)
+    rankers = min(chain.plan_partitions(list(files)), worthwhile)
+    splitters = _probe_splitters(chain, files, rankers) if rankers > 1 else []
+    readables = [Readable(source, asdict(dialect)) for source, dialect in files.items()]
+    return chain.read(
+        RankIds, readables, rankers=rankers, splitters=splitters, listed_only=listed_only
+    )
+
+
+def _probe_splitters(chain: Chain, files: dict[Source, Dialect], rankers: int) -> list[str] | None:
+    """Ids that cut all ids into even ranges, judged by rows at evenly spaced places.
+
+    Of a packed file only the start can be seen, which says little if it is sorted. That does no
+    harm while one task could rank all that is unseen.
+    """
+    unseen = sum(text_size(source) for source, dialect in files.items() if not dialect.splittable)
+    if unseen > PARTITION_BYTES:
+        return None
+    sources, sizes = list(files), np.array(list(map(text_size, files)))
+    ends, probes = np.cumsum(sizes), []
+    for place in np.linspace(0, ends[-1], _PROBES_PER_RANKER * rankers, False, dtype=np.int64):
+        number = int(np.searchsorted(ends, place, "right"))
+        source, start = sources[number], int(place - ends[number] + sizes[number])
+        is_inside = files[source].splittable and start > files[source].heading_bytes
+        end = min(source.size, start + _PROBE_BYTES)
+        probes.append(Split(source, start, end) if is_inside else Split(source))
+    samples = [np.empty(0, np.int64)]
+    for split in dict.fromkeys(probes):
+        dialect = files[split.source]
+        text = Text(split, chain.storage, dialect.encoding, skip_bad_rows=True)
+        with contextlib.suppress(InputError, StopIteration):  # a mapper will name the row
+            rows = next(read_edges(text, dialect))
+            ids = join_columns([rows.source, rows.target, rows.listed])
+            samples.append(sort_ids(spread_over(ids, SAMPLED_IDS))[0])
+    return list(as_text(splitters_of(join_columns(samples), rankers)))
+
+
+def detect_files(
+    chain: Chain, weighted: bool = False, probabilities: bool = False
+) -> dict[Source, Dialect]:
+    """The dialect of each input that holds rows."""
+    hints = Hints.of(chain.options, weighted, probabilities)
+    reads_as_edges = hints.columns or hints.format == "edges"
+    results = {} if reads_as_edges else results_among(chain.sources["inputs"], chain.storage)
+    files = {}
+    for source in chain.sources["inputs"]:
+        sample = chain.sample(source)
+        if result := results.get(source):
+            _check_neighbor_lists(result, hints)
+            files[source] = own_neighbor_lists(sample)
+        elif dialect := detect(sample, hints, chain.storage):
+            files[source] = dialect
+    return files
+
+
+def _check_neighbor_lists(result: Result, hints: Hints) -> None:
+    if (command := result.summary["command"]) != "neighbors" or hints.weighted:
+        raise InputError(
+            f"{result.folder} is a result of `{command}`, not a{' weighted' * hints.weighted} "
+            "graph. Pass --columns 1,2 to read its rows as edges all the same."
+        )
+
+
+def _files_say_undirected(files: dict[Source, Dialect]) -> bool:
+    says = {dialect.undirected: source.name for source, dialect in files.items()}
+    if len(says) > 1:
+        raise InputError(
+            f"{says[True]} says that it is undirected, but {says[False]} does not. "
+            "Pass --directed or --undirected."
+        )
+    return True in says
+
+
+def _no_edges(chain: Chain) -> InputError:
+    return InputError(f"{chain.input_name} is empty: it holds no edges. Check the file.")

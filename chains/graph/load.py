@@ -1,0 +1,88 @@
+"""The `load` command."""
+
+import contextlib
+from dataclasses import replace
+from typing import Annotated
+
+from chains.calls import Flag, GraphOptions, InputError, Inputs, Path, Unpack, command
+from chains.engine import Chain, Result, open_chain
+from chains.graph.files import GraphFiles, detect_files, graph_facts
+from chains.graph.stored import StoredGraph
+from mr_jobs.graph.load import GRAPH_VERSION, StoreGraph
+from mr_jobs.reading import Source
+from mr_jobs.reading.graphs.dialect import Dialect
+
+
+@command("socialmr load data/friends.tsv -o results/graph")
+def load(
+    inputs: Inputs,
+    output: Annotated[Path, Flag("the folder for the graph", "DIR", ("-o", "--output"))],
+    *,
+    weighted: Annotated[
+        bool | None,
+        Flag("require weights (default: keep them if all are usable)", opposite="--unweighted"),
+    ] = None,
+    **options: Unpack[GraphOptions],
+) -> Result:
+    """Store a graph, so that later commands need not read its text again.
+
+    Every graph command takes DIR as its input, in either direction mode.
+    """
+    with open_chain("load", locals()) as chain:
+        if stored := StoredGraph.among_inputs(chain):
+            raise InputError(f"{stored.name} is a stored graph already. Copy the folder instead.")
+        files = detect_files(chain, weighted=bool(weighted))
+        if weighted is None:
+            files = _with_any_weights(chain, files)
+        has_weights = all(dialect.weight is not None for dialect in files.values())
+        given = GraphFiles(chain, files, follows_edges=True)
+        directed = not given.says_undirected and options.get("directed") is not False
+        settings = {"directed": True, "out_edges_only": directed, "weighted": has_weights}
+        written = chain.run(StoreGraph, [given.ranked], (), settings)
+        routed, kept = written.steps
+        if unusable := kept.count("unusable_weights"):
+            if weighted:
+                raise InputError(
+                    "The weights of one edge add up to more than 1e308. Scale them down."
+                )
+            written.with_summary(notes=[_left_out(unusable)])
+        chain.facts = graph_facts(given.facts, directed) | {
+            "edges": kept.count("arcs") // (1 if directed else 2),
+            "self_loops": kept.count("self_loops"),
+            "weighted": has_weights and not unusable,
+            "graph_version": GRAPH_VERSION,
+            "yelp_users": given.is_yelp,
+            "heaviest_row": routed.largest("heaviest"),
+            "checksum": kept.count("checksum"),
+        }
+        return chain.finish(written)
+
+
+def _with_any_weights(chain: Chain, files: dict[Source, Dialect]) -> dict[Source, Dialect]:
+    """The same reading, and the column that a weighted one would add to it in every file."""
+    with contextlib.suppress(InputError):
+        found = detect_files(chain, weighted=True)
+        if all(_has_room(dialect, found[source]) for source, dialect in files.items()):
+            return {
+                source: replace(
+                    files[source],
+                    weight=d.weight,
+                    decimal_comma=d.decimal_comma,
+                    tolerates_weights=True,
+                )
+                for source, d in found.items()
+            }
+    return files
+
+
+def _has_room(plain: Dialect, weighted: Dialect) -> bool:
+    readings = [(d.format, d.source, d.target, d.skip_lines) for d in (plain, weighted)]
+    is_in_row = plain.format == "json" or plain.attributes or weighted.weight < plain.max_fields
+    return readings[0] == readings[1] and is_in_row
+
+
+def _left_out(unusable: int) -> str:
+    return (
+        f"No weights were stored, as {unusable:,} edges lack a finite number of 0 or more. "
+        "With --weighted, the first such row is named."
+    )
