@@ -15,7 +15,7 @@ from chains.calls.options import deciding_options
 from chains.engine.job_output import JobOutput
 from chains.engine.jobs import Jobs
 from chains.engine.reports import summarize_rows, summarize_work
-from chains.engine.splits import ReadingPlan, choose_partitions, plan_reading
+from chains.engine.splits import ReadingPlan, choose_partitions, plan_reading, text_size
 from chains.output.result import Result
 from chains.output.workspace import Workspace
 from chains.runners.choose import choose_runner
@@ -34,6 +34,7 @@ class Chain:
         self.runner = choose_runner(options, paths, self.progress)
         self.storage = self.runner.storage
         self.partitions = 0
+        self.is_light = False  # whether its work is about linear in the input
         self.facts: dict[str, Any] = {}  # summary keys about the input
         self.sources: dict[str, list[Source]] = {}  # under "inputs", or the option that named them
         self.input_name = ""  # for messages about the input as a whole
@@ -43,23 +44,28 @@ class Chain:
     def plan_partitions(self, sources: Sequence[Source]) -> int:
         """Decided once, for the whole chain."""
         if not self.partitions:
-            journal, chosen = (
-                self.workspace.journal,
-                choose_partitions(sources, self.runner.capacity()),
-            )
+            journal, capacity = self.workspace.journal, self.runner.capacity()
+            size = sum(map(text_size, sources))
+            is_lone = self.is_light and size <= capacity.lone_bytes
+            chosen = 1 if is_lone else choose_partitions(sources, capacity)
             self.partitions = journal.read("partitions") or self.options.get("partitions") or chosen
             journal.write("partitions", self.partitions)
+            if self.partitions == 1:
+                self.runner.make_room_for_lone_task(size)
         return self.partitions
 
     def read(
         self, job_class: type[ReadingJob], readables: Sequence[Readable], **settings: Any
     ) -> JobOutput:
         """Ask for the chain's first job, whose mappers read the user's files."""
-        self.plan_partitions([readable.source for readable in readables])
+        sources = [readable.source for readable in readables]
+        mappers = max(
+            self.plan_partitions(sources), choose_partitions(sources, self.runner.capacity())
+        )
         plan = ReadingPlan(0)
         if not self.workspace.journal.finished(0):
             reachable = [replace(r, source=self.reachable(r.source)) for r in readables]
-            plan = plan_reading(reachable, self.partitions, self.runner.streams)
+            plan = plan_reading(reachable, mappers, self.runner.streams)
         settings["storage"] = self.runner.task_storage().to_json()
         settings["skip_bad_rows"] = self.options.get("skip_bad_rows", False)
         self._jobs.reading = plan

@@ -63,18 +63,18 @@ class ReadingPlan:
 
 def choose_partitions(sources: Sequence[Source], capacity: Capacity) -> int:
     """Enough to bound a task's memory, and to fill the cores where that pays."""
-    size, (tasks, worth_a_task, most_bytes) = sum(map(text_size, sources)), capacity
+    size, (tasks, worth_a_task, most_bytes, _) = sum(map(text_size, sources)), capacity
     if size < tasks * worth_a_task:
         return max(1, size // worth_a_task, math.ceil(size / most_bytes))
     return min(MAX_PARTITIONS, tasks * math.ceil(size / most_bytes / tasks))
 
 
 def plan_reading(
-    readables: Sequence[Readable], partitions: int, streams: Callable[[str], bool]
+    readables: Sequence[Readable], mappers: int, streams: Callable[[str], bool]
 ) -> ReadingPlan:
     """Cut the input into splits, and share them out in order, about as much to each mapper."""
     total = sum(text_size(readable.source) for readable in readables)
-    share = max(SMALLEST_SPLIT_BYTES, min(PARTITION_BYTES, math.ceil(total / partitions)))
+    share = max(SMALLEST_SPLIT_BYTES, min(PARTITION_BYTES, math.ceil(total / mappers)))
     plan = ReadingPlan(min(share, _LARGEST_STREAMED_BYTES))
     uses = Counter(path_of(readable.source.uri) for readable in readables)
     planned = number = 0

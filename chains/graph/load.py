@@ -31,6 +31,7 @@ def load(
     with open_chain("load", locals()) as chain:
         if stored := StoredGraph.among_inputs(chain):
             raise InputError(f"{stored.name} is a stored graph already. Copy the folder instead.")
+        chain.is_light = True
         files = detect_files(chain, weighted=bool(weighted))
         if weighted is None:
             files = _with_any_weights(chain, files)

@@ -13,8 +13,10 @@ def load_graph(
     descending_only: bool = False,
     weighted: bool = False,
     probabilities: bool = False,
+    is_light: bool = True,
 ) -> Loaded:
     """An analysis that *follows_edges* reads them as directed, unless the file says otherwise."""
+    chain.is_light = is_light
     given = StoredGraph.among_inputs(chain, weighted, probabilities) or GraphFiles(
         chain, detect_files(chain, weighted, probabilities), follows_edges
     )

@@ -60,7 +60,11 @@ class Model:
     def load(self, chain: Chain, follows_edges: bool = True) -> Loaded:
         has_column = self.probability == "column"
         return load_graph(
-            chain, follows_edges=follows_edges, weighted=has_column, probabilities=has_column
+            chain,
+            follows_edges=follows_edges,
+            weighted=has_column,
+            probabilities=has_column,
+            is_light=False,
         )
 
     def weigh(self, graph: Loaded, **settings: Any) -> JobOutput:

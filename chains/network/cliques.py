@@ -24,7 +24,8 @@ def cliques(
     """
     limits = {"min_size": max(min_size, 2), "max_cliques": max_cliques}
     with open_chain("cliques", locals(), list=list_cliques, **limits) as chain:
-        written = load_graph(chain).run(ListCliques if list_cliques else Cliques, **limits)
+        graph = load_graph(chain, is_light=False)
+        written = graph.run(ListCliques if list_cliques else Cliques, **limits)
         summary = clique_summary(searched=written.steps[2])
         if 0 < max_cliques < summary["maximal_cliques"]:  # though no partition alone had so many
             raise too_many_cliques(max_cliques)

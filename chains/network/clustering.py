@@ -22,4 +22,4 @@ def clustering(
     """
     with open_chain("clustering", locals()) as chain:
         job = TwoHopClustering if method == "two-hop" else Clustering
-        return chain.finish(load_graph(chain).run(job))
+        return chain.finish(load_graph(chain, is_light=job is Clustering).run(job))

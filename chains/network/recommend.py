@@ -32,6 +32,6 @@ def recommend(
     users = users and sorted(set(users))
     search = {"max_hops": max_hops, "top": top, "users": users}
     with open_chain("recommend", locals()) as chain:
-        graph = load_graph(chain, out_edges_only=True)
+        graph = load_graph(chain, out_edges_only=True, is_light=False)
         found = graph.run(RecommendStep, **search)
         return chain.finish(graph.run(WriteRecommendations, found, users=users, per_user=per_user))

@@ -14,7 +14,14 @@ from mrjob.emr import EMRJobRunner
 from chains.calls import Progress
 from chains.runners.interrupts import uninterrupted
 from chains.runners.mrjob_internals import EmrStepByStep
-from chains.runners.runner import Remember, Runner, Submission
+from chains.runners.runner import (
+    BYTES_WORTH_A_CONTAINER,
+    PARTITION_BYTES,
+    Capacity,
+    Remember,
+    Runner,
+    Submission,
+)
 from mr_jobs import libraries
 from mr_jobs.errors import InputError, SocialmrError
 from mr_jobs.storage import Storage, scheme_of
@@ -71,6 +78,9 @@ class EmrRunner(Runner):
         self._cluster_id: str | None = options.get("cluster_id")
         self._started_here = False
         self.cores = _CORES_PER_NODE * max(1, options.get("num_core_instances", 1))
+
+    def capacity(self) -> Capacity:
+        return Capacity(self.cores, BYTES_WORTH_A_CONTAINER, lone_bytes=PARTITION_BYTES)
 
     def plan(self) -> dict[str, Any]:
         plan = {"region": self.options["region"], "work_folder": self.options["cloud_tmp_dir"]}

@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import math
 import posixpath
 import re
 import secrets
@@ -19,7 +20,14 @@ from chains.runners import yarn
 from chains.runners.hadoop_client import streaming_jar_beside
 from chains.runners.hadoop_failure import explain_failure
 from chains.runners.mrjob_internals import TUNING, HadoopStepByStep
-from chains.runners.runner import PARTITION_BYTES, Capacity, Remember, Runner, Submission
+from chains.runners.runner import (
+    BYTES_WORTH_A_CONTAINER,
+    PARTITION_BYTES,
+    Capacity,
+    Remember,
+    Runner,
+    Submission,
+)
 from mr_jobs.errors import InputError, SocialmrError
 from mr_jobs.storage import Storage, scheme_of
 from mr_jobs.storage.hdfs import HdfsStore
@@ -32,8 +40,9 @@ _PERCENT = re.compile(r"map \d+% reduce \d+%")
 _PLAIN_PATH = re.compile(r"\w+://[\w.:-]*(/[\w+=@-][\w.+=@-]*)*/[A-Za-z0-9][\w.+=@-]*", re.ASCII)
 _SUBMISSION_SECONDS = 20
 _HEALTH_SECONDS = 15
-_BYTES_WORTH_A_CONTAINER = 8 << 20
 _JVM_MB = 512
+_BYTES_PER_MB = PARTITION_BYTES / (yarn.CONTAINER_MB["reduce"] - _JVM_MB)  # of text, for Python
+_MOST_LONE_BYTES = 256 << 20  # one core needs about as long for that as a job takes to start
 _NO_NODES = (
     "YARN has no healthy node, so no job can run. Most often their disks are full: see "
     "`yarn node -list -all`. Then repeat with --resume."
@@ -67,9 +76,17 @@ class HadoopRunner(Runner):
         return self._ask_yarn("YARN", lambda jvm: yarn.measure_room(jvm, given))
 
     def capacity(self) -> Capacity:
-        for_python = (self.room.reducer_mb - _JVM_MB) / (yarn.CONTAINER_MB["reduce"] - _JVM_MB)
-        partition_bytes = int(PARTITION_BYTES * min(1, max(0.1, for_python)))
-        return Capacity(self.room.slots, _BYTES_WORTH_A_CONTAINER, partition_bytes)
+        usual, lone = (
+            int((mb - _JVM_MB) * _BYTES_PER_MB) for mb in (self.room.reducer_mb, self.room.lone_mb)
+        )
+        usual = min(PARTITION_BYTES, max(PARTITION_BYTES // 10, usual))
+        return Capacity(
+            self.room.slots, BYTES_WORTH_A_CONTAINER, usual, min(lone, _MOST_LONE_BYTES)
+        )
+
+    def make_room_for_lone_task(self, text_bytes: int) -> None:
+        needed_mb = min(self.room.lone_mb, _JVM_MB + math.ceil(text_bytes / _BYTES_PER_MB))
+        self._streaming.tuning["mapreduce.reduce.memory.mb"] = max(self.room.reducer_mb, needed_mb)
 
     def describe(self) -> dict[str, Any]:
         def ask(jvm: Jvm) -> dict[str, str]:

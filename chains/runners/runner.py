@@ -13,12 +13,14 @@ from mr_jobs.storage import Storage, scheme_of
 Remember = Callable[[str], None]
 
 PARTITION_BYTES = 96 << 20  # of text: about seven million edges, in under 2 GB
+BYTES_WORTH_A_CONTAINER = 8 << 20
 
 
 class Capacity(NamedTuple):
     tasks: int  # how many are worth running at once
     bytes_worth_a_task: int = 200_000
     partition_bytes: int = PARTITION_BYTES
+    lone_bytes: int = 0  # up to here one task does light work sooner than the jobs of several start
 
 
 class Submission(NamedTuple):
@@ -56,6 +58,9 @@ class Runner(ABC):
 
     def capacity(self) -> Capacity:
         return Capacity(self.cores)
+
+    def make_room_for_lone_task(self, text_bytes: int) -> None:  # noqa: B027
+        """Called if there is one partition, which may then be larger than usual."""
 
     def describe(self) -> dict[str, Any]:
         """For `doctor`."""

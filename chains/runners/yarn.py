@@ -22,6 +22,7 @@ class Room:
     queue: str
     jobconf: dict[str, Any]  # the containers, unless the user says otherwise
     reducer_mb: int
+    lone_mb: int  # the largest container that a job's only reducer is sure to get
 
 
 def measure_room(jvm: Jvm, given: Mapping[str, Any]) -> Room:
@@ -38,14 +39,18 @@ def measure_room(jvm: Jvm, given: Mapping[str, Any]) -> Room:
     queue = setting("mapreduce.job.queuename")
     with _yarn(jvm) as yarn:
         largest = yarn.createApplication().getNewApplicationResponse()
-        jobconf = _containers(jvm.conf, largest.getMaximumResourceCapability().getMemorySize())
+        largest_mb = largest.getMaximumResourceCapability().getMemorySize()
+        jobconf = _containers(jvm.conf, largest_mb)
         reducer_mb = int(given.get(name := "mapreduce.reduce.memory.mb") or jobconf[name])
         nodes = list(yarn.getNodeReports(jvm.choice("yarn.api.records.NodeState", "RUNNING")))
         if share := _guaranteed_share(yarn.getQueueInfo(queue)):
             slots = int(share * sum(_slots(node.getCapability(), reducer_mb) for node in nodes))
         else:
             slots = sum(_slots(node.getCapability(), reducer_mb, node.getUsed()) for node in nodes)
-    return Room(len(nodes), max(1, min(slots, _MOST_SLOTS)), queue, jobconf, reducer_mb)
+        queue_mb = int(share * sum(node.getCapability().getMemorySize() for node in nodes))
+    # Half, so that the job's master fits too. A size that the user gave is kept.
+    lone_mb = max(reducer_mb, 0 if name in given else min(largest_mb, queue_mb // 2))
+    return Room(len(nodes), max(1, min(slots, _MOST_SLOTS)), queue, jobconf, reducer_mb, lone_mb)
 
 
 def has_healthy_nodes(jvm: Jvm) -> bool:
