@@ -1,5 +1,7 @@
 """The `socialmr` command, which `python -m chains` also runs."""
 
+import gc
+
 from mr_jobs.tuning import tune_process
 
 
@@ -7,6 +9,7 @@ def main() -> None:
     tune_process()
     from chains.cli import main as command_line
 
+    gc.freeze()  # or each worker, and the exit, would go through all that was imported
     command_line.main()
 
 

@@ -16,6 +16,7 @@ from mr_jobs.storage import Storage, path_of
 
 SMALLEST_SPLIT_BYTES = 1 << 20
 _COMPRESSION_RATIO = 4
+_FEW_PARTITIONS = 8  # beyond, the messages between them cost more than the cache gains
 _MOST_STREAMED_FILES = 4000  # each is named on a command line
 # No larger than a block, and so that a block of the usual sizes holds whole splits.
 _LARGEST_STREAMED_BYTES = 64 << 20
@@ -63,10 +64,12 @@ class ReadingPlan:
 
 def choose_partitions(sources: Sequence[Source], capacity: Capacity) -> int:
     """Enough to bound a task's memory, and to fill the cores where that pays."""
-    size, (tasks, worth_a_task, most_bytes, _) = sum(map(text_size, sources)), capacity
-    if size < tasks * worth_a_task:
-        return max(1, size // worth_a_task, math.ceil(size / most_bytes))
-    return min(MAX_PARTITIONS, tasks * math.ceil(size / most_bytes / tasks))
+    size, tasks = sum(map(text_size, sources)), capacity.tasks
+    for_speed = min(_FEW_PARTITIONS, math.ceil(size / capacity.cached_bytes))
+    least = max(1, for_speed, math.ceil(size / capacity.partition_bytes))
+    if size < tasks * capacity.bytes_worth_a_task:
+        return max(least, size // capacity.bytes_worth_a_task)
+    return min(MAX_PARTITIONS, tasks * math.ceil(least / tasks))
 
 
 def plan_reading(

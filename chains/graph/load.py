@@ -4,7 +4,7 @@ import contextlib
 from dataclasses import replace
 from typing import Annotated
 
-from chains.calls import Flag, GraphOptions, InputError, Inputs, Path, Unpack, command
+from chains.calls import Flag, GraphOptions, InputError, Inputs, Output, Unpack, command
 from chains.engine import Chain, Result, open_chain
 from chains.graph.files import GraphFiles, detect_files, graph_facts
 from chains.graph.stored import StoredGraph
@@ -16,7 +16,7 @@ from mr_jobs.reading.graphs.dialect import Dialect
 @command("socialmr load data/friends.tsv -o results/graph")
 def load(
     inputs: Inputs,
-    output: Annotated[Path, Flag("the folder for the graph", "DIR", ("-o", "--output"))],
+    output: Output = None,
     *,
     weighted: Annotated[
         bool | None,
@@ -28,6 +28,8 @@ def load(
 
     Every graph command takes DIR as its input, in either direction mode.
     """
+    if output is None:
+        raise InputError("`load` stores the graph in a folder. Name one with -o DIR.")
     with open_chain("load", locals()) as chain:
         if stored := StoredGraph.among_inputs(chain):
             raise InputError(f"{stored.name} is a stored graph already. Copy the folder instead.")

@@ -21,6 +21,7 @@ class Capacity(NamedTuple):
     bytes_worth_a_task: int = 200_000
     partition_bytes: int = PARTITION_BYTES
     lone_bytes: int = 0  # up to here one task does light work sooner than the jobs of several start
+    cached_bytes: int = PARTITION_BYTES  # smaller partitions are quicker, where tasks cost nothing
 
 
 class Submission(NamedTuple):
@@ -57,7 +58,7 @@ class Runner(ABC):
         """Run a job to its end. One that would outlive the driver gives its id to *remember*."""
 
     def capacity(self) -> Capacity:
-        return Capacity(self.cores)
+        return Capacity(self.cores, cached_bytes=24 << 20)
 
     def make_room_for_lone_task(self, text_bytes: int) -> None:  # noqa: B027
         """Called if there is one partition, which may then be larger than usual."""

@@ -1,6 +1,6 @@
 """The index tricks that the analyses share, each under a name."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -8,6 +8,8 @@ from mr_jobs.engine.table import Array
 
 # Marking values in a table beats sorting them while the table is at most this much longer.
 _DENSE = 8
+_FEW_PASSES = 8  # over an array, which cost less than sorting it
+_CACHED_ROWS = 1 << 15
 
 
 def offsets_of(sizes: Array) -> Array:
@@ -133,6 +135,25 @@ def find(ordered: Array, wanted: Array) -> tuple[Array, Array]:
     return positions, ordered[positions] == wanted
 
 
+def numbering(ordered: Array, worth: int) -> Callable[[Array], Array]:
+    """Gives values their position in an ordered array, from 1, or 0 if they are not in it.
+    A table does that, unless it would be much longer than *worth*.
+
+    >>> [numbering(np.array([3, 8]), worth)(np.array([8, 9, 3])).tolist() for worth in (0, 9)]
+    [[2, 0, 1], [2, 0, 1]]
+    """
+    if len(ordered) and ordered[-1] < _DENSE * worth:
+        table = np.zeros(ordered[-1] + 2, np.int32)
+        table[ordered] = np.arange(1, len(ordered) + 1)
+        return lambda values: table.take(values, mode="clip")
+
+    def search(values: Array) -> Array:
+        positions, is_there = find(ordered, values)
+        return np.where(is_there, positions + 1, 0).astype(np.int32)
+
+    return search
+
+
 def pack(high: Array, low: Array) -> Array:
     """Make one sortable integer of two node numbers; `unpack` undoes it.
 
@@ -163,11 +184,32 @@ def batches(costs: Array, budget: int) -> Iterator[slice]:
         start = end
 
 
+def rows_by_value(values: Array, limit: int) -> Iterator[tuple[int, Array | slice]]:
+    """Each of the numbers below a small limit that occurs, with its positions.
+
+    >>> [(value, rows.tolist()) for value, rows in rows_by_value(np.array([2, 0, 2]), 3)]
+    [(0, [1]), (2, [0, 2])]
+    """
+    if limit == 1:
+        yield from [(0, slice(None))] * bool(len(values))
+    elif limit <= _FEW_PASSES:
+        small = values.astype(np.uint8)
+        found = (np.flatnonzero(small == value) for value in range(limit))
+        yield from ((value, rows) for value, rows in enumerate(found) if len(rows))
+    else:
+        order = np.argsort(values.astype(np.uint16), kind="stable")  # a radix sort, at 16 bits
+        counts = np.bincount(values)
+        bounds = offsets_of(counts).tolist()
+        for value in np.flatnonzero(counts).tolist():
+            yield value, order[bounds[value] : bounds[value + 1]]
+
+
 def _is_dense(values: Array) -> bool:
     return len(values) > 0 and values.min() >= 0 and values.max() < _DENSE * len(values)
 
 
 def _marks(values: Array) -> Array:
     marks = np.zeros(int(values.max()) + 1, bool)
-    marks[values] = True
+    for start in range(0, len(values), _CACHED_ROWS):
+        marks[values[start : start + _CACHED_ROWS].astype(np.intp, copy=False)] = True
     return marks

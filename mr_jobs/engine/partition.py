@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import numpy as np
 
 from mr_jobs.engine import rows
-from mr_jobs.engine.arrays import offsets_of
+from mr_jobs.engine.arrays import rows_by_value
 from mr_jobs.engine.inbox import Inbox
 from mr_jobs.engine.protocol import KEPT, ROWS, Block, Origin, Record, decode_payload, to_blocks
 from mr_jobs.engine.step import Step, check_declared
@@ -62,14 +62,8 @@ class Sender:
     def send(self, table: Table, to: Array) -> Records:
         """Send each row to the partition given for it. Rows keep their order."""
         self._note_sent(table)  # even if it has no rows
-        if self.partitions == 1 and len(to):
-            yield from self.post(table, 0)
-            return
-        order = np.argsort(to.astype(np.uint16), kind="stable")  # a radix sort, at 16 bits
-        bounds = offsets_of(np.bincount(to, minlength=self.partitions)).tolist()
-        for partition, (start, end) in enumerate(itertools.pairwise(bounds)):
-            if start < end:
-                yield from self.post(table.take(order[start:end]), partition)
+        for partition, chosen in rows_by_value(to, self.partitions):
+            yield from self.post(table.take(chosen), partition)
 
     def send_to_owners(self, table: Table) -> Records:
         """Send each row to the owner of the node in its first column."""
@@ -162,4 +156,7 @@ class Partition(Sender):
 
 
 def _decode(kind: type[AnyTable], blocks: list[Block]) -> AnyTable:
-    return kind.from_bytes(bytearray().join([decode_payload(block.payload) for block in blocks]))
+    data = decode_payload(blocks[0].payload)
+    for block in blocks[1:]:
+        data += decode_payload(block.payload)  # each piece while it is in the cache
+    return kind.from_bytes(data)

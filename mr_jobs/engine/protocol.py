@@ -56,8 +56,8 @@ def to_blocks(kind: str, origin: Origin, data: bytes) -> list[Block]:
     ]
 
 
-def decode_payload(payload: bytes | memoryview) -> bytes:
-    return pybase64.b64decode(payload, validate=True)
+def decode_payload(payload: bytes | memoryview) -> bytearray:
+    return pybase64.b64decode_as_bytearray(payload, validate=True)
 
 
 class BlockProtocol:
@@ -66,13 +66,13 @@ class BlockProtocol:
     def __init__(self, partitions: int) -> None:
         self._partitions = partitions
 
-    def read(self, line: bytes) -> Record:
-        if line.startswith(REPORT_PREFIX):
+    def read(self, line: bytes | memoryview) -> Record:
+        heading = bytes(line[:_HEADING_BYTES])
+        if heading.startswith(REPORT_PREFIX):
             return REPORT, None
-        key, kind, place, _ = line[:_HEADING_BYTES].split(b"\t", 3)
+        key, kind, place, _ = heading.split(b"\t", 3)
         tag, sender, serial, piece = map(int, place.split(b"."))
-        end = len(line) - line.endswith(b"\n")
-        payload = memoryview(line)[len(key) + len(kind) + len(place) + 3 : end]
+        payload = memoryview(line)[len(key) + len(kind) + len(place) + 3 :]
         block = Block(kind.decode(), Origin(tag, sender, serial), piece, payload)
         return KEPT if key == _KEPT_KEY else int(key.partition(b".")[0]), block
 

@@ -7,11 +7,10 @@ waited for, and the next one follows at once.
 
 import contextlib
 import functools
-import io
 import itertools
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any
+from typing import IO, Any
 
 import ujson
 
@@ -24,12 +23,13 @@ from mr_jobs.engine.partition import Partition
 from mr_jobs.engine.protocol import KEPT, REPORT, ROWS, Block, BlockProtocol, Origin, Record
 from mr_jobs.engine.step import ContractError
 from mr_jobs.engine.task import JobSpec, Turn
-from mr_jobs.storage import COPY_BYTES, Storage
-from mr_jobs.storage.store import Head
+from mr_jobs.errors import PassingFault, SocialmrError
+from mr_jobs.storage import Storage
 
 SetStatus = Callable[[str], None]
 
 _WHEREABOUTS = "whereabouts"
+_BYTES_AT_ONCE = 24 << 20
 
 
 def whereabouts_line(partition: int, partitions: int, kept: list[list[Any]]) -> bytes:
@@ -127,7 +127,21 @@ class _Reducer:
     def _kept_blocks(self, part: str, tag: int, kind: str, start: int, end: int) -> Iterator[Block]:
         protocol = BlockProtocol(self._spec.partitions)
         with self._storage.store(part).open(part, start) as stored:
-            for line in io.BufferedReader(Head(stored, end - start, part), COPY_BYTES):
-                key, block = protocol.read(line)
+            for key, block in map(protocol.read, _lines_of(stored, end - start, part)):
                 if key == KEPT and (block.origin.tag, block.kind) == (tag, kind):
                     yield block
+
+
+def _lines_of(stored: IO[bytes], size: int, name: str) -> Iterator[memoryview]:
+    """The lines in the next *size* bytes. `readline` would copy each several times."""
+    unfinished = b""
+    while size:
+        if not (more := stored.read(min(size, _BYTES_AT_ONCE))):
+            raise PassingFault(f"{name} was cut short, or its transfer broke off.")
+        size, data, start = size - len(more), unfinished + more, 0
+        while (end := data.find(b"\n", start)) >= 0:
+            yield memoryview(data)[start:end]
+            start = end + 1
+        unfinished = data[start:]
+    if unfinished:
+        raise SocialmrError(f"{name} is not as its job wrote it. Run again without --resume.")

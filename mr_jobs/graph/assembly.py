@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from mr_jobs.engine import BlockJob, InputError, Outgoing, Partition, Records, Sender, Step
-from mr_jobs.engine.arrays import add_up, factorize, pack, run_starts, unpack
+from mr_jobs.engine.arrays import add_up, factorize, pack, unpack
 from mr_jobs.engine.table import Array, Counts, Nodes, Reals, Table
 from mr_jobs.graph.graph import IN, OUT, Graph, Names, Traits
 from mr_jobs.graph.loader import DROPPED, Chunk, NamedNodes, RangeSize, Ranked
@@ -114,7 +114,7 @@ def _with_nodes(here: Partition, first_node: Array) -> Iterator[Chunk]:
 def _graph_of(here: Partition, size: int, weighted: bool) -> Graph:
     arcs, arrows = merge_repeats(here.read(Arcs), here.read(BackArcs), weighted)
     place, friend = unpack(arcs.pair)
-    is_loop = friend == here.nodes(size).take(place)
+    is_loop = friend == here.node_at(place)
     loop = np.zeros(size)
     loop[place[is_loop]] = arcs.weight[is_loop] if weighted else 1
     here.report(self_loops=np.count_nonzero(is_loop))
@@ -136,18 +136,20 @@ def merge_repeats(out: Arcs, back: Arcs, weighted: bool) -> tuple[Arcs, Array]:
         order = np.lexsort((weight, marked))  # so that the sums do not depend on the row order
         marked, weight = marked[order], weight[order]
     else:
-        marked = np.sort(marked)
+        marked.sort()
     pair = marked >> 1 if len(back.pair) else marked
-    starts = run_starts(pair)
-    arrows = np.full(len(starts), OUT, np.uint8)
+    is_first = np.append(np.ones(len(pair[:1]), bool), pair[1:] != pair[:-1])
+    arrows = np.full(len(pair), OUT, np.uint8)
     if len(back.pair):
-        # A pair's arcs are sorted OUT first, so its first and last arc show all its arrows.
-        arrow = np.where(marked.astype(np.uint8) & 1, np.uint8(IN), np.uint8(OUT))
-        arrows = arrow.take(starts) | arrow.take(np.append(starts[1:], len(arrow)) - 1)
-    if weighted and len(starts):
+        arrows += (marked.astype(np.uint8) & 1) * np.uint8(IN - OUT)
+    if is_first.all():
+        return Arcs(pair, weight), arrows
+    # A pair's arcs are sorted OUT first, so its first and last arc show all its arrows.
+    arrows = arrows[is_first] | arrows[np.append(is_first[1:], True)]
+    if weighted:
         with np.errstate(over="ignore"):
-            weight = np.add.reduceat(weight, starts)
-    return Arcs(pair.take(starts), weight), arrows
+            weight = np.add.reduceat(weight, np.flatnonzero(is_first))
+    return Arcs(pair[is_first], weight), arrows
 
 
 def _check_total(out_weight: Array) -> None:

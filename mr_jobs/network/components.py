@@ -61,8 +61,9 @@ class ComponentsStep(GraphJob):
     def start(self, here: Partition) -> Outgoing:
         """From each edge once, whether or not the graph holds both directions."""
         graph = here.read(Graph)
-        node = graph.node.repeat(graph.degree)
-        groups = _connect(here, self.nodes, Shortcuts(node, graph.friend).take(graph.friend < node))
+        links = Shortcuts(graph.node.repeat(graph.degree), graph.friend)
+        descends = links.smaller < links.larger
+        groups = _connect(here, self.nodes, links if descends.all() else links.take(descends))
         # Only one end has seen each edge so far.
         here.report(unsettled=np.count_nonzero(here.owner(groups.node) != here.number))
         yield from self._pass_on(here, groups)
@@ -112,6 +113,18 @@ def _connect(here: Partition, all_nodes: int, links: Shortcuts) -> _Groups:
 
 
 def _components(size: int, sources: Array, targets: Array) -> Array:
+    """A link at each node joins most of a dense graph, and leaves few others to look at."""
+    if len(sources) <= 4 * size:
+        return _labelled(size, sources, targets)
+    partner = np.arange(size, dtype=np.int32)
+    partner[sources], partner[targets] = targets, sources
+    group = _labelled(size, np.arange(size, dtype=np.int32), partner)
+    sources, targets = group.take(sources), group.take(targets)
+    between = np.flatnonzero(sources != targets)
+    return _labelled(size, sources.take(between), targets.take(between)).take(group)
+
+
+def _labelled(size: int, sources: Array, targets: Array) -> Array:
     from scipy.sparse import coo_array, csgraph  # slow to import, and few commands need it
 
     links = coo_array((np.ones(len(sources)), (sources, targets)), shape=(size, size))

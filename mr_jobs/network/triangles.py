@@ -19,7 +19,7 @@ import numpy as np
 from typing_extensions import Self
 
 from mr_jobs.engine import Figures, Kernel, Outgoing, Partition, Shape, Step, by_node
-from mr_jobs.engine.arrays import pack, run_sizes, run_starts, unpack
+from mr_jobs.engine.arrays import distinct, numbering, pack, run_sizes, run_starts, unpack
 from mr_jobs.engine.table import Array, Bytes, Counts, Nodes, Table
 from mr_jobs.graph import Graph, KernelLists, Lists, Names, SinglePass, write_by_node
 from mr_jobs.graph.ordering import FriendDegrees, tell_degrees, upward_edges
@@ -35,6 +35,9 @@ class Sides(Lists):
     def starting_in(self, row: int, rows: int) -> Self:
         """The edges of the nodes in a grid row."""
         return self.take(self.node % rows == row)
+
+    def without_empty(self) -> Self:
+        return replace(self, node=self.node[self.size > 0], size=self.size[self.size > 0])
 
     def by_column(self, columns: int) -> Iterator[Self]:
         """The edges that lead into each grid column, each far end as its index in that column."""
@@ -74,7 +77,7 @@ class Triangles(SinglePass):
         return [
             tell_degrees(),
             Step(self.orient, reads=[Graph, FriendDegrees], sends=to_cells),
-            Step(self.count, reads=to_cells, sends=[Corners]),
+            Step(self.count, reads=to_cells, may_send=[Corners]),
             write,
         ]
 
@@ -102,30 +105,31 @@ class Triangles(SinglePass):
         for row in range(rows):
             yield here.post(rights.starting_in(row, rows), *cells[row].tolist())
             in_row = bases.starting_in(row, rows).by_column(columns)
-            yield from map(here.post, in_row, cells[row].tolist())
+            yield from map(
+                here.post, (some.without_empty() for some in in_row), cells[row].tolist()
+            )
 
     def count(self, here: Partition) -> Outgoing:
-        rows, columns = self.grid
-        row, column = divmod(here.number, columns)
-        if row >= rows:  # a partition that the grid leaves over
+        """Arrays follow the corners that have a base here. All others share the number 0."""
+        columns, bases = self.grid[1], here.read(Bases)
+        if not len(bases.member):
             return
-        bases = here.read(Bases)
-        # A plain script has no driver to say how many nodes there are, but tips are all of them.
-        nodes = self.nodes or sum(len(lefts.node) for lefts in here.read_each(Lefts))
-        at_right, at_left = (np.zeros(nodes // lines + 1, np.int64) for lines in self.grid)
-        by_right = _at_indices(bases.for_kernel(bases.worth), bases.node // rows, len(at_right))
+        right_corners, left_corners = np.sort(bases.node), distinct(bases.member)
+        right_of, left_of = (numbering(c, len(bases.member)) for c in (right_corners, left_corners))
+        at_right, at_left = (np.zeros(len(c) + 1, np.int64) for c in (right_corners, left_corners))
+        bases.member = left_of(bases.member)
+        by_right = _at_indices(bases.for_kernel(bases.worth), right_of(bases.node), len(at_right))
         marks = np.zeros(len(at_left), np.uint8)
-        senders = zip(here.read_each(Lefts), here.read_each(Rights), strict=True)
-        for lefts, rights in senders:
-            at_tip = np.zeros(len(lefts.node), np.int64)
+        for lefts, rights in zip(here.read_each(Lefts), here.read_each(Rights), strict=True):
+            at_tip, lefts.member = np.zeros(len(lefts.node), np.int64), left_of(lefts.member)
             pairs = (lefts.size * float(columns)) @ (lefts.size + 1)
             sides = rights.for_kernel(rights.worth), lefts.for_kernel(lefts.worth), by_right
             close_wedges = _close_wedges.for_work(pairs + 2 * len(bases.member))
-            close_wedges(rights.node // rows, *sides, (at_tip, at_right, at_left), marks)
+            close_wedges(right_of(rights.node), *sides, (at_tip, at_right, at_left), marks)
             yield here.send_to_owners(Corners(lefts.node, at_tip).take(at_tip > 0))
-        for counts, line, lines in ((at_right, row, rows), (at_left, column, columns)):
-            found = np.flatnonzero(counts)
-            yield here.send_to_owners(Corners(found * lines + line, counts[found]))
+        left_corners = left_corners * columns + here.number % columns
+        for corners, counts in ((right_corners, at_right[1:]), (left_corners, at_left[1:])):
+            yield here.send_to_owners(Corners(corners, counts).take(counts > 0))
 
     def write(self, here: Partition) -> Outgoing:
         degree = here.read(Graph).degree
@@ -185,7 +189,7 @@ def _close_wedges(
         last_mark, for_right = -1, 0
         for base in range(bases.start[right], bases.end[right]):
             marks[bases.member[base]], last_mark = bases.worth[base], int(bases.member[base])
-        for edge in range(rights.start[row], rights.end[row]):
+        for edge in range(rights.start[row], rights.end[row] if right else rights.start[row]):
             tip, worth, for_tip = rights.member[edge], rights.worth[edge], 0
             for side in range(lefts.start[tip], lefts.end[tip]):
                 left = lefts.member[side]

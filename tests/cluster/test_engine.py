@@ -1,5 +1,6 @@
 """What the engine assumes of Hadoop, and a user's own program on YARN."""
 
+import itertools
 import subprocess
 import sys
 from functools import partial
@@ -9,10 +10,22 @@ import pytest
 
 import chains
 from mr_jobs.engine.protocol import routing_key
-from tests.cluster.support import same_on_yarn
-from tests.support import HOPS, ROOT, by_id, write_edges
+from tests.cluster.support import assert_same, before_each_task, same_on_yarn
+from tests.support import HOPS, ROOT, SAMPLE, by_id, write_edges
 
 pytestmark = pytest.mark.cluster
+
+# Numba's own account of its cache, as each task ends.
+NOTE_COMPILING = """
+import atexit, os, sys
+
+@atexit.register
+def note():
+    kernel = getattr(sys.modules.get("mr_jobs.network.triangles"), "_close_wedges", None)
+    if kernel and "_compiled" in vars(kernel):
+        with open(os.path.join(os.path.dirname(__file__), "kernels.log"), "a") as log:
+            print("saved" if kernel._compiled.stats.cache_misses else "loaded", file=log)
+"""
 
 
 def test_each_reducer_gets_its_own_partition(storage):
@@ -28,6 +41,21 @@ def test_the_example_of_the_manual(tmp_path):
     edges = write_edges(tmp_path / "edges.tsv", [(1, "é"), ("é", "007"), ("x", "y")])
     result = same_on_yarn(partial(chains.run, HOPS), edges)
     assert by_id(result) == {"1": 0, "é": 1, "007": 2}
+
+
+def test_a_small_graph_is_stored_on_hdfs_and_analysed_in_one_task(hdfs):
+    assert chains.load(SAMPLE, f"{hdfs}/graph", runner="hadoop").summary["partitions"] == 1
+    result = same_on_yarn(chains.pagerank, f"{hdfs}/graph", partitions=None)
+    assert (result.summary["partitions"], result.summary["jobs"]) == (1, 1)
+    assert_same(result, chains.pagerank(SAMPLE))
+
+
+def test_a_kernel_is_compiled_once_for_a_chain(tmp_path):
+    edges = write_edges(tmp_path / "clique.tsv", itertools.combinations(range(300), 2))
+    (tmp_path / "sitecustomize.py").write_text(NOTE_COMPILING)
+    switch = before_each_task(tmp_path, f"export PYTHONPATH=$PYTHONPATH:{tmp_path}")
+    same_on_yarn(chains.triangles, edges, [switch], partitions=3)
+    assert sorted((tmp_path / "kernels.log").read_text().split()) == ["loaded", "loaded", "saved"]
 
 
 @pytest.mark.slow

@@ -72,7 +72,7 @@ def test_a_killed_driver_resumes(hdfs, monkeypatch):
     )
     options = {"runner": "hadoop", "partitions": 2, "mrjob_options": switches}
     result = chains.degree(SAMPLE, f"{hdfs}/out", resume=True, **options)
-    assert (result.summary["resumed_jobs"], len(steps)) == (2, 3)
+    assert (result.summary["resumed_jobs"], len(steps)) == (2, 1)
     assert_same(result, chains.degree(SAMPLE))
 
 
@@ -95,8 +95,8 @@ def test_ctrl_c_stops_the_job(tmp_path, hdfs, tag):
 
 def test_a_container_over_its_memory(tmp_path):
     hog = "import time; held = b'x' * (2048 << 20); time.sleep(3)"
-    third_job = """case $mapreduce_job_name in *route) python3 -c "%s";; esac"""
-    switches = [before_each_task(tmp_path, third_job % hog), "-Dmapreduce.reduce.maxattempts=2"]
+    second_job = """case $mapreduce_job_name in *count) python3 -c "%s";; esac"""
+    switches = [before_each_task(tmp_path, second_job % hog), "-Dmapreduce.reduce.maxattempts=2"]
 
     def degree(megabytes, **options):
         sized = [*switches, f"-Dmapreduce.reduce.memory.mb={megabytes}"]
@@ -107,7 +107,7 @@ def test_a_container_over_its_memory(tmp_path):
         degree(2048)
     assert len(str(failed.value).splitlines()) <= 6
     result = degree(3072, resume=True)
-    assert result.summary["resumed_jobs"] == 2
+    assert result.summary["resumed_jobs"] == 1
     assert_same(result, chains.degree(SAMPLE))
 
 
@@ -137,7 +137,7 @@ def test_the_driver_is_cut_off_from_hdfs_for_half_a_minute(tmp_path, hdfs, monke
     (tmp_path / "hosts").write_text(f"{hosts}{Cable.HOST} namenode\n")
     with Cable(8020, 8021) as cable, monkeypatch.context() as patch:
         patch.setenv("HADOOP_OPTS", f"-Djdk.net.hosts.file={tmp_path}/hosts")
-        after_job(patch, 2, lambda _: cable.cut(30))
+        after_job(patch, 1, lambda _: cable.cut(30))
         result = chains.degree(SAMPLE, f"{hdfs}/out", runner="hadoop", partitions=1)
     assert cable.refused
     assert_same(result, chains.degree(SAMPLE))

@@ -32,7 +32,7 @@ def kill(daemon):
 
 
 @contextlib.contextmanager
-def in_the_third_job(folder, output):
+def in_the_second_job(folder, output):
     """Give a running chain and the nodes of its reducers, which wait for the block to end."""
     script = """case "$mapreduce_job_name $3" in *"route reducer")
         touch "on-$NM_HOST"; while [ ! -e go ]; do sleep 0.2; done;;
@@ -48,7 +48,7 @@ def in_the_third_job(folder, output):
 
 
 def test_a_nodemanager_and_a_datanode_are_killed(tmp_path, hdfs):
-    with in_the_third_job(tmp_path, f"{hdfs}/out") as (chain, node):
+    with in_the_second_job(tmp_path, f"{hdfs}/out") as (chain, node):
         kill(Daemon("nodemanager", node))
         kill(Daemon("datanode", node))
     assert_same(chain.result(), chains.degree(SAMPLE))
@@ -66,12 +66,12 @@ def test_the_namenode_fails_over_during_a_job_and_between_two(tmp_path, hdfs, mo
         assert cluster.up(STATE) == 0
         fail_over(20)
 
-    jobs = after_job(monkeypatch, 4, again)
-    with in_the_third_job(tmp_path, f"{hdfs}/out") as (chain, _):
+    jobs = after_job(monkeypatch, 2, again)
+    with in_the_second_job(tmp_path, f"{hdfs}/out") as (chain, _):
         takeover = fail_over(10)
     takeover.join()
     assert_same(chain.result(), chains.degree(SAMPLE))
-    assert len(jobs) == 5
+    assert len(jobs) == 3
 
 
 def test_the_disks_fill_up(tmp_path, hdfs):
@@ -79,7 +79,7 @@ def test_the_disks_fill_up(tmp_path, hdfs):
     floor_mb = (shutil.disk_usage(STATE.root).free >> 20) - 500  # so that little fills them
     try:
         restart_nodes({"yarn.nodemanager.disk-health-checker.min-free-space-per-disk-mb": floor_mb})
-        with in_the_third_job(tmp_path, f"{hdfs}/out") as (chain, _), filler.open("wb") as file:
+        with in_the_second_job(tmp_path, f"{hdfs}/out") as (chain, _), filler.open("wb") as file:
             os.posix_fallocate(file.fileno(), 0, 1 << 30)
             with pytest.raises(chains.SocialmrError, match=r"no healthy node.*disks.*--resume"):
                 chain.result(300)
@@ -89,7 +89,7 @@ def test_the_disks_fill_up(tmp_path, hdfs):
     finally:
         filler.unlink(missing_ok=True)
         restart_nodes({})
-    assert result.summary["resumed_jobs"] == 2
+    assert result.summary["resumed_jobs"] == 1
     assert_same(result, chains.degree(SAMPLE))
 
 
@@ -124,12 +124,12 @@ def test_a_speculative_attempt_overtakes_a_straggler(tmp_path, counters):
     switches = [f"-Dmapreduce.{phase}.speculative=true" for phase in ("map", "reduce")]
     switches.append(before_each_task(tmp_path, script))
     result = chains.degree(edges, runner="hadoop", partitions=3, mrjob_options=switches)
-    assert counters[2]["Killed reduce tasks"] and not (tmp_path / "woke").exists()
+    assert counters[1]["Killed reduce tasks"] and not (tmp_path / "woke").exists()
     assert_same(result, chains.degree(edges))
 
 
 def test_a_part_of_the_graph_is_deleted_between_supersteps(tmp_path, monkeypatch):
-    jobs = after_job(monkeypatch, 5, lambda _: hadoop("fs", "-rm", f"{jobs[3].output}/part-00001"))
+    jobs = after_job(monkeypatch, 4, lambda _: hadoop("fs", "-rm", f"{jobs[2].output}/part-00001"))
     options = {"runner": "hadoop", "partitions": 2, "iterations": 2}
     with pytest.raises(chains.SocialmrError, match="part-00001 has been deleted"):
         chains.pagerank(SAMPLE, tmp_path / "out", **options)

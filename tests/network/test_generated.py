@@ -101,8 +101,10 @@ def test_classic_pagerank(run, edges, partitions, iterations):
     assert by_id(result) == pytest.approx(oracles.classic_pagerank(edges, iterations))
 
 
+@pytest.mark.parametrize("one_task", [0, 6, 1000])
 @given(edge_lists(max_edges=14), partition_counts, flags)
-def test_components(run, edges, partitions, directed):
+def test_components(run, monkeypatch, one_task, edges, partitions, directed):
+    monkeypatch.setattr("mr_jobs.network.components.LINKS_FOR_ONE_TASK", one_task)
     graph = simple_graph(edges)
     result = run(chains.components, edges, partitions, directed=directed)
     assert by_id(result) == oracles.smallest_in_component(graph)

@@ -133,7 +133,11 @@ def test_joined_gzip_files_lose_no_rows(tmp_path):
 
 
 @pytest.mark.parametrize("shape", ["shuffled path", "sorted path", "grid"])
-def test_components_take_few_jobs_whatever_the_diameter(tmp_path, shape):
+@pytest.mark.parametrize(("one_task", "most_jobs"), [(0, 40), (10**6, 7)])
+def test_components_take_few_jobs_whatever_the_diameter(
+    tmp_path, monkeypatch, shape, one_task, most_jobs
+):
+    monkeypatch.setattr("mr_jobs.network.components.LINKS_FOR_ONE_TASK", one_task)
     nodes = list(range(20_000))
     if shape != "sorted path":
         random.Random(0).shuffle(nodes)
@@ -142,7 +146,7 @@ def test_components_take_few_jobs_whatever_the_diameter(tmp_path, shape):
         edges += zip(nodes, nodes[4:], strict=False)
     result = chains.components(write_edges(tmp_path / "path.tsv", edges), partitions=8)
     assert set(by_id(result).values()) == {"0"}
-    assert result.summary["jobs"] <= 40
+    assert result.summary["jobs"] <= most_jobs
 
 
 def test_cliques_wider_than_a_word_and_longer_than_the_buffer(tmp_path, monkeypatch):

@@ -1,0 +1,149 @@
+"""A stored graph gives every command the answer of its files, or a refusal."""
+
+import json
+import shutil
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import chains
+from chains import InputError
+from tests.cluster.support import assert_same
+from tests.released.record import CALLS
+from tests.support import ROOT, SAMPLE, by_id, edge_lists, partition_counts, write_edges
+
+GRAPH_CALLS = {n: c for n, c in CALLS.items() if "discussion" not in c[1] and c[0] != "profile"}
+FORMAT_1 = ROOT / "tests" / "graph" / "stored-1"
+
+
+@pytest.fixture
+def stored(tmp_path):
+    return chains.load(SAMPLE, tmp_path / "graph", partitions=3).folder
+
+
+@pytest.mark.parametrize("name", GRAPH_CALLS)
+def test_every_command(name, tmp_path):
+    command, sample, options = GRAPH_CALLS[name]
+    chains.load(ROOT / sample, tmp_path / "graph", partitions=3, runner="inline")
+    analyse = getattr(chains, command)
+    assert_same(analyse(tmp_path / "graph", **options), analyse(ROOT / sample, **options))
+
+
+@given(
+    edge_lists(),
+    partition_counts,
+    partition_counts,
+    st.sampled_from([None, True, False]),
+    st.randoms(),
+)
+def test_any_direction_with_or_without_weights(tmp_path, edges, first, second, directed, random):
+    file = write_edges(tmp_path / "edges.tsv", [(*e, random.choice([0, 0.25, 3])) for e in edges])
+    graph = chains.load(file, tmp_path / "graph", partitions=first, runner="inline", overwrite=True)
+    options = {"directed": directed, "partitions": second, "runner": "inline"}
+    for weighted in (False, True):
+        ranks = [
+            chains.pagerank(g, weighted=weighted, iterations=3, **options)
+            for g in (graph.folder, file)
+        ]
+        assert_same(*ranks)
+    assert_same(chains.neighbors(graph.folder, **options), chains.neighbors(file, **options))
+    counted = chains.degree(file, directed=True).summary
+    assert all(
+        graph.summary[key] == counted[key] for key in ("nodes", "edges", "rows", "self_loops")
+    )
+
+
+def test_what_the_file_or_load_says_of_direction_is_the_default(tmp_path):
+    matrix = tmp_path / "m.mtx"
+    matrix.write_text("%%MatrixMarket matrix coordinate pattern symmetric\n4 4 2\n2 1\n3 2\n")
+    assert chains.load(matrix, tmp_path / "m").summary["edges"] == 2
+    for directed in (None, True):
+        assert_same(*(chains.pagerank(g, directed=directed) for g in (tmp_path / "m", matrix)))
+    chains.load(SAMPLE, tmp_path / "s", directed=False)
+    assert_same(chains.pagerank(tmp_path / "s"), chains.pagerank(SAMPLE, directed=False))
+
+
+@pytest.mark.parametrize("third", ["-1", "often", ""])
+def test_weights_that_cannot_be_used_cost_no_edge(tmp_path, third):
+    file = write_edges(tmp_path / "edges.tsv", [(1, 2, 0.5), (2, 3, third), (3, 4, 2)])
+    summary = chains.load(file, tmp_path / "graph", skip_bad_rows=True).summary
+    assert not summary["weighted"] and "No weights were stored" in summary["notes"][0]
+    assert_same(chains.degree(tmp_path / "graph"), chains.degree(file))
+    with pytest.raises(InputError, match=r"stored without weights.*--weighted"):
+        chains.pagerank(tmp_path / "graph", weighted=True)
+    with pytest.raises(InputError, match=r"edges\.tsv, row 3"):
+        chains.load(file, tmp_path / "other", weighted=True)
+
+
+def test_probabilities_are_judged_by_rows(tmp_path):
+    options = {"start": ["1"], "probability": "column"}
+    file = write_edges(tmp_path / "edges.tsv", [(1, 2, 0.7), (1, 2, 0.7), (2, 3, 0.5)])
+    chains.load(file, tmp_path / "sums")
+    assert_same(chains.cascade(tmp_path / "sums", **options), chains.cascade(file, **options))
+    chains.load(write_edges(file, [(1, 2, 1.5)]), tmp_path / "heavy")
+    with pytest.raises(InputError, match=r"weight of 1\.5"):
+        chains.cascade(tmp_path / "heavy", **options)
+
+
+def flip_a_letter(folder):
+    content = bytearray((folder / "part-00001").read_bytes())
+    content[-20] ^= 1
+    (folder / "part-00001").write_bytes(content)
+
+
+def summary_with(**keys):
+    def change(folder):
+        summary = json.loads((folder / "_summary.json").read_text())
+        (folder / "_summary.json").write_text(json.dumps(summary | keys))
+
+    return change
+
+
+@pytest.mark.parametrize(
+    ("harm", "said"),
+    [
+        (flip_a_letter, r"part-00001, row 2: the stored graph is damaged"),
+        (lambda folder: (folder / "part-00001").unlink(), "part-00001 is missing or changed"),
+        (lambda folder: (folder / "part-00001").write_text(""), "part-00001 is missing or changed"),
+        (lambda folder: (folder / "_SUCCESS").unlink(), "_SUCCESS is missing"),
+        (lambda folder: (folder / "_summary.json").unlink(), "_summary.json is missing or damaged"),
+        (lambda folder: (folder / "_summary.json").write_text("{"), "_summary.json is missing or"),
+        (lambda folder: (folder / "more.tsv").write_text("1\t2\n"), "whole and alone"),
+        (summary_with(checksum=1), "is damaged"),
+        (summary_with(nodes=199), "is damaged"),
+        (summary_with(weighted=None), "is damaged"),
+        (summary_with(graph_version=2), "later socialmr"),
+        (summary_with(format_version=2), "later socialmr"),
+    ],
+)
+@pytest.mark.parametrize("analysis", [chains.degree, chains.components])
+def test_damage_is_refused(stored, tmp_path, harm, said, analysis):
+    harm(tmp_path / "graph")
+    with pytest.raises(InputError, match=said):
+        analysis(stored, tmp_path / "out", skip_bad_rows=True)
+    assert not (tmp_path / "out").exists()
+
+
+def test_wrong_calls(stored, tmp_path):
+    for inputs in ([stored, SAMPLE], f"{stored}/part-00000"):
+        with pytest.raises(InputError, match="whole and alone"):
+            chains.degree(inputs)
+    with pytest.raises(InputError, match="Give --columns to `socialmr load`"):
+        chains.degree(stored, columns=["1", "2"])
+    with pytest.raises(InputError, match="-o DIR"):
+        chains.load(SAMPLE)
+    with pytest.raises(InputError, match="stored graph already"):
+        chains.load(stored, tmp_path / "again")
+    with pytest.raises(InputError, match="not a Yelp user file"):
+        chains.impact(stored)
+    with pytest.raises(InputError, match="has no rows"):
+        chains.export(stored, to=tmp_path / "rows.csv")
+    assert chains.show(stored)["nodes"] == 200
+
+
+def test_version_1_stays_readable(tmp_path):
+    folder = shutil.copytree(FORMAT_1, tmp_path / "graph")
+    assert by_id(chains.neighbors(folder, directed=True)) == {"7": "007,é", "007": "", "é": "7"}
+    ranks = by_id(chains.pagerank(folder, weighted=True, damping=1, iterations=1))
+    assert ranks == pytest.approx({"7": 1 / 3, "007": 1 / 3 + 1 / 12, "é": 1 / 4})
