@@ -22,7 +22,7 @@ from hadoop_conf.state import State
 RELEASE = "8ea9d43"
 FOLDER = "hdfs:///tmp/socialmr-benchmarks"
 CHECKS = {task: EXACT[task] for task in ("converged", "triangles", "components")}
-SYSTEMS = ("socialmr", "lone", "release", "graphx")
+SYSTEMS = ("socialmr", "split", "release", "graphx")
 
 STATE = State.from_environment()
 
@@ -35,8 +35,8 @@ def main(argv: list[str]) -> int:
         "--systems",
         nargs="+",
         choices=SYSTEMS,
-        default=["socialmr", "release", "graphx"],
-        help="lone is socialmr on one partition",
+        default=list(SYSTEMS),
+        help="split is socialmr on as many partitions as the others get",
     )
     parser.add_argument("--containers", type=int, default=2, help="that fit at once (2)")
     parser.add_argument("--container-mb", type=int, default=5120, help="for each (5120)")
@@ -73,16 +73,15 @@ class Cluster:
             command += ["-D", f"mapreduce.{phase}.memory.mb={self.container_mb}"]
         return [*command, "-o", output, "--json", "-r", "hadoop", "-c", STATE.root / "mrjob.conf"]
 
-    def lone(self, task: str, edges: Path, output: str) -> Command:
-        return [*self.socialmr(task, edges, output), "--partitions", 1]
+    def split(self, task: str, edges: Path, output: str) -> Command:
+        return [*self.socialmr(task, edges, output), "--partitions", self._partitions(edges)]
 
     def release(self, task: str, edges: Path, output: str) -> Command:
         if not (checkout := WORK / RELEASE).exists():
             run(["git", "clone", "--quiet", "--no-checkout", ROOT, checkout])
             run(["git", "-C", checkout, "checkout", "--quiet", RELEASE])
-        ours = self.socialmr(task, edges, output)
         cluster = f"SOCIALMR_CLUSTER_DIR={STATE.root}"
-        return ["env", "-C", checkout, cluster, *ours, "--partitions", self._partitions(edges)]
+        return ["env", "-C", checkout, cluster, *self.split(task, edges, output)]
 
     def graphx(self, task: str, edges: Path, output: str) -> Command:
         steps = agreement.steps_without_sinks(edges) if task == "converged" else 0

@@ -70,7 +70,7 @@ class JobOutput:
         steps = []
         while True:
             steps.append(job.current_step)
-            if not job.goes_on_in_place or not (following := job.following(Figures(()))):
+            if not job.goes_on_in_place or not (following := job.at_next_step(Figures(()))):
                 return steps, job.goes_on_in_place
             job = following
 
@@ -83,7 +83,7 @@ class JobOutput:
                 step.check_inputs(sent, lasting)
             self.taken.append(figures)
             self.tables = step.leaves(figures)
-            following = self.job.following(figures)
+            following = self.job.at_next_step(figures)
             self.job, self.is_done = following or self.job, not following
         for callback in self.when_done if self.is_done else ():
             callback()

@@ -12,7 +12,15 @@ from mr_jobs.errors import InputError
 from mr_jobs.graph import VertexProgram
 
 _OPTIONAL = ("first_state", "message", "along_edges", "combine", "is_done", "has_row", "columns")
-_SET_BY_CHAINS = ("nodes", "directed", "partitions", "superstep", "iteration", "totals")
+_SET_BY_CHAINS: tuple[str, ...] = (
+    "nodes",
+    "directed",
+    "partitions",
+    "superstep",
+    "iteration",
+    "totals",
+)
+_SET_BY_CHAINS += ("most_updates", "stops_when_done", "turn_tag", "is_finished", "is_loop")
 _COMBINERS = (np.add, np.minimum, np.maximum, np.multiply, np.bitwise_or, np.bitwise_and)
 _JSON_TYPES: dict[Any, Any] = {kind: kind for kind in (bool, int, str, list, dict)}
 _JSON_TYPES[float] = int | float

@@ -121,7 +121,7 @@ class BlockJob(MRJob):
         is_lone = self.partitions == 1 and not self.job_each_superstep
         return is_lone or (not self.is_loop and self.current_step.is_local)
 
-    def following(self, figures: Figures) -> Self | None:
+    def at_next_step(self, figures: Figures) -> Self | None:
         """The job at its next step, if it has one. The driver asks, and so does a lone task."""
         if self.is_loop:
             changes = self.next_settings(figures)

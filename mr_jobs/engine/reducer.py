@@ -120,7 +120,7 @@ class _Reducer:
 
     def _following_here(self, job: BlockJob) -> BlockJob | None:
         figures = Figures(filter(None, self.figures[-1][-1:]))
-        if (following := job.following(figures)) and job.is_loop:
+        if (following := job.at_next_step(figures)) and job.is_loop:
             self._set_status(f"superstep {following.superstep}  {job.progress_note(figures)}")
         return following
 

@@ -28,6 +28,12 @@ def test_partitions_follow_the_input_and_the_room(megabytes, slots, most_mb, par
     assert choose_partitions([Source("a", "a", megabytes * MB)], capacity) == partitions
 
 
+def test_this_machine_takes_a_few_small_partitions_before_large_ones():
+    capacity = Capacity(2, cached_bytes=24 * MB)
+    sizes = ([Source("a", "a", megabytes * MB)] for megabytes in (10, 130, 500, 1500))
+    assert [choose_partitions(sources, capacity) for sources in sizes] == [2, 6, 8, 16]
+
+
 def test_only_what_suits_hadoop_is_left_to_it():
     files = {
         "plain": (200, None, PLAIN),

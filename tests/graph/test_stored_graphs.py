@@ -56,10 +56,11 @@ def test_any_direction_with_or_without_weights(tmp_path, edges, first, second, d
 
 def test_what_the_file_or_load_says_of_direction_is_the_default(tmp_path):
     matrix = tmp_path / "m.mtx"
-    matrix.write_text("%%MatrixMarket matrix coordinate pattern symmetric\n4 4 2\n2 1\n3 2\n")
+    matrix.write_text("%%MatrixMarket matrix coordinate real symmetric\n4 4 2\n2 1 5\n3 2 1\n")
     assert chains.load(matrix, tmp_path / "m").summary["edges"] == 2
     for directed in (None, True):
-        assert_same(*(chains.pagerank(g, directed=directed) for g in (tmp_path / "m", matrix)))
+        options = {"directed": directed, "weighted": True}
+        assert_same(*(chains.pagerank(graph, **options) for graph in (tmp_path / "m", matrix)))
     chains.load(SAMPLE, tmp_path / "s", directed=False)
     assert_same(chains.pagerank(tmp_path / "s"), chains.pagerank(SAMPLE, directed=False))
 
@@ -131,6 +132,8 @@ def test_wrong_calls(stored, tmp_path):
             chains.degree(inputs)
     with pytest.raises(InputError, match="Give --columns to `socialmr load`"):
         chains.degree(stored, columns=["1", "2"])
+    with pytest.raises(InputError, match="part of a stored graph"):
+        chains.degree(SAMPLE, vertices=stored)
     with pytest.raises(InputError, match="-o DIR"):
         chains.load(SAMPLE)
     with pytest.raises(InputError, match="stored graph already"):

@@ -60,8 +60,10 @@ def test_equal_ranks_go_to_the_smallest_ids(tmp_path):
     assert sorted(found, key=id_order) == ["007", "9"]
 
 
-def test_partitions_change_nothing(user_file):
-    one, eight = (by_id(influencers(user_file, partitions=count)) for count in (1, 8))
+def test_partitions_and_batches_of_candidates_change_nothing(user_file, monkeypatch):
+    one = by_id(influencers(user_file, partitions=1))
+    monkeypatch.setattr("mr_jobs.influence.model.tally._SIZES_AT_ONCE", 2048)
+    eight = by_id(influencers(user_file, partitions=8))
     assert eight == {user: pytest.approx(row, abs=1e-12) for user, row in one.items()}
 
 

@@ -1,9 +1,10 @@
 """Reads edge lists, adjacency lists and vertex lists."""
 
 import ast
+import contextlib
 import csv
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 
 from mr_jobs.engine.rows import unescape
 from mr_jobs.reading import BadRow, Text, check_decoded, limits
@@ -28,6 +29,10 @@ class DelimitedReader:
         self._found = BatchBuilder()
 
     def batches(self) -> Iterator[EdgeBatch]:
+        with contextlib.closing(self._blocks):  # even if only the first batch is taken
+            yield from self._batches()
+
+    def _batches(self) -> Iterator[EdgeBatch]:
         has_edges = self._dialect.format in ("edges", "mtx")
         for block in self._blocks:
             if has_edges and (batch := parse_plain_block(block, self._dialect)):
@@ -47,7 +52,7 @@ class DelimitedReader:
                     self._text.reject(bad, line, row)
             yield self._found.take()
 
-    def _after_heading(self) -> Iterator[bytes]:
+    def _after_heading(self) -> Generator[bytes, None, None]:
         skip = self._dialect.skip_lines if self._text.split.start == 0 else 0
         for block in self._text.blocks():
             if skip:

@@ -30,11 +30,7 @@ def detect(sample: Sample, hints: Hints, storage: Storage) -> Dialect | None:
     first = next((line.strip() for line in sample.lines if line.strip()), "")
     if not first and sample.is_whole:
         return None
-    if first.startswith(STORED_PREFIX):
-        raise InputError(
-            f"{sample.source.name} is a part of a stored graph, whose _summary.json is missing or "
-            "damaged. Copy the whole folder again, or repeat `socialmr load`."
-        )
+    _refuse_stored(sample)
     for kind, pattern in _OTHER_FORMATS.items():
         if pattern.match(first) and not hints.format:
             raise InputError(f"{sample.source.name} is {kind}. Export its edges as CSV.")
@@ -49,6 +45,7 @@ def detect(sample: Sample, hints: Hints, storage: Storage) -> Dialect | None:
 
 def detect_vertices(sample: Sample, hints: Hints) -> Dialect | None:
     """A file with an id a row, perhaps as the `id` column of a table."""
+    _refuse_stored(sample)
     grid = Grid.of(sample, Hints(comments=hints.comments))
     if not grid.rows:
         return None
@@ -69,6 +66,14 @@ def own_neighbor_lists(sample: Sample) -> Dialect:
     dialect = Dialect("adjacency", "utf-8", "\t", comments=False, escaped=True)
     dialect.splittable = sample.has_plain_lines
     return dialect
+
+
+def _refuse_stored(sample: Sample) -> None:
+    if sample.lines[0].startswith(STORED_PREFIX):
+        raise InputError(
+            f"{sample.source.name} is a part of a stored graph. Give its whole folder as the "
+            "input. If its _summary.json is missing or damaged, repeat `socialmr load`."
+        )
 
 
 def _delimited(
