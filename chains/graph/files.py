@@ -93,9 +93,7 @@ def _probe_splitters(chain: Chain, files: dict[Source, Dialect], rankers: int) -
     for place in np.linspace(0, ends[-1], _PROBES_PER_RANKER * rankers, False, dtype=np.int64):
         number = int(np.searchsorted(ends, place, "right"))
         source, start = sources[number], int(place - ends[number] + sizes[number])
-        is_inside = files[source].splittable and start > files[source].heading_bytes
-        end = min(source.size, start + _PROBE_BYTES)
-        probes.append(Split(source, start, end) if is_inside else Split(source))
+        probes.append(_probe_at(source, files[source], start))
     samples = [np.empty(0, np.int64)]
     for split in dict.fromkeys(probes):
         dialect = files[split.source]
@@ -105,6 +103,13 @@ def _probe_splitters(chain: Chain, files: dict[Source, Dialect], rankers: int) -
             ids = join_columns([rows.source, rows.target, rows.listed])
             samples.append(sort_ids(spread_over(ids, SAMPLED_IDS))[0])
     return list(as_text(splitters_of(join_columns(samples), rankers)))
+
+
+def _probe_at(source: Source, dialect: Dialect, start: int) -> Split:
+    if not dialect.splittable:
+        return Split(source)
+    end = min(source.size, max(start, dialect.heading_bytes) + _PROBE_BYTES)
+    return Split(source, start if start > dialect.heading_bytes else 0, end)
 
 
 def detect_files(

@@ -5,7 +5,6 @@ keeps one, so that files are staged once and a job costs a single call.
 """
 
 import os
-import sys
 import tarfile
 from pathlib import Path
 from typing import Any
@@ -175,7 +174,5 @@ def _write_code_archive(path: str) -> None:
         packages = [*mr_jobs.__path__, *mrjob.__path__, *py4j.__path__, Path(__file__).parents[1]]
         for folder in map(Path, packages):
             for file in sorted(folder.rglob("*")):
-                # Compiled files too, since a container cannot keep those that it makes.
-                is_compiled = file.name.endswith(f".{sys.implementation.cache_tag}.pyc")
-                if file.is_file() and (is_compiled or "__pycache__" not in file.parts):
+                if file.is_file() and "__pycache__" not in file.parts:
                     archive.add(file, str(file.relative_to(folder.parent)))

@@ -82,7 +82,7 @@ def test_no_secret_reaches_a_log_a_command_line_or_a_result(storage, hdfs, tmp_p
     switches = [switch, "--cleanup=NONE", f"--hadoop-tmp-dir={hdfs}/tmp"]
     with command_lines() as seen:
         result = chains.degree(
-            f"{hdfs}/edges.gz", f"{hdfs}/out", runner="hadoop", mrjob_options=switches
+            f"{hdfs}/edges.gz", f"{hdfs}/out", runner="hadoop", partitions=2, mrjob_options=switches
         )
     assert_same(result, chains.degree(SAMPLE))
     assert any("py4j.GatewayServer" in line and "-Xmx128m" in line for line in seen)
