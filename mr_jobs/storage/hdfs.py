@@ -123,27 +123,29 @@ class _Download(io.RawIOBase):
 
     def __init__(self, call: Caller, uri: str, position: int) -> None:
         self._call, self._uri, self._position = call, uri, position
-        self._wanted, self._has_ended = _FIRST_FETCH, False
+        self._ahead, self._has_ended = _FIRST_FETCH, False
         self._fetched = tempfile.NamedTemporaryFile(prefix="socialmr-", buffering=0)  # noqa: SIM115
-        self._fetch()  # so that a missing file is found missing now
+        self._fetch(0)  # so that a missing file is found missing now
 
     def readable(self) -> bool:
         return True
 
     def readinto(self, buffer: Any) -> int:
         while not (size := self._fetched.readinto(buffer)) and not self._has_ended:
-            self._fetch()
+            self._fetch(len(buffer))
         return size or 0
 
     def close(self) -> None:
         self._fetched.close()
         super().close()
 
-    def _fetch(self) -> None:
+    def _fetch(self, asked: int) -> None:
+        """A reader that asks for much at once knows what it needs, and gets no more."""
+        self._wanted = asked if asked > COPY_BYTES else self._ahead
         size = self._call(self._uri, self._copy)
         self._fetched.seek(0)
         self._position, self._has_ended = self._position + size, size < self._wanted
-        self._wanted = min(4 * self._wanted, _LARGEST_FETCH)
+        self._ahead = _FIRST_FETCH if asked > COPY_BYTES else min(4 * self._ahead, _LARGEST_FETCH)
 
     def _copy(self, jvm: Jvm) -> int:
         files, path = _locate(jvm, self._uri)
