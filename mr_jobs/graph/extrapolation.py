@@ -2,7 +2,8 @@
 
 After `WINDOW` plain updates, the driver finds the mix of them whose changes cancel best, from the
 changes' dot products alone. The next superstep makes one more update, and sends that same mix, one
-update later, in its place. So no superstep is spent on waiting.
+update later, in its place. So no superstep is spent on waiting. Keeping the changes makes a
+superstep dearer, so that pauses while plain updates shrink them fast.
 """
 
 from collections.abc import Generator
@@ -16,6 +17,7 @@ from mr_jobs.graph.own_nodes import totals_of
 from mr_jobs.graph.vertex_program import VertexProgram
 
 WINDOW = 5
+_FAST = 0.25  # if an update leaves less of the change before
 _RIDGE = 1e-10  # changes are nearly parallel, and may be wholly so
 
 
@@ -30,6 +32,7 @@ class Leap(Table):
 class ExtrapolatingProgram(VertexProgram):
     """`update` must divide what was sent by `sent_sum`, and report the L1 change as `watched`."""
 
+    leap_phase: int | None = 0  # how many changes are kept; None in a pause
     leap_weights: list[float] = []  # of the latest changes, if this superstep leaps
     leap_below: float | None = None  # a leap may do harm, so the next waits until that is undone
     sent_sum: float = 1.0  # not quite 1 after a leap, in which nothing may fall below 0
@@ -46,30 +49,33 @@ class ExtrapolatingProgram(VertexProgram):
             step.sends |= {Change, Leap}
         if self._extrapolates:
             steps[1].reads |= {Change, Leap}
-            steps[1].carries |= {Change} if 0 < self._phase < WINDOW else set()
+            steps[1].carries |= {Change} if 0 < (self.leap_phase or 0) < WINDOW else set()
         return steps
 
     def next_settings(self, figures: Figures) -> dict[str, Any] | None:
         if (settings := super().next_settings(figures)) is None or not self._extrapolates:
             return settings
+        change = totals_of(figures).get(self.watched, 0)
+        if self.leap_below is None and change < _FAST * self.totals.get(self.watched, 0):
+            return settings | {"leap_phase": None}
+        is_new = self.leap_phase is None or not self.superstep
+        settings["leap_phase"] = 0 if is_new else ((self.leap_phase or 0) + 1) % (WINDOW + 1)
         settings |= {"leap_weights": [], "sent_sum": figures.total("leap_sum") or 1.0}
-        if products := figures.each("products"):
-            change = totals_of(figures)[self.watched]
-            if self.leap_below is None or change < self.leap_below:
-                settings["leap_weights"] = leap_weights(np.sum(products, axis=0)).tolist()
-                settings["leap_below"] = change * self.contraction
+        if (products := figures.each("products")) and change < (self.leap_below or np.inf):
+            settings["leap_weights"] = leap_weights(np.sum(products, axis=0)).tolist()
+            settings["leap_below"] = change * self.contraction
         return settings
 
     def _keep_state(
         self, here: Partition, before: Array, state: Array
     ) -> Generator[Records, None, Array]:
         yield from super()._keep_state(here, before, state)
-        if not self._extrapolates:
+        if not self._extrapolates or self.leap_phase is None:
             return state
         change = Change(state - before / self.sent_sum)
-        if self._phase < WINDOW:
+        if self.leap_phase < WINDOW:
             yield here.keep(change)
-        if self._phase == WINDOW - 1:
+        if self.leap_phase == WINDOW - 1:
             changes = np.array([each.value for each in (*here.read_each(Change), change)])
             here.report(products=changes @ changes.T)
         if not self.leap_weights:
@@ -90,10 +96,6 @@ class ExtrapolatingProgram(VertexProgram):
     @property
     def _extrapolates(self) -> bool:
         return self.stops_when_done and self.contraction < 1 and not self.is_finished
-
-    @property
-    def _phase(self) -> int:
-        return self.iteration % (WINDOW + 1)
 
 
 def leap_weights(products: Array) -> Array:

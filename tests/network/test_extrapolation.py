@@ -46,3 +46,11 @@ def test_shapes_on_which_extrapolation_misleads(tmp_path, shape, restart):
     assert last < 1e-6 <= min(before)
     plain = chains.pagerank(path, personalize=personalize, iterations=100).summary["residuals"]
     assert len(before) <= 1.1 * sum(residual >= 1e-6 for residual in plain)
+
+
+def test_nothing_is_extrapolated_while_plain_steps_are_fast(tmp_path):
+    edges = np.random.default_rng(0).integers(0, 300, (15_000, 2))
+    path = write_edges(tmp_path / "edges.tsv", edges.tolist())
+    result = chains.pagerank(path, tolerance=1e-12)
+    assert result.summary["iterations"] > 7
+    assert by_id(result) == by_id(chains.pagerank(path, iterations=result.summary["iterations"]))
