@@ -92,7 +92,8 @@ def test_an_unused_column_is_not_shuffled(file):
         for extra in ("", " " + "x" * 10_000)
     )
     assert by_id(wide) == by_id(plain)
-    assert wide.summary["shuffled_bytes"] == plain.summary["shuffled_bytes"]
+    # Other rows are probed, so the ids are cut into slightly other ranges.
+    assert wide.summary["shuffled_bytes"] == pytest.approx(plain.summary["shuffled_bytes"], abs=100)
 
 
 def test_each_file_has_its_header(file):
