@@ -14,14 +14,7 @@ from mrjob.emr import EMRJobRunner
 from chains.calls import Progress
 from chains.runners.interrupts import uninterrupted
 from chains.runners.mrjob_internals import EmrStepByStep
-from chains.runners.runner import (
-    BYTES_WORTH_A_CONTAINER,
-    PARTITION_BYTES,
-    Capacity,
-    Remember,
-    Runner,
-    Submission,
-)
+from chains.runners.runner import Capacity, Remember, Runner, Submission
 from mr_jobs import libraries
 from mr_jobs.errors import InputError, SocialmrError
 from mr_jobs.storage import Storage, scheme_of
@@ -80,7 +73,7 @@ class EmrRunner(Runner):
         self.cores = _CORES_PER_NODE * max(1, options.get("num_core_instances", 1))
 
     def capacity(self) -> Capacity:
-        return Capacity(self.cores, BYTES_WORTH_A_CONTAINER, lone_bytes=PARTITION_BYTES)
+        return Capacity.of_cluster(self.cores)
 
     def plan(self) -> dict[str, Any]:
         plan = {"region": self.options["region"], "work_folder": self.options["cloud_tmp_dir"]}

@@ -20,14 +20,7 @@ from chains.runners import yarn
 from chains.runners.hadoop_client import streaming_jar_beside
 from chains.runners.hadoop_failure import explain_failure
 from chains.runners.mrjob_internals import TUNING, HadoopStepByStep
-from chains.runners.runner import (
-    BYTES_WORTH_A_CONTAINER,
-    PARTITION_BYTES,
-    Capacity,
-    Remember,
-    Runner,
-    Submission,
-)
+from chains.runners.runner import PARTITION_BYTES, Capacity, Remember, Runner, Submission
 from mr_jobs.errors import InputError, SocialmrError
 from mr_jobs.storage import Storage, scheme_of
 from mr_jobs.storage.hdfs import HdfsStore
@@ -80,9 +73,7 @@ class HadoopRunner(Runner):
             int((mb - _JVM_MB) * _BYTES_PER_MB) for mb in (self.room.reducer_mb, self.room.lone_mb)
         )
         usual = min(PARTITION_BYTES, max(PARTITION_BYTES // 10, usual))
-        return Capacity(
-            self.room.slots, BYTES_WORTH_A_CONTAINER, usual, min(lone, _MOST_LONE_BYTES)
-        )
+        return Capacity.of_cluster(self.room.slots, usual, min(lone, _MOST_LONE_BYTES))
 
     def make_room_for_lone_task(self, text_bytes: int) -> None:
         needed_mb = min(self.room.lone_mb, _JVM_MB + math.ceil(text_bytes / _BYTES_PER_MB))

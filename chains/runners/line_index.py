@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mr_jobs.engine import Array
-from mr_jobs.engine.arrays import run_starts
+from mr_jobs.engine.arrays import rows_by_value
 from mr_jobs.engine.protocol import BlockProtocol
 from mr_jobs.errors import SocialmrError
 
@@ -41,11 +41,10 @@ def shuffle(folders: list[str]) -> dict[int, Spans]:
     files = [file for file in named if not file.endswith((_SUFFIX, "/_status"))]
     indexes = list(map(_index_of, files))
     lines = np.concatenate(indexes)
-    order = np.argsort(lines[:, 0].astype(np.uint16), kind="stable")
-    keys = lines[order, 0]
+    keys, spans = lines[:, 0].copy(), {}
     lines[:, 0] = np.repeat(np.arange(len(files)), list(map(len, indexes)))
-    starts, spans = run_starts(keys), {}
-    for key, own in zip(keys[starts].tolist(), np.split(lines[order], starts[1:]), strict=True):
+    for key, rows in rows_by_value(keys, keys.max() + 1):
+        own = lines[rows]
         numbers, own[:, 0] = np.unique(own[:, 0], return_inverse=True)
         spans[key] = Spans(list(map(files.__getitem__, numbers.tolist())), own)
     return spans

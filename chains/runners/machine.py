@@ -18,12 +18,12 @@ from typing import Any
 from chains.calls import Progress
 from chains.runners.line_index import Spans, read_lines, shuffle, write_part
 from chains.runners.runner import Remember, Runner, Submission
+from mr_jobs.engine.reducer import SetStatus
 from mr_jobs.engine.task import JobSpec, run_task
 from mr_jobs.errors import SocialmrError
 from mr_jobs.storage import Storage
 from mr_jobs.tuning import reuse_freed_memory
 
-SetStatus = Callable[[str], None]
 Task = Callable[[JobSpec, Any, str, SetStatus], None]
 
 

@@ -13,7 +13,6 @@ from mr_jobs.storage import Storage, scheme_of
 Remember = Callable[[str], None]
 
 PARTITION_BYTES = 96 << 20  # of text: about seven million edges, in under 2 GB
-BYTES_WORTH_A_CONTAINER = 8 << 20
 
 
 class Capacity(NamedTuple):
@@ -22,6 +21,13 @@ class Capacity(NamedTuple):
     partition_bytes: int = PARTITION_BYTES
     lone_bytes: int = 0  # up to here one task does light work sooner than the jobs of several start
     cached_bytes: int = PARTITION_BYTES  # smaller partitions are quicker, where tasks cost nothing
+
+    @classmethod
+    def of_cluster(
+        cls, tasks: int, partition_bytes: int = PARTITION_BYTES, lone_bytes: int = PARTITION_BYTES
+    ) -> "Capacity":
+        """A task there is a container, which is worth starting only for megabytes."""
+        return cls(tasks, 8 << 20, partition_bytes, lone_bytes)
 
 
 class Submission(NamedTuple):

@@ -114,15 +114,18 @@ class Partition(Sender):
             yield blocks[0].origin.sender, _decode(kind, blocks)
 
     def read_in_groups(
-        self, kind: type[AnyTable], cut: Callable[[AnyTable], Iterable[AnyTable]]
+        self, kind: type[AnyTable], count: int, cut: Callable[[AnyTable], Iterable[AnyTable]]
     ) -> Iterator[Iterator[AnyTable]]:
-        """Cut each table into as many pieces, and give all first pieces, then all second ones,
+        """Cut each table into *count* pieces, and give all first pieces, then all second ones,
         and so on. They wait on disk if need be."""
+        if count == 1:
+            yield self.read_each(kind)
+            return
         with contextlib.closing(Inbox()) as pieces:
             for table in self.read_each(kind):
                 for group, piece in enumerate(cut(table)):
                     pieces.extend(b._replace(kind=str(group)) for b in self._to_blocks(piece))
-            for group in range(len(pieces.kinds)):
+            for group in range(count):
                 yield (_decode(kind, blocks) for blocks in pieces.tables(str(group)))
 
     def keep(self, table: Table) -> Records:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from mr_jobs.engine import BlockJob, InputError, Outgoing, Partition, Records, Sender, Step
-from mr_jobs.engine.arrays import add_up, factorize, pack, unpack
+from mr_jobs.engine.arrays import add_up, factorize, offsets_of, pack, unpack
 from mr_jobs.engine.table import Array, Counts, Nodes, Reals, Table
 from mr_jobs.graph.graph import IN, OUT, Graph, Names, Traits
 from mr_jobs.graph.loader import DROPPED, Chunk, NamedNodes, RangeSize, Ranked
@@ -51,7 +51,7 @@ class AssembleGraph(BlockJob):
         sizes = np.zeros(self.partitions, np.int64)
         for ranker, told in here.read_with_senders(RangeSize):
             sizes[ranker] = told.size.item()
-        first_node = np.cumsum(sizes) - sizes
+        first_node = offsets_of(sizes)
         named = here.read(NamedNodes)
         yield here.send_to_owners(NamedNodes(named.node + first_node[here.number], named.id))
         edges = Chunk.join(list(_with_nodes(here, first_node)))

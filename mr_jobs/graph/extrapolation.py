@@ -44,10 +44,10 @@ class ExtrapolatingProgram(VertexProgram):
 
     def steps(self) -> list[Step]:
         steps = super().steps()
-        for step in steps if self._extrapolates else ():
-            step.may_send |= {Change, Leap}
-            step.sends |= {Change, Leap}
         if self._extrapolates:
+            for step in steps:
+                step.may_send |= {Change, Leap}
+                step.sends |= {Change, Leap}
             steps[1].reads |= {Change, Leap}
             steps[1].carries |= {Change} if 0 < (self.leap_phase or 0) < WINDOW else set()
         return steps

@@ -130,10 +130,10 @@ class _Script(SinglePass):
 
     def reduce_pairs(self, pairs: Iterable[Record], step_num: int = 0) -> Iterator[Record]:
         """mrjob's runners have only the shuffle, so what is kept goes through it too."""
-        self.turn_tag = step_num
+        self.turn_tag, step = step_num, self.steps()[step_num]
         for number, records in itertools.groupby(pairs, key=lambda pair: pair[0]):
             with contextlib.closing(Inbox(block for _, block in records)) as inbox:
-                here = Partition(number, self, self.steps()[step_num], [inbox])
+                here = Partition(number, self, step, [inbox])
                 yield from ((number if key == KEPT else key, value) for key, value in here.run())
             if skipped := here.figures.get("bad_rows"):
                 self.increment_counter("socialmr", "bad_rows", skipped)

@@ -42,7 +42,9 @@ class TallyJob(TrialsJob):
             return (tallies.take(batch == number) for number in range(len(firsts)))
 
         mean, deviation = np.zeros((2, len(cascades)))
-        for first, pieces in zip(firsts, here.read_in_groups(Tallies, cut), strict=False):
+        for first, pieces in zip(
+            firsts, here.read_in_groups(Tallies, len(firsts), cut), strict=True
+        ):
             rows = slice(first, first + at_once)
             sizes = np.zeros((len(cascades[rows]), self.words, WORD), np.int32)
             for tallies in pieces:

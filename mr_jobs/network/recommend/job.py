@@ -110,9 +110,7 @@ class RecommendStep(ForUsers):
             in_range = lists.member // (self.nodes // count + 1)
             return (lists.only(in_range == number) for number in range(count))
 
-        groups = (
-            here.read_in_groups(FriendLists, cut) if count > 1 else [here.read_each(FriendLists)]
-        )
+        groups = here.read_in_groups(FriendLists, count, cut)
         return (FriendLists.join(pieces) for pieces in map(list, groups) if pieces)
 
     def _friends(self, here: Partition) -> Lists:
