@@ -24,7 +24,7 @@ def install(state: State, layout: Layout, java: Java, hadoop: Hadoop) -> None:
 
 def _refresh_python(state: State) -> None:
     """As on a real node, it has the libraries that tasks import, and nothing of socialmr."""
-    python, wanted = state.home / "python", libraries.requirements(libraries.floors_here())
+    python, wanted = state.home / "python", libraries.requirements(libraries.floors_for())
     stamp, fingerprint = python / "installed", " ".join([str(python), *wanted])
     if stamp.exists() and stamp.read_text() == fingerprint and (python / "bin/python3").exists():
         return

@@ -86,13 +86,17 @@ def _from_distribution(home: Path) -> Hadoop:
 
 
 def _from_maven(state: State) -> Hadoop:
-    pom = SOURCE / "pom.xml"
-    directory = state.lib / f"maven-{hashlib.sha256(pom.read_bytes()).hexdigest()[:12]}"
-    if not directory.is_dir():
-        _download(pom, directory)
+    directory = fetch_jars(state, SOURCE / "pom.xml")
     streaming = next(directory.glob("hadoop-streaming-*.jar"))
     jars = sorted(set(directory.glob("*.jar")) - {streaming})
     return Hadoop(jars, streaming, [], directory)
+
+
+def fetch_jars(state: State, pom: Path) -> Path:
+    directory = state.lib / f"maven-{hashlib.sha256(pom.read_bytes()).hexdigest()[:12]}"
+    if not directory.is_dir():
+        _download(pom, directory)
+    return directory
 
 
 def _download(pom: Path, directory: Path) -> None:

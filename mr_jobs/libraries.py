@@ -15,13 +15,14 @@ FLOORS = {
     "vaderSentiment": "3.3.2",
     "backports.zstd": "1.0",
 }
+BOTO3 = "1.36"  # only where tasks read S3
 
 
-def floors_here() -> dict[str, str]:
-    """For this Python. mrjob imports two modules that the standard library has dropped."""
+def floors_for(python: tuple[int, int] = sys.version_info[:2]) -> dict[str, str]:
+    """mrjob imports two modules that the standard library has dropped."""
     dropped = {"standard-distutils": (3, 12), "standard-pipes": (3, 13)}
-    floors = FLOORS | {name: "0" for name, since in dropped.items() if sys.version_info >= since}
-    if sys.version_info >= (3, 14):
+    floors = FLOORS | {name: "0" for name, since in dropped.items() if python >= since}
+    if python >= (3, 14):
         del floors["backports.zstd"]
     return floors
 
@@ -33,7 +34,7 @@ def requirements(floors: dict[str, str]) -> list[str]:
 def shortfalls() -> dict[str, str]:
     """Each library that this Python lacks, or has in too old a version, and which it is."""
     found = {}
-    for name, floor in floors_here().items():
+    for name, floor in floors_for().items():
         try:
             if _numbers(version := importlib.metadata.version(name)) < _numbers(floor):
                 found[name] = f"{version} is too old"
@@ -46,7 +47,7 @@ def remedy() -> str:
     """What is wrong with this Python's libraries, if anything, and how to mend it."""
     if not (found := shortfalls()):
         return ""
-    wanted = requirements({name: floors_here()[name] for name in found})
+    wanted = requirements({name: floors_for()[name] for name in found})
     return (
         f"In the tasks' Python, {', '.join(map(' '.join, found.items()))}. On every node, run\n"
         f"  {sys.executable} -m pip install {' '.join(map(repr, wanted))}\n"

@@ -35,7 +35,7 @@ class RunOptions(TypedDict, total=False):
     environment: Annotated[
         str | None, Flag("ship this archive of Python libraries to the cluster's nodes", "FILE")
     ]
-    dry_run: Annotated[bool, Flag("with -r emr: print what would be created, and call nothing")]
+    dry_run: Annotated[bool, Flag("with -r emr: print what would be created, and change nothing")]
     progress: bool  # show progress on standard error
     mrjob_options: Sequence[str]  # mrjob's own switches, such as ["--python-bin", "python3.11"]
 

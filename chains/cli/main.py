@@ -18,6 +18,8 @@ from mr_jobs.errors import InputError, SocialmrError
 
 def main() -> NoReturn:
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # stop the cluster's job too
+    if signal.getsignal(signal.SIGHUP) == signal.SIG_DFL:  # else this runs under nohup
+        signal.signal(signal.SIGHUP, signal.default_int_handler)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     sys.exit(run(sys.argv[1:]))

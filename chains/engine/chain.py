@@ -107,6 +107,7 @@ class Chain:
     def finish(self, answer: JobOutput) -> Result:
         """Publish the rows that a job wrote."""
         self._jobs.wait(answer, is_last=True)
+        self.runner.stop()  # no cluster is paid for while the rows are copied
         return self.publish(self.stage(answer))
 
     def publish(self, result: Result) -> Result:

@@ -61,7 +61,8 @@ def open_chain(command: str, arguments: Mapping[str, Any], **renamed: Any) -> It
 
 
 def _plan(chain: Chain) -> Result:
-    summary = {"command": chain.command, "dry_run": True, **chain.runner.plan()}
+    plan = chain.runner.plan(chain.options.get("partitions"))
+    summary = {"command": chain.command, "dry_run": True, **plan}
     return Result(summary | {"columns": [], "types": [], "parts": {}}, None, chain.storage)
 
 

@@ -71,6 +71,9 @@ def _analyse(chain: Chain) -> dict[str, Result]:
             else counted.run(Clustering, is_counted=True)
         ),
     }
+    for answer in (ranks, *answers.values()):
+        answer.wait()
+    chain.runner.stop()
     pagerank = chain.stage(ranks, "pagerank", "pagerank")
     if friends != graph:  # a pair of opposite edges is now one edge
         histogram = answers["degree"].figures.joined("histogram")

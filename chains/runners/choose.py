@@ -16,7 +16,8 @@ _TASK_PROCESS_OPTIONS = {
     "python_bin", "task_python_bin", "setup", "cmdenv", "py_files", "sort_bin",
     "upload_files", "upload_archives", "upload_dirs",
 }  # fmt: skip
-_EVERYWHERE = {"cleanup", "cleanup_on_failure", "local_tmp_dir", "hadoop_bin", "s3_endpoint"}
+_OF_STORES = {"hadoop_bin", "s3_endpoint", "region"}
+_EVERYWHERE = {"cleanup", "cleanup_on_failure", "local_tmp_dir", *_OF_STORES}
 # A chain always ships mrjob and checks its input, and its tasks report their own failures.
 _NEVER_USED = {"bootstrap_mrjob", "check_input_paths", "read_logs", "hadoop_log_dirs"}
 
@@ -44,9 +45,9 @@ def _make_runner(
     name, environment = options.get("runner"), options.get("environment")
     words = options.get("mrjob_options", ())
     if name == "emr":
-        from chains.runners.emr import EmrRunner
+        from chains.runners.emr.runner import EmrRunner
 
-        return EmrRunner(mrjob.for_runner("emr"), uris, environment, progress)
+        return EmrRunner(mrjob, uris, environment, progress)
     storage = storage_for([*uris, "hdfs://"] if name == "hadoop" else uris, words)
     if name == "hadoop":
         from chains.runners.hadoop import HadoopRunner
@@ -68,5 +69,6 @@ def storage_for(uris: Sequence[str], mrjob_options: Sequence[str]) -> Storage:
     mrjob = MrjobOptions(mrjob_options)
     storage = Storage(find_client(mrjob.for_runner("hadoop"))) if "hdfs" in schemes else Storage()
     if "s3" in schemes:
-        storage.s3_endpoint = mrjob.for_runner("emr").get("s3_endpoint")
+        aws = mrjob.for_runner("emr")
+        storage.s3_endpoint, storage.s3_region = aws.get("s3_endpoint"), aws.get("region")
     return storage

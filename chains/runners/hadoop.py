@@ -2,7 +2,6 @@
 
 import contextlib
 import functools
-import math
 import posixpath
 import re
 import secrets
@@ -20,7 +19,9 @@ from chains.runners import yarn
 from chains.runners.hadoop_client import streaming_jar_beside
 from chains.runners.hadoop_failure import explain_failure
 from chains.runners.mrjob_internals import TUNING, HadoopStepByStep
-from chains.runners.runner import PARTITION_BYTES, Capacity, Remember, Runner, Submission
+from chains.runners.room import Room
+from chains.runners.runner import Remember, Submission
+from chains.runners.streaming import PLAIN_PATH, StreamingRunner
 from mr_jobs.errors import InputError, SocialmrError
 from mr_jobs.storage import Storage, scheme_of
 from mr_jobs.storage.hdfs import HdfsStore
@@ -29,13 +30,8 @@ from mr_jobs.storage.jvm import Jvm
 
 _JOB_ID = re.compile(r"(?:Submitting tokens for job|Running job): (job_\w+)")
 _PERCENT = re.compile(r"map \d+% reduce \d+%")
-# Hadoop takes other names for patterns, lists or variables, or hides or shortens them.
-_PLAIN_PATH = re.compile(r"\w+://[\w.:-]*(/[\w+=@-][\w.+=@-]*)*/[A-Za-z0-9][\w.+=@-]*", re.ASCII)
 _SUBMISSION_SECONDS = 20
 _HEALTH_SECONDS = 15
-_JVM_MB = 512
-_BYTES_PER_MB = PARTITION_BYTES / (yarn.CONTAINER_MB["reduce"] - _JVM_MB)  # of text, for Python
-_MOST_LONE_BYTES = 256 << 20  # one core needs about as long for that as a job takes to start
 _NO_NODES = (
     "YARN has no healthy node, so no job can run. Most often their disks are full: see "
     "`yarn node -list -all`. Then repeat with --resume."
@@ -47,10 +43,10 @@ class _Streaming(HadoopStepByStep, HadoopJobRunner):
         """Asking would cost a JVM, and serves only to translate Hadoop 1's property names."""
 
 
-class HadoopRunner(Runner):
+class HadoopRunner(StreamingRunner):
     name = "hadoop"
     scratch_kind = "HADOOP_TMP"
-    writes_every_part = True
+    _streaming: _Streaming
 
     def __init__(
         self, options: dict[str, Any], storage: Storage, environment: str | None, progress: Progress
@@ -64,20 +60,9 @@ class HadoopRunner(Runner):
         self._streaming = _Streaming(options, environment, self._files.name)
 
     @functools.cached_property
-    def room(self) -> yarn.Room:
+    def room(self) -> Room:
         given = self.options.get("jobconf", {})
         return self._ask_yarn("YARN", lambda jvm: yarn.measure_room(jvm, given))
-
-    def capacity(self) -> Capacity:
-        usual, lone = (
-            int((mb - _JVM_MB) * _BYTES_PER_MB) for mb in (self.room.reducer_mb, self.room.lone_mb)
-        )
-        usual = min(PARTITION_BYTES, max(PARTITION_BYTES // 10, usual))
-        return Capacity.of_cluster(self.room.slots, usual, min(lone, _MOST_LONE_BYTES))
-
-    def make_room_for_lone_task(self, text_bytes: int) -> None:
-        needed_mb = min(self.room.lone_mb, _JVM_MB + math.ceil(text_bytes / _BYTES_PER_MB))
-        self._streaming.tuning["mapreduce.reduce.memory.mb"] = max(self.room.reducer_mb, needed_mb)
 
     def describe(self) -> dict[str, Any]:
         def ask(jvm: Jvm) -> dict[str, str]:
@@ -87,8 +72,7 @@ class HadoopRunner(Runner):
 
         facts = {"client": self.storage.hadoop_bin[0], **self.hdfs.call("hdfs:///", ask)}
         facts |= {"work_folder": self.scratch_root(""), "queue": self.room.queue}
-        room = {"nodes": self.room.nodes, "container_mb": self.room.reducer_mb}
-        return facts | room | super().describe()
+        return facts | super().describe()
 
     def check(self) -> None:
         root = self.scratch_root("")
@@ -126,7 +110,7 @@ class HadoopRunner(Runner):
             codecs = jvm.hadoop("io.compress.CompressionCodecFactory")(jvm.conf)
             return codecs.getCodec(jvm.hadoop("fs.Path")(uri)) is None
 
-        return bool(_PLAIN_PATH.fullmatch(uri)) and self.hdfs.call(uri, has_no_codec)
+        return bool(PLAIN_PATH.fullmatch(uri)) and self.hdfs.call(uri, has_no_codec)
 
     def task_storage(self) -> Storage:
         return replace(self.storage, hadoop_bin=[])

@@ -15,7 +15,7 @@ def uninterrupted() -> Iterator[None]:
     postponed: list[int] = []
     handlers = {
         number: signal.signal(number, lambda arrived, _: postponed.append(arrived))
-        for number in (signal.SIGINT, signal.SIGTERM)
+        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
     }
     try:
         yield

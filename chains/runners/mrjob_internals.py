@@ -5,16 +5,13 @@ keeps one, so that files are staged once and a job costs a single call.
 """
 
 import os
-import tarfile
-from pathlib import Path
 from typing import Any
 
-import mrjob
 from mrjob.conf import combine_dicts, combine_envs
 from mrjob.options import _RUNNER_OPTS
 from mrjob.setup import UploadDirManager
 
-import mr_jobs
+from chains.runners.code_archive import write_code_archive
 from chains.runners.runner import Submission
 from mr_jobs.engine import task
 from mr_jobs.engine.protocol import PASS_SENT_LINES
@@ -33,8 +30,6 @@ TUNING: dict[str, Any] = {
     "mapreduce.client.completion.pollinterval": 250,
     "mapreduce.client.progressmonitor.pollinterval": 250,
     "yarn.app.mapreduce.am.scheduler.heartbeat.interval-ms": 250,
-    "mapreduce.map.memory.mb": 2048,
-    "mapreduce.reduce.memory.mb": 3072,
     "mapreduce.job.heap.memory-mb.ratio": 0.3,  # the rest of a container is Python's
 }
 # What the block protocol relies on.
@@ -51,6 +46,7 @@ class StepByStep:
     """Put it before an mrjob runner among a class's bases."""
 
     step: Submission
+    ships_boto3 = False
     _opts: dict[str, Any]
     _working_dir_mgr: Any
 
@@ -58,7 +54,7 @@ class StepByStep:
         self, options: dict[str, Any], environment: str | None, folder: str, **arguments: Any
     ) -> None:
         """*folder* is a temporary one for the files to ship."""
-        _write_code_archive(f"{folder}/code.tar.gz")
+        write_code_archive(f"{folder}/code.tar.gz", self.ships_boto3)
         archives = [f"{folder}/code.tar.gz#code"]
         if environment:
             if not scheme_of(environment) and not os.path.isfile(environment):
@@ -74,9 +70,12 @@ class StepByStep:
         self._folder = folder
         self._spec_file: str | None = None
         steps = [{"type": "streaming", "mapper": _SCRIPT, "reducer": _SCRIPT}]
-        mrjob_runner.__init__(
-            mr_job_script=task.__file__, conf_paths=[], steps=steps, **arguments, **options
-        )
+        try:
+            mrjob_runner.__init__(
+                mr_job_script=task.__file__, conf_paths=[], steps=steps, **arguments, **options
+            )
+        except (TypeError, ValueError) as error:
+            raise InputError(f"mrjob options: {error}. Correct the call or mrjob.conf.") from None
 
     def aim(self, step: Submission) -> None:
         self.step = step
@@ -91,7 +90,7 @@ class ClusterStepByStep(StepByStep):
     """For the runners that submit Hadoop Streaming jobs."""
 
     is_staged = False
-    tuning = TUNING
+    tuning: dict[str, Any]  # the runner's, once it knows the cluster
 
     def stage(self: Any, scratch: str, storage: Storage) -> None:
         """Upload what every job of the chain needs."""
@@ -106,6 +105,8 @@ class ClusterStepByStep(StepByStep):
                 if uri := self._dest_in_wd_mirror(path, name):
                     uploads[uri] = path
         for uri, path in uploads.items():
+            if not os.path.isfile(path):
+                raise InputError(f"{path}, which an mrjob option names, is no file. Correct it.")
             with open(path, "rb") as content:
                 storage.store(uri).write(uri, content)
 
@@ -157,22 +158,25 @@ class EmrStepByStep(ClusterStepByStep):
         self._add_files_for_upload()  # so that a dry run names them too
         return dict(self._cluster_kwargs())
 
-    def streaming_arguments(self: Any) -> list[str]:
-        return list(self._hadoop_streaming_jar_args(0))
+    def jar_step(self: Any) -> dict[str, Any]:
+        jar, words = "command-runner.jar", ["hadoop-streaming"]
+        if self._opts["hadoop_streaming_jar"]:
+            jar, words = self._get_streaming_jar_and_step_arg_prefix()
+        return {"Jar": jar, "Args": words + self._hadoop_streaming_jar_args(0)}
+
+    def named_files(self: Any) -> list[str]:
+        """All that the nodes would fetch, by the names that the user gave."""
+        named = [action["path"] for action in self._bootstrap_actions()]
+        named += [*self._bootstrap_dir_mgr.paths(), *self._working_dir_mgr.paths()]
+        named += [*self._opts["libjars"], *self._opts["py_files"]]
+        return [*named, self._opts["hadoop_streaming_jar"] or ""]
 
     def _add_files_for_upload(self: Any) -> None:
         self._add_job_files_for_upload()
         self._add_bootstrap_files_for_upload()
+        for path in self._opts["libjars"]:
+            self._upload_mgr.add(path)
 
-
-def _write_code_archive(path: str) -> None:
-    from mr_jobs.storage.jvm import SHIPPED_JAR, py4j, py4j_jar  # slow, for a small command
-
-    with tarfile.open(path, "w:gz", compresslevel=1, dereference=True) as archive:
-        archive.add(py4j_jar(), f"py4j/{SHIPPED_JAR}")
-        # `chains` too, from which a user's program imports its base.
-        packages = [*mr_jobs.__path__, *mrjob.__path__, *py4j.__path__, Path(__file__).parents[1]]
-        for folder in map(Path, packages):
-            for file in sorted(folder.rglob("*")):
-                if file.is_file() and "__pycache__" not in file.parts:
-                    archive.add(file, str(file.relative_to(folder.parent)))
+    def _libjar_paths(self: Any) -> list[str]:
+        """mrjob would add a step that copies them to the master. Hadoop 3 fetches them itself."""
+        return list(map(self._upload_mgr.uri, self._opts["libjars"]))

@@ -67,4 +67,7 @@ class MrjobOptions:
         for name in ("cleanup", "cleanup_on_failure"):
             if not set(combined.get(name) or ()) <= set(CLEANUP_CHOICES):
                 raise InputError(f"{flag_of(name)} takes {', '.join(CLEANUP_CHOICES)}.")
+        for name, value in combined.items():
+            if name.endswith("_endpoint") and value and "://" not in value:
+                combined[name] = f"https://{value}"
         return {key: value for key, value in combined.items() if value not in (None, [], {})}

@@ -22,13 +22,6 @@ class Capacity(NamedTuple):
     lone_bytes: int = 0  # up to here one task does light work sooner than the jobs of several start
     cached_bytes: int = PARTITION_BYTES  # smaller partitions are quicker, where tasks cost nothing
 
-    @classmethod
-    def of_cluster(
-        cls, tasks: int, partition_bytes: int = PARTITION_BYTES, lone_bytes: int = PARTITION_BYTES
-    ) -> "Capacity":
-        """A task there is a container, which is worth starting only for megabytes."""
-        return cls(tasks, 8 << 20, partition_bytes, lone_bytes)
-
 
 class Submission(NamedTuple):
     """One MapReduce job."""
@@ -47,7 +40,7 @@ class Submission(NamedTuple):
 
 class Runner(ABC):
     name: str
-    cores: int
+    cores: int  # of this machine, where the jobs run on it
 
     writes_every_part = False  # even for a partition to which nothing was sent
     keeps_kernels = False  # its tasks share this installation, and so Numba's own cache
@@ -82,7 +75,7 @@ class Runner(ABC):
     def abandon(self, job_id: str) -> None:  # noqa: B027
         """End the job of a run that was killed, if it is still going."""
 
-    def plan(self) -> dict[str, Any]:
+    def plan(self, partitions: int | None) -> dict[str, Any]:
         raise InputError("--dry-run shows what an EMR run would create. Pass -r emr too.")
 
     def scratch_root(self, workspace: str) -> str:

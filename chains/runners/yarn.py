@@ -3,26 +3,18 @@
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager
-from dataclasses import dataclass
 from typing import Any
 
+from chains.runners.room import (
+    CONTAINER_MB,
+    ENOUGH_MB,
+    MOST_SLOTS,
+    SMALL_CLASS_SPACE,
+    SORT_MB,
+    Room,
+)
 from mr_jobs.errors import InputError
 from mr_jobs.storage.jvm import Jvm
-
-CONTAINER_MB = {"map": 2048, "reduce": 3072}
-_ENOUGH_MB = 2048  # a site's own size is kept from here on
-_SORT_MB = 100
-_MOST_SLOTS = 256  # every partition sends a table to every other
-
-
-@dataclass(frozen=True)
-class Room:
-    nodes: int
-    slots: int  # reducers that the queue is sure to run at once
-    queue: str
-    jobconf: dict[str, Any]  # the containers, unless the user says otherwise
-    reducer_mb: int
-    lone_mb: int  # the largest container that a job's only reducer is sure to get
 
 
 def measure_room(jvm: Jvm, given: Mapping[str, Any]) -> Room:
@@ -50,7 +42,7 @@ def measure_room(jvm: Jvm, given: Mapping[str, Any]) -> Room:
         queue_mb = int(share * sum(node.getCapability().getMemorySize() for node in nodes))
     # Half, so that the job's master fits too. A size that the user gave is kept.
     lone_mb = max(reducer_mb, 0 if name in given else min(largest_mb, queue_mb // 2))
-    return Room(len(nodes), max(1, min(slots, _MOST_SLOTS)), queue, jobconf, reducer_mb, lone_mb)
+    return Room(len(nodes), max(1, min(slots, MOST_SLOTS)), jobconf, reducer_mb, lone_mb, queue)
 
 
 def has_healthy_nodes(jvm: Jvm) -> bool:
@@ -80,15 +72,14 @@ def _yarn(jvm: Jvm) -> Iterator[Any]:
 
 def _containers(site: Any, largest_mb: int) -> dict[str, Any]:
     """A site sizes its heaps for Java's tasks. Ours only pass lines to Python and back."""
-    sort_mb = min(_SORT_MB, site.getInt("mapreduce.task.io.sort.mb", _SORT_MB))
+    sort_mb = min(SORT_MB, site.getInt("mapreduce.task.io.sort.mb", SORT_MB))
     jobconf: dict[str, Any] = {"mapreduce.task.io.sort.mb": sort_mb}
     for phase, usual_mb in CONTAINER_MB.items():
         size, options = f"mapreduce.{phase}.memory.mb", f"mapreduce.{phase}.java.opts"
         own_mb = site.getInt(size, 0)
-        jobconf[size] = min(largest_mb, own_mb if own_mb >= _ENOUGH_MB else usual_mb)
+        jobconf[size] = min(largest_mb, own_mb if own_mb >= ENOUGH_MB else usual_mb)
         own = site.getRaw(options) or site.getRaw("mapred.child.java.opts") or ""
-        # YARN counts reserved address space too, and the default reserves 1 GB.
-        jobconf[options] = re.sub(r"-Xm[xsn]\S+", "", own) + " -XX:CompressedClassSpaceSize=128m"
+        jobconf[options] = re.sub(r"-Xm[xsn]\S+", "", own) + f" {SMALL_CLASS_SPACE}"
     return jobconf
 
 

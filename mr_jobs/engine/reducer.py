@@ -41,15 +41,16 @@ def whereabouts_line(partition: int, partitions: int, kept: list[list[Any]]) -> 
 def reduce_lines(
     spec: JobSpec, lines: Iterable[bytes], set_status: SetStatus
 ) -> Iterator[tuple[int, bytes]]:
+    storage = Storage(**spec.storage)
     if spec.kernels:
-        Kernel.cache = KernelCache(spec.kernels, Storage(**spec.storage).store(spec.kernels))
+        Kernel.cache = KernelCache(spec.kernels, storage.store(spec.kernels))
     protocol, position, reports = BlockProtocol(spec.partitions), 0, []
     for number, records in itertools.groupby(map(protocol.read, lines), lambda record: record[0]):
         if number == REPORT:  # an earlier job's, which the driver has read
             continue
         kept: dict[tuple[int, str], list[int]] = {}
         shuffled = set()
-        with contextlib.closing(_Reducer(spec, number, set_status)) as reducer:
+        with contextlib.closing(_Reducer(spec, number, storage, set_status)) as reducer:
             received = sum(reducer.receive(block) for _, block in records)
             for key, value in itertools.chain.from_iterable(map(reducer.take, spec.turns)):
                 line = protocol.write(key, value)
@@ -66,9 +67,9 @@ def reduce_lines(
 
 
 class _Reducer:
-    def __init__(self, spec: JobSpec, number: int, set_status: SetStatus) -> None:
+    def __init__(self, spec: JobSpec, number: int, storage: Storage, set_status: SetStatus) -> None:
         self._spec, self._number, self._set_status = spec, number, set_status
-        self._storage = Storage(**spec.storage)
+        self._storage = storage
         self._wanted = {tag for turn in spec.turns for tag in (*turn.consumed, *turn.lasting)}
         self._inboxes: dict[int, Inbox] = defaultdict(Inbox)
         self._spent: list[Inbox] = []  # what the running step consumes

@@ -22,6 +22,7 @@ class Storage:
 
     hadoop_bin: list[str] = field(default_factory=lambda: ["hadoop"])  # none in a task on YARN
     s3_endpoint: str | None = None
+    s3_region: str | None = None
 
     def __post_init__(self) -> None:
         self._stores: dict[str, Store] = {}
@@ -40,7 +41,7 @@ class Storage:
         if kind == "s3":
             from mr_jobs.storage.s3 import S3Store
 
-            return S3Store(self.s3_endpoint)
+            return S3Store(self.s3_region, self.s3_endpoint)
         if kind == "hdfs":
             from mr_jobs.storage.hdfs import HdfsStore
 

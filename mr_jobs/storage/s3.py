@@ -2,20 +2,21 @@
 
 import contextlib
 import errno
+import io
+import time
 from collections.abc import Iterator
-from typing import IO, Any, cast
+from typing import IO, Any
 
-import boto3
 from boto3.exceptions import S3UploadFailedError
-from botocore.exceptions import BotoCoreError, ClientError, NoCredentialsError
+from botocore.exceptions import BotoCoreError, ClientError, HTTPClientError, IncompleteReadError
+from urllib3.exceptions import SSLError
 
-from mr_jobs.errors import InputError
+from mr_jobs.errors import InputError, PassingFault, SocialmrError
+from mr_jobs.storage.aws import blame_credentials, code_of, connect
 from mr_jobs.storage.store import Entry, Store
 
-NO_CREDENTIALS = (
-    "No AWS credentials were found. Set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, "
-    "or AWS_PROFILE."
-)
+_PAUSES = (0, 0.2, 1, 2, 5)  # seconds, before each new try at a stream that gives nothing
+_BUFFER_BYTES = 1 << 16
 _COPY_PART_BYTES = 1 << 30
 _ERRORS = {
     **dict.fromkeys(("404", "NoSuchKey"), errno.ENOENT),
@@ -27,8 +28,8 @@ _ERRORS = {
 class S3Store(Store):
     moves_folders = False
 
-    def __init__(self, endpoint: str | None) -> None:
-        self._client = boto3.Session().client("s3", endpoint_url=endpoint)
+    def __init__(self, region: str | None, endpoint: str | None) -> None:
+        self._client = connect("s3", region, endpoint)
 
     def stat(self, uri: str) -> Entry | None:
         place = _place(uri)
@@ -51,9 +52,7 @@ class S3Store(Store):
         return sorted(entries)
 
     def open(self, uri: str, start: int = 0) -> IO[bytes]:
-        part = {"Range": f"bytes={start}-"} if start else {}
-        with _plain_errors(uri):
-            return cast(IO[bytes], self._client.get_object(**_place(uri), **part)["Body"])
+        return io.BufferedReader(_Download(self._client, uri, start), _BUFFER_BYTES)
 
     def write(self, uri: str, content: IO[bytes]) -> None:
         with _plain_errors(uri):
@@ -93,16 +92,23 @@ class S3Store(Store):
         with _plain_errors(target):
             upload = _place(target)
             upload["UploadId"] = self._client.create_multipart_upload(**upload)["UploadId"]
-            parts = []
-            for number, start in enumerate(range(0, size, _COPY_PART_BYTES), 1):
-                copied = self._client.upload_part_copy(
-                    **upload,
-                    PartNumber=number,
-                    CopySource=_place(source),
-                    CopySourceRange=f"bytes={start}-{min(start + _COPY_PART_BYTES, size) - 1}",
-                )
-                parts.append({"PartNumber": number, "ETag": copied["CopyPartResult"]["ETag"]})
-            self._client.complete_multipart_upload(**upload, MultipartUpload={"Parts": parts})
+            try:
+                starts = enumerate(range(0, size, _COPY_PART_BYTES), 1)
+                parts = [self._copy_part(source, upload, n, start, size) for n, start in starts]
+                self._client.complete_multipart_upload(**upload, MultipartUpload={"Parts": parts})
+            except BaseException:  # the parts would be unseen, and charged for
+                with contextlib.suppress(BotoCoreError, ClientError):
+                    self._client.abort_multipart_upload(**upload)
+                raise
+
+    def _copy_part(
+        self, source: str, upload: dict[str, str], number: int, start: int, size: int
+    ) -> dict[str, Any]:
+        stretch = f"bytes={start}-{min(start + _COPY_PART_BYTES, size) - 1}"
+        copied = self._client.upload_part_copy(
+            **upload, PartNumber=number, CopySource=_place(source), CopySourceRange=stretch
+        )
+        return {"PartNumber": number, "ETag": copied["CopyPartResult"]["ETag"]}
 
     def _pages(self, uri: str, **options: Any) -> Iterator[dict[str, Any]]:
         place = _place(uri)
@@ -110,6 +116,48 @@ class S3Store(Store):
         paginator = self._client.get_paginator("list_objects_v2")
         with _plain_errors(uri):
             yield from paginator.paginate(Bucket=place["Bucket"], Prefix=prefix, **options)
+
+
+class _Download(io.RawIOBase):
+    """botocore retries a request, but not a body that breaks off. This asks for the rest."""
+
+    def __init__(self, client: Any, uri: str, position: int) -> None:
+        self._client, self._uri, self._position = client, uri, position
+        self._body: Any = io.BytesIO()
+        self._version = ""
+        self._request()
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        for pause in _PAUSES:
+            with (
+                _plain_errors(self._uri),
+                contextlib.suppress(HTTPClientError, IncompleteReadError, SSLError),
+            ):
+                data = self._body.read(len(buffer))
+                buffer[: len(data)] = data
+                self._position += len(data)
+                return len(data)
+            time.sleep(pause)
+            self._request()
+        raise PassingFault(f"S3 keeps breaking off {self._uri}. Repeat the command with --resume.")
+
+    def close(self) -> None:
+        self._body.close()
+        super().close()
+
+    def _request(self) -> None:
+        self._body.close()
+        rest = {"Range": f"bytes={self._position}-"} if self._position else {}
+        with _plain_errors(self._uri):
+            answer = self._client.get_object(**_place(self._uri), **rest)
+        self._body, self._version = answer["Body"], self._version or answer["ETag"]
+        if answer["ETag"] != self._version:
+            raise SocialmrError(
+                f"{self._uri} changed while it was read. Run again once it is whole."
+            )
 
 
 def _place(uri: str) -> dict[str, str]:
@@ -121,13 +169,9 @@ def _place(uri: str) -> dict[str, str]:
 def _plain_errors(uri: str) -> Iterator[None]:
     try:
         yield
-    except NoCredentialsError:
-        raise InputError(f"{uri}: {NO_CREDENTIALS}") from None
-    except ClientError as error:
-        code = error.response["Error"]["Code"]
-        if code == "NoSuchBucket":
+    except (BotoCoreError, ClientError, S3UploadFailedError) as error:
+        blame_credentials(error)
+        if code_of(error) == "NoSuchBucket":
             bucket = _place(uri)["Bucket"]
             raise InputError(f"{uri}: there is no bucket {bucket}. Create it first.") from None
-        raise OSError(_ERRORS.get(code, errno.EIO), str(error), uri) from error
-    except (BotoCoreError, S3UploadFailedError) as error:
-        raise OSError(errno.EIO, str(error), uri) from error
+        raise OSError(_ERRORS.get(code_of(error), errno.EIO), str(error), uri) from error

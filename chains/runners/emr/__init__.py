@@ -1,0 +1,1 @@
+"""EMR. Whatever can be found wrong is found before a cluster is paid for."""

@@ -1,0 +1,47 @@
+"""Calls to EMR, IAM and EC2."""
+
+from typing import Any
+
+from botocore.exceptions import BotoCoreError, ClientError
+
+from mr_jobs.errors import SocialmrError
+from mr_jobs.storage.aws import blame_credentials, code_of, connect
+
+
+class AwsError(SocialmrError):
+    code = ""  # AWS's name for the refusal; nothing if it gave no answer
+
+    @property
+    def is_denial(self) -> bool:
+        return self.code.startswith(("AccessDenied", "Unauthorized", "403"))
+
+
+class Aws:
+    def __init__(self, options: dict[str, Any], attempts: int) -> None:
+        self._options, self._attempts = options, attempts
+        self._clients: dict[str, Any] = {}
+
+    def __call__(self, service: str, operation: str, **parameters: Any) -> Any:
+        """The whole answer, where it comes in pages."""
+        if service not in self._clients:
+            region, endpoint = self._options["region"], self._options.get(f"{service}_endpoint")
+            self._clients[service] = connect(service, region, endpoint, self._attempts)
+        client = self._clients[service]
+        try:
+            if client.can_paginate(operation):
+                return client.get_paginator(operation).paginate(**parameters).build_full_result()
+            return getattr(client, operation)(**parameters)
+        except (BotoCoreError, ClientError) as cause:
+            blame_credentials(cause)
+            raise _explained(cause, service) from None
+
+
+def _explained(cause: Exception, service: str) -> AwsError:
+    error = AwsError()
+    error.code, advice = code_of(cause), ""
+    if not error.code:
+        advice = f" Check the network, --region and --{service}-endpoint."
+    elif error.is_denial:
+        advice = " Ask for that permission: docs/emr.md lists all that a run needs."
+    error.args = (f"{str(cause).rstrip('.')}.{advice}",)
+    return error

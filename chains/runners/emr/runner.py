@@ -1,0 +1,213 @@
+"""Runs a chain on one EMR cluster, with its data on S3."""
+
+import contextlib
+import functools
+import secrets
+from typing import Any
+
+from mrjob.emr import EMRJobRunner
+
+from chains.calls import Progress
+from chains.runners.emr import account, nodes, sizing
+from chains.runners.emr.aws import Aws, AwsError
+from chains.runners.emr.cluster import Cluster
+from chains.runners.emr.options import settle_options
+from chains.runners.emr.request import complete_request
+from chains.runners.interrupts import uninterrupted
+from chains.runners.mrjob_internals import TUNING, EmrStepByStep
+from chains.runners.mrjob_options import MrjobOptions
+from chains.runners.room import Room
+from chains.runners.runner import Remember, Submission
+from chains.runners.streaming import StreamingRunner
+from mr_jobs.errors import InputError, SocialmrError
+from mr_jobs.storage import Storage, scheme_of
+
+_ON_S3 = {
+    # A second attempt would write the same part, where EMR writes to S3 directly.
+    "mapreduce.map.speculative": "false",
+    "mapreduce.reduce.speculative": "false",
+    # On S3 a rename is a copy. So each task moves its part once, not the master all of them again.
+    "mapreduce.fileoutputcommitter.algorithm.version": 2,
+}
+# All tasks of a node ask for its credentials at once, and botocore would wait one second, once.
+_PATIENCE = {"AWS_METADATA_SERVICE_NUM_ATTEMPTS": "5", "AWS_METADATA_SERVICE_TIMEOUT": "5"}
+_MOST_STEP_CHARACTERS = 10_240
+_TAGS = "mapreduce.job.tags"
+
+
+class _Streaming(EmrStepByStep, EMRJobRunner):
+    pass
+
+
+class _StreamingWithBoto3(_Streaming):
+    ships_boto3 = True
+
+
+class EmrRunner(StreamingRunner):
+    name = "emr"
+    scratch_kind = "CLOUD_TMP"
+    _streaming: _Streaming
+
+    def __init__(
+        self, mrjob: MrjobOptions, uris: list[str], environment: str | None, progress: Progress
+    ) -> None:
+        if any(scheme_of(uri) == "hdfs" for uri in uris):
+            raise InputError("With -r emr, input and output are on S3 or on this machine.")
+        options, notes = settle_options(mrjob)
+        storage = Storage(s3_endpoint=options.get("s3_endpoint"), s3_region=options["region"])
+        super().__init__(options, storage, progress)
+        self.notes += notes
+        self._uris, self._environment = uris, environment
+        self._names_role = "iam_service_role" in mrjob.for_runner("emr")
+        self._found: dict[str, str] = {}  # what the account adds to the request
+        # Before anything has started, a quick answer matters more than outlasting an outage.
+        self._ask, self._insist = Aws(options, attempts=3), Aws(options, attempts=10)
+        self._named = options.get("cluster_id")
+        self._ours: Cluster | None = None
+        self._tag = f"socialmr-{secrets.token_hex(6)}"
+        jobconf = options.setdefault("jobconf", {})
+        jobconf[_TAGS] = ",".join(filter(None, (jobconf.get(_TAGS), self._tag)))
+        options["cmdenv"] = _PATIENCE | options.get("cmdenv", {})
+        if not self._named:
+            installs = nodes.bootstrap_commands(options, bool(environment))
+            options["bootstrap"] = [*options.get("bootstrap", ()), *installs]
+        self._files = self.temporary_folder()
+        streaming = _StreamingWithBoto3 if environment or self._named else _Streaming
+        self._streaming = streaming(options, environment, self._files.name)
+
+    @functools.cached_property
+    def room(self) -> Room:
+        return sizing.measure_room(*self._hardware, self.options["jobconf"])
+
+    def plan(self, partitions: int | None) -> dict[str, Any]:
+        plan = {"region": self.options["region"], "work_folder": self.options["cloud_tmp_dir"]}
+        if self._named:
+            plan["uses_cluster"] = self._named
+        else:
+            plan |= {"creates_cluster": self._request(), "bootstrap": self.options["bootstrap"]}
+        given = self.options["jobconf"]
+        containers = {name: given.get(name, value) for name, value in self.room.jobconf.items()}
+        plan |= self.describe() | {"containers": containers}
+        capacity = self.capacity()
+        least = max(capacity.lone_bytes, capacity.tasks * capacity.bytes_worth_a_task) >> 20
+        sized = [f"Input of under {least} MB may get fewer partitions."] * (not partitions)
+        return plan | {"partitions": partitions or capacity.tasks, "notes": self.notes + sized}
+
+    def check(self) -> None:
+        folder, region = self.options["cloud_tmp_dir"], self.options["region"]
+        try:
+            account.check_work_folder(folder, self.storage)
+            account.check_files(self._streaming.named_files(), self.storage)
+            if self._named:
+                Cluster(self._named, self._ask).require_live()
+            else:
+                self._check_request()
+        except SocialmrError as error:
+            raise InputError(str(error)) from None
+        self._streaming.tuning = TUNING | _ON_S3 | self.room.jobconf
+        if self._environment:
+            python = None if self._named else nodes.python_of(self.options)
+            nodes.check_environment(self._environment, self.storage, python, self._hardware[0])
+        self.notes += account.distant_buckets([folder, *self._uris], region, self._ask)
+        for note in self.notes:  # while Ctrl-C costs nothing
+            self.progress.say(note)
+
+    def scratch_root(self, workspace: str) -> str:
+        return str(self.options["cloud_tmp_dir"]).rstrip("/")
+
+    def reaches(self, uri: str) -> bool:
+        return scheme_of(uri) == "s3"
+
+    def run(self, step: Submission, scratch: str, remember: Remember) -> None:
+        self._streaming.aim_with(step, scratch, self.storage)
+        jar_step, job_id = self._streaming.jar_step(), ""
+        if len(" ".join([jar_step["Jar"], *jar_step["Args"]])) > _MOST_STEP_CHARACTERS:
+            raise InputError(
+                f"EMR takes {_MOST_STEP_CHARACTERS} characters for a step. Pass fewer -D, --cmdenv "
+                "and files, or a shorter --cloud-tmp-dir."
+            )
+        try:
+            with uninterrupted():
+                cluster = Cluster(self._named, self._insist) if self._named else self._own_cluster()
+                step_id = cluster.add_step(step.title, jar_step)
+                job_id = f"{cluster.id} {step_id} {self._tag if self._named else 'ours'}"
+            remember(job_id)
+            cluster.wait(step_id, self.options["check_cluster_every"], self.progress)
+        except BaseException:
+            if self._named and job_id:
+                self._end_job(job_id)
+            raise
+
+    def abandon(self, job_id: str) -> None:
+        if job_id.endswith(" ours"):
+            with contextlib.suppress(AwsError):  # it may be long gone
+                Cluster(job_id.split()[0], self._ask).terminate()
+        elif job_id.startswith("j-"):
+            self._end_job(job_id)
+
+    def stop(self) -> None:
+        self._files.cleanup()
+        if not (cluster := self._ours):
+            return
+        with uninterrupted():
+            self._ours = None
+            try:
+                cluster.terminate()
+                self.progress.say(f"Terminated EMR cluster {cluster.id}")
+            except SocialmrError as error:
+                self._warn(
+                    f"Cluster {cluster.id} is still up: {error} It ends at its idle limit, or "
+                    f"with `aws emr terminate-clusters --cluster-ids {cluster.id}`."
+                )
+
+    @functools.cached_property
+    def _hardware(self) -> tuple[list[sizing.Instances], list[dict[str, Any]]]:
+        """The nodes that run tasks, and the cluster's configurations."""
+        if not self._named:
+            described = self._request()
+            instances = sizing.instances_in(described["Instances"])
+        else:
+            try:
+                cluster = Cluster(self._named, self._ask)
+                described, instances = cluster.describe(), cluster.instances()
+            except SocialmrError as error:
+                self.notes.append(f"{self._named} is taken for one m5.xlarge. {error}")
+                described, instances = {}, []
+        workers = sizing.workers_among(instances or [sizing.Instances("CORE", "m5.xlarge", 1)])
+        return workers, described.get("Configurations", [])
+
+    def _request(self) -> dict[str, Any]:
+        return complete_request(self._streaming.cluster_arguments(), self.options) | self._found
+
+    def _check_request(self) -> None:
+        request = self._request()
+        role = account.find_service_role(request["ServiceRole"], self._names_role, self._ask)
+        self._found["ServiceRole"] = role
+        account.check_instance_types(request, self.options["region"], self._ask)
+        account.check_profile_and_subnets(request | self._found, self._ask)
+
+    def _own_cluster(self) -> Cluster:
+        if not self._ours:
+            try:  # once: EMR would take a repeated request for a second cluster
+                started = Aws(self.options, attempts=1)("emr", "run_job_flow", **self._request())
+            except AwsError as error:
+                raise SocialmrError(f"EMR did not confirm a cluster. {error}") from None
+            self._ours = Cluster(started["JobFlowId"], self._insist)
+            self.progress.say(f"Started EMR cluster {self._ours.id}")
+        return self._ours
+
+    def _end_job(self, job_id: str) -> None:
+        cluster_id, step_id, tag = job_id.split()
+        with uninterrupted():
+            try:
+                Cluster(cluster_id, self._ask).end_job(step_id, tag)
+            except SocialmrError as error:
+                self._warn(
+                    f"Step {step_id} may still be running on {cluster_id}: {error} Cancel it, "
+                    f"and kill the job that `yarn application -list -appTags {tag}` shows."
+                )
+
+    def _warn(self, text: str) -> None:
+        """Of what goes on costing money, so even --quiet hears of it."""
+        self.notes.append(text)
+        Progress(True).say(text)

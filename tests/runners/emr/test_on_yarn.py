@@ -1,0 +1,86 @@
+"""The steps that EMR would be given, run by real Hadoop."""
+
+import os
+import re
+import signal
+import threading
+from pathlib import Path
+
+import pytest
+
+import chains
+from hadoop_conf import site_files
+from tests.cluster.support import STATE, applications, assert_same, wait_for
+from tests.runners.emr.on_yarn import NODE_MB, Node
+from tests.support import ROOT, SAMPLE
+
+pytestmark = [pytest.mark.cluster, pytest.mark.emr]
+
+
+@pytest.fixture
+def node(aws, front, tmp_path):
+    node_mb = int(site_files.settings(STATE.conf)["yarn.nodemanager.resource.memory-mb"])
+    if node_mb < NODE_MB:
+        pytest.fail(f"An m5.xlarge gives YARN {NODE_MB} MB, and this node has {node_mb}.")
+    node = Node(tmp_path, front.url)
+    aws.on_step, aws.on_cancel = node.run_step, node.cancel
+    return node
+
+
+def break_each_stream_once(aws):
+    seen = set()
+
+    def is_first(request):
+        reader = request.path, request.user_agent.string[:5]
+        return reader not in seen and not seen.add(reader)
+
+    aws.breaks_stream = is_first
+
+
+@pytest.mark.parametrize(
+    ("analysis", "source", "options"),
+    [
+        (chains.pagerank, SAMPLE, {"iterations": 2, "partitions": 2}),
+        pytest.param(chains.triangles, SAMPLE, {"partitions": 4}, marks=pytest.mark.slow),
+        pytest.param(
+            chains.defeaters,
+            ROOT / "data/discussion.jsonl",
+            {"partitions": 2},
+            marks=pytest.mark.slow,
+        ),
+        (chains.triangles, SAMPLE, {}),
+        (chains.defeaters, ROOT / "data/discussion.jsonl", {}),
+    ],
+    ids=["pagerank", "triangles-4", "defeaters-2", "triangles", "defeaters"],
+)
+def test_the_local_answer_through_broken_streams(aws, node, analysis, source, options):
+    aws.write(f"in/{source.name}", source.read_bytes())
+    break_each_stream_once(aws)
+    result = aws.run(analysis, f"{aws.root}/in", f"{aws.root}/out", **options)
+    assert_same(result, analysis(source, **options))
+    assert {agent[:5] for agent in aws.broken} == {"Boto3", "Hadoo"}
+    assert not any("Status : FAILED" in log for log in node.logs)  # no task was tried twice
+    assert aws.terminated() == [True] and not aws.keys("tmp")
+
+
+def test_ctrl_c_ends_our_job_on_their_cluster_whose_heaps_fit(aws, node, tmp_path):
+    (jar := tmp_path / "mine.jar").write_bytes(b"PK\x05\x06" + bytes(18))
+    seen, tag = tmp_path / "seen", tmp_path.name.lower() + aws.bucket
+    linger = f"cat /proc/$PPID/cmdline > {seen}.jvm; find -L . -name '*.jar' > {seen}; sleep 600"
+    switches = [aws.start_cluster(), f"--setup={linger}", f"--libjars={jar}"]
+    switches.append(f"-Dmapreduce.job.tags={tag}")
+
+    def press_ctrl_c():
+        wait_for(lambda: seen.exists() and seen.read_text())
+        os.kill(os.getpid(), signal.SIGINT)
+
+    threading.Thread(target=press_ctrl_c, daemon=True).start()
+    with pytest.raises(KeyboardInterrupt):
+        aws.run(switches=switches)
+    (application,) = applications(tag)
+    assert application["state"] == "KILLED" or application["allocatedMB"] == 1536 + 2048
+    wait_for(lambda: aws.steps[-1].state == "COMPLETED")
+    assert [each["state"] for each in applications(tag)] == ["KILLED"]
+    assert aws.terminated() == [False]
+    assert re.findall(r"-Xmx(\d+)m", Path(f"{seen}.jvm").read_text()) == ["615"]
+    assert "mine.jar" in seen.read_text()
