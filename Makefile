@@ -9,7 +9,7 @@ SAMPLE = data/friends.tsv
 ANALYSES = load neighbors degree triangles clustering pagerank components communities cliques \
 	recommend profile impact cascade influencers seeds discussions distances defeaters
 
-.PHONY: help demo test test-slow test-cluster test-cluster-slow test-kerberos test-services lint data bench clean $(ANALYSES) \
+.PHONY: help demo test test-slow test-cluster test-cluster-slow test-kerberos test-emr test-services lint data bench clean $(ANALYSES) \
 	cluster-up cluster-status cluster-down services-up services-down
 
 help: ## List the targets
@@ -57,6 +57,11 @@ test-kerberos: $(VENV)/installed-test ## Restart the cluster with Kerberos, and 
 	$(MAKE) cluster-down
 	$(MAKE) cluster-up KERBEROS=1
 	$(BIN)/pytest -q -n 2 -m kerberos tests/cluster; status=$$?; $(MAKE) cluster-down; exit $$status
+
+test-emr: $(VENV)/installed-test ## Restart the cluster as one m5.xlarge, and run EMR's steps on it (SLOW=1 for more)
+	$(MAKE) cluster-down
+	$(MAKE) cluster-up NODES=1
+	$(BIN)/pytest -q -m 'emr$(if $(SLOW),, and not slow)' tests/runners/emr; status=$$?; $(MAKE) cluster-down; exit $$status
 
 test-services: $(VENV)/installed-test $(VENV)/installed-browser services-up ## Test the exports and the report (needs Chromium)
 	$(BIN)/pytest -q -m services tests/services; status=$$?; $(MAKE) services-down; exit $$status

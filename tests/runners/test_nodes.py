@@ -9,7 +9,7 @@ import sys
 import pytest
 
 import chains
-from chains.runners.emr import INSTALL_LIBRARIES
+from chains.runners.emr.nodes import bootstrap_commands
 from chains.runners.hadoop_failure import explain_failure
 from mr_jobs import errors, libraries
 from mr_jobs.engine.task import JobSpec, Turn
@@ -20,7 +20,8 @@ from tests.support import ROOT
 def test_every_pip_line_has_the_floors(requirement):
     declared = (ROOT / "setup.cfg").read_text().replace(";", " ").split()
     assert requirement in declared
-    assert requirement in shlex.split(INSTALL_LIBRARIES[-1])
+    usual = {"python_bin": "python3.11", "release_label": "emr-7.13.0"}
+    assert requirement in shlex.split(bootstrap_commands(usual, has_environment=False)[-1])
     assert f"'{requirement}'" in (ROOT / "docs" / "hadoop.md").read_text()
 
 

@@ -97,7 +97,7 @@ class Account:
 
     def run(self, analysis=chains.degree, source=SAMPLE, output=None, switches=(), **options):
         words = [*self.switches, *switches]
-        return analysis(source, output, runner="emr", mrjob_options=words, **options)
+        return analysis(source, output=output, runner="emr", mrjob_options=words, **options)
 
     def start_cluster(self, instance_type="m5.xlarge", count=1):
         """Somebody else's. Gives the switch that names it."""

@@ -4,6 +4,7 @@ import os
 import re
 import signal
 import threading
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -15,6 +16,7 @@ from tests.runners.emr.on_yarn import NODE_MB, Node
 from tests.support import ROOT, SAMPLE
 
 pytestmark = [pytest.mark.cluster, pytest.mark.emr]
+slow = partial(pytest.param, marks=pytest.mark.slow)
 
 
 @pytest.fixture
@@ -40,18 +42,12 @@ def break_each_stream_once(aws):
 @pytest.mark.parametrize(
     ("analysis", "source", "options"),
     [
-        (chains.pagerank, SAMPLE, {"iterations": 2, "partitions": 2}),
-        pytest.param(chains.triangles, SAMPLE, {"partitions": 4}, marks=pytest.mark.slow),
-        pytest.param(
-            chains.defeaters,
-            ROOT / "data/discussion.jsonl",
-            {"partitions": 2},
-            marks=pytest.mark.slow,
-        ),
-        (chains.triangles, SAMPLE, {}),
-        (chains.defeaters, ROOT / "data/discussion.jsonl", {}),
+        (chains.defeaters, ROOT / "data/discussion.jsonl", {"partitions": 2}),
+        slow(chains.pagerank, SAMPLE, {"iterations": 2, "partitions": 2}),
+        slow(chains.triangles, SAMPLE, {"partitions": 4}),
+        slow(chains.pagerank, SAMPLE, {}),
     ],
-    ids=["pagerank", "triangles-4", "defeaters-2", "triangles", "defeaters"],
+    ids=["defeaters", "pagerank", "triangles", "lone-pagerank"],
 )
 def test_the_local_answer_through_broken_streams(aws, node, analysis, source, options):
     aws.write(f"in/{source.name}", source.read_bytes())

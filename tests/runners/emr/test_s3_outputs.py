@@ -1,13 +1,17 @@
 import json
+import random
 import socket
 import time
 
 import pytest
+from werkzeug import Response
 
 import chains
 from chains.output.lock import STALE_SECONDS
+from mr_jobs.errors import PassingFault
 from mr_jobs.storage import Storage
 from tests.output.interrupted import interrupted
+from tests.runners.emr.account import xml_refusal
 from tests.support import SAMPLE, by_id
 
 
@@ -51,3 +55,36 @@ def test_large_parts_are_cut_on_the_server(aws):
     aws.write("part", b"r" * (6 << 20) + b"report")
     Storage().store(aws.root).adopt_head(f"{aws.root}/part", f"{aws.root}/rows", 6 << 20)
     assert aws.read("rows") == b"r" * (6 << 20)
+
+
+def test_a_failed_copy_leaves_no_unseen_parts(aws):
+    aws.write("part", b"")
+    aws.intercept = lambda request: "partNumber" in request.args and xml_refusal("AccessDenied")
+    with pytest.raises(PermissionError):
+        Storage().store(aws.root).adopt_head(f"{aws.root}/part", f"{aws.root}/rows", 6 << 20)
+    assert "Uploads" not in aws.s3.list_multipart_uploads(Bucket=aws.bucket)
+
+
+@pytest.mark.parametrize("start", [0, 1001])
+def test_a_stream_goes_on_however_often_it_breaks(aws, start):
+    aws.write("file", content := random.Random(0).randbytes(1 << 18))
+    aws.breaks_stream = lambda _: True
+    with Storage().store(aws.root).open(f"{aws.root}/file", start) as stream:
+        assert stream.read() == content[start:]
+    assert len(aws.broken) > 10
+
+
+def test_a_stream_never_joins_two_versions(aws):
+    aws.write("file", b"old rows")
+    aws.breaks_stream = lambda _: True
+    with Storage().store(aws.root).open(f"{aws.root}/file") as stream:
+        aws.write("file", b"new rows")
+        with pytest.raises(chains.SocialmrError, match="changed while it was read"):
+            stream.read()
+
+
+def test_a_stream_that_gives_nothing_is_given_up(aws, monkeypatch):
+    monkeypatch.setattr("mr_jobs.storage.s3._PAUSES", (0, 0))
+    aws.intercept = lambda _: Response(iter([b""]), headers={"Content-Length": "9", "ETag": "1"})
+    with pytest.raises(PassingFault, match="keeps breaking off"):
+        Storage().store(aws.root).read_bytes(f"{aws.root}/file")
