@@ -3,11 +3,14 @@
 from typing import Any
 
 import boto3
+import botocore.session
 from botocore import exceptions
 from botocore.config import Config
+from botocore.loaders import create_loader
 
 from mr_jobs.errors import InputError, SocialmrError
 
+_MODELS = create_loader()  # shared, as loading them is most of what a client costs
 _GET_CREDENTIALS = "Set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, or AWS_PROFILE"
 _UNUSABLE = (
     exceptions.CredentialRetrievalError,
@@ -21,10 +24,18 @@ _REJECTED = {
 }  # fmt: skip
 
 
+def new_session() -> Any:
+    """It reads the credentials and settings as they are now."""
+    session = botocore.session.get_session()
+    session.register_component("data_loader", _MODELS)
+    return session
+
+
 def connect(service: str, region: str | None, endpoint: str | None, attempts: int = 6) -> Any:
     config = Config(retries={"mode": "standard", "total_max_attempts": attempts})
     try:
-        return boto3.Session().client(service, region, endpoint_url=endpoint, config=config)
+        session = boto3.Session(botocore_session=new_session())
+        return session.client(service, region, endpoint_url=endpoint, config=config)
     except (exceptions.BotoCoreError, ValueError) as error:
         raise InputError(
             f"{error}. Check AWS_PROFILE, ~/.aws, --region and --{service}-endpoint."

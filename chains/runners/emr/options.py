@@ -3,13 +3,13 @@
 import re
 from typing import Any
 
-import botocore.session
 from botocore.exceptions import BotoCoreError
 
 from chains.runners.mrjob_options import MrjobOptions, flag_of, known_to
 from chains.runners.streaming import PLAIN_PATH
 from mr_jobs.errors import InputError
 from mr_jobs.storage import scheme_of
+from mr_jobs.storage.aws import new_session
 
 _DEFAULTS: dict[str, Any] = {
     "release_label": "emr-7.13.0",
@@ -115,7 +115,7 @@ def _folder(uri: str, flag: str) -> str:
 
 
 def _region(given: str | None) -> str:
-    session = botocore.session.get_session()
+    session = new_session()
     try:
         region: str = given or session.get_config_variable("region") or "us-west-2"
         session.get_partition_for_region(region)

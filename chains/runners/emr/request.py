@@ -2,12 +2,12 @@
 
 from typing import Any
 
-import botocore.session
 from botocore.exceptions import ParamValidationError
 from botocore.validate import validate_parameters
 
 from chains.runners.emr.sizing import instances_in
 from mr_jobs.errors import InputError
+from mr_jobs.storage.aws import new_session
 
 # AWS's current policy for EMR's role allows only what carries this.
 POLICY_TAG = {"Key": "for-use-with-amazon-emr-managed-policies", "Value": "true"}
@@ -40,7 +40,7 @@ def complete_request(request: dict[str, Any], options: dict[str, Any]) -> dict[s
 
 
 def _check_shape(request: dict[str, Any]) -> None:
-    emr = botocore.session.get_session().get_service_model("emr")
+    emr = new_session().get_service_model("emr")
     try:
         validate_parameters(request, emr.operation_model("RunJobFlow").input_shape)
     except ParamValidationError as error:

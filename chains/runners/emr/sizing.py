@@ -25,7 +25,7 @@ _MASTER_JVM = (  # Hadoop 3.3 on Java 17 needs the module, and Java 8 must pass 
     f"-Xmx768m {SMALL_CLASS_SPACE} -XX:+IgnoreUnrecognizedVMOptions "
     "--add-opens=java.base/java.lang=ALL-UNNAMED"
 )
-_GB_PER_CORE = {"c": 1.85, "r": 7.4, r"i\d|p|z": 7.6, "x": 14.8, "": 3.8}  # by family
+_GB_PER_CORE = {"c": 1.85, "r": 7.4, r"i\d|p|z": 7.6, "x": 14.8, "": 3.7}  # by family
 _ALLOCATION_MB = 32  # YARN's unit on EMR
 _NODE_MB = "yarn.nodemanager.resource.memory-mb"
 _REDUCER_MB = "mapreduce.reduce.memory.mb"

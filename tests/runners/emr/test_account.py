@@ -75,6 +75,7 @@ def test_a_release_that_the_region_lacks(aws):
     refused(aws, "--release-label and --region")
 
 
+@pytest.mark.slow
 def test_no_right_to_look_is_no_obstacle(aws):
     denial = xml_refusal("AccessDenied", "<ErrorResponse>{}</ErrorResponse>")
     aws.intercept = lambda request: "/iam/" in request.headers["Authorization"] and denial
@@ -128,6 +129,7 @@ def test_the_current_role_and_its_remedies(aws, current_role):
         ("311-aarch64-linux-gnu", "aarch"),
     ],
 )
+@pytest.mark.slow
 def test_libraries_packed_for_other_machines(aws, suffix, said):
     with tarfile.open(fileobj=(packed := io.BytesIO()), mode="w:gz") as archive:
         archive.addfile(tarfile.TarInfo(f"ujson.cpython-{suffix}.so"))
@@ -135,6 +137,7 @@ def test_libraries_packed_for_other_machines(aws, suffix, said):
     refused(aws, f"{said}.*3.11 on x86_64", environment=f"{aws.root}/libraries.tar.gz")
 
 
+@pytest.mark.slow
 def test_the_region_reaches_s3_and_a_distant_bucket_is_named(aws, capsys):
     signed = set()
     aws.intercept = lambda request: signed.add(request.headers["Authorization"].split("/")[2])
@@ -151,6 +154,7 @@ def test_an_endpoint_needs_no_scheme(aws):
     refused(aws, "https://127.0.0.1:9/.*--iam-endpoint", "--iam-endpoint=127.0.0.1:9")
 
 
+@pytest.mark.slow
 def test_the_options_of_a_step(aws, tmp_path):
     for name in ("own.jar", "more.jar", "a.zip", "a.txt", "a.tar", "folder/a"):
         (tmp_path / name).parent.mkdir(exist_ok=True)

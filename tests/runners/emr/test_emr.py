@@ -71,6 +71,7 @@ def test_shipped_boto3_reads_s3_with_the_standard_library_alone(aws, tmp_path):
 
 
 @pytest.mark.parametrize("how", ["environment", "cluster", "bootstrap"])
+@pytest.mark.slow
 def test_boto3_is_installed_or_shipped(aws, tmp_path, how):
     tarfile.open(tmp_path / "libraries.tar", "w").close()
     options = {"environment": str(tmp_path / "libraries.tar")} if how == "environment" else {}
@@ -109,6 +110,7 @@ def test_our_job_does_not_outlive_the_driver_on_their_cluster(aws, error):
     assert aws.terminated() == [False]
 
 
+@pytest.mark.slow
 def test_a_failed_step_leaves_their_cluster_alone(aws):
     aws.on_step = lambda *_: "FAILED"
     with pytest.raises(chains.SocialmrError, match="socialmr doctor"):
@@ -120,6 +122,7 @@ def test_a_failed_step_leaves_their_cluster_alone(aws):
     ("operation", "remedy"),
     [("TerminateJobFlows", "aws emr terminate-clusters"), ("CancelSteps", "yarn application")],
 )
+@pytest.mark.slow
 def test_what_could_not_be_ended_is_always_said(aws, capsys, operation, remedy):
     aws.on_step, aws.answers[operation] = press_ctrl_c, refusal("AccessDeniedException")
     with pytest.raises(KeyboardInterrupt):
@@ -145,6 +148,7 @@ def test_whatever_ends_the_driver(aws, tmp_path, ending):
         assert aws.terminated() == [True, True]
 
 
+@pytest.mark.slow
 def test_a_lost_answer_starts_no_second_cluster(aws):
     aws.answers["RunJobFlow"] = refusal("InternalServerError", 500)
     with pytest.raises(chains.SocialmrError, match="did not confirm"):
@@ -152,6 +156,7 @@ def test_a_lost_answer_starts_no_second_cluster(aws):
     assert len(aws.asked("RunJobFlow")) == 1
 
 
+@pytest.mark.slow
 def test_a_failed_bootstrap_is_explained(aws):
     change = {"Code": "BOOTSTRAP_FAILURE", "Message": "action 1 returned 1"}
     status = {"State": "TERMINATING", "StateChangeReason": change}

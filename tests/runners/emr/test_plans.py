@@ -52,12 +52,12 @@ def test_a_dry_run_calls_nothing(monkeypatch, capsys):
 @pytest.mark.parametrize(
     ("switches", "partitions", "container_mb"),
     [
-        ("", 4, 2528),
+        ("", 4, 2432),
         ("--instance-type=c5.xlarge --num-core-instances=3", 6, 2048),
         ("--instance-type=r5.4xlarge --num-core-instances=2", 32, 6944),
         ("--instance-type=r5.4xlarge --num-core-instances=20", 256, 6944),
-        ("--num-core-instances=1 --num-task-instances=2 --task-instance-type=m5.2xlarge", 20, 2528),
-        (f"--num-core-instances=5 -D{REDUCER}=5000", 10, 5000),
+        ("--num-core-instances=1 --num-task-instances=2 --task-instance-type=m5.2xlarge", 20, 2432),
+        (f"--num-core-instances=5 -D{REDUCER}=4900", 10, 4900),
     ],
 )
 def test_sizes(switches, partitions, container_mb):
@@ -173,7 +173,7 @@ def test_every_other_option_is_refused_by_name(tmp_path):
         ("--num-core-instances=-1", "0 or more"),
         ("--instance-type=m5", "like m5.xlarge"),
         ("--instance-type=c4.large", "too little memory"),
-        (f"-D{REDUCER}=20000", "at most 10137"),
+        (f"-D{REDUCER}=20000", "at most 9831"),
         (f"-D{REDUCER}=4g", "whole number"),
         ("--image-version=6.0.0", "emr-7.1.0 or later"),
         ("--image-version=7.5.0 --release-label=emr-7.6.0", "Keep one"),
