@@ -41,6 +41,8 @@ def _explained(cause: Exception, service: str) -> AwsError:
     error.code, advice = code_of(cause), ""
     if not error.code:
         advice = f" Check the network, --region and --{service}-endpoint."
+    elif error.code in ("SubscriptionRequiredException", "OptInRequired"):
+        advice = " Check that the account is fully activated, and not on AWS's free plan."
     elif error.is_denial:
         advice = " Ask for that permission: docs/emr.md lists all that a run needs."
     error.args = (f"{str(cause).rstrip('.')}.{advice}",)

@@ -13,7 +13,8 @@ _LIVE_STATES = ("STARTING", "BOOTSTRAPPING", "RUNNING", "WAITING")
 _ADVICE = {  # by the reason for which a cluster ended
     "BOOTSTRAP_FAILURE": "The nodes must reach PyPI, unless --environment ships the libraries. "
     "Check that, any --bootstrap of yours, and that their role can read --cloud-tmp-dir.",
-    "VALIDATION_ERROR": "Check the roles, the subnet and your EC2 quota: see docs/emr.md.",
+    "VALIDATION_ERROR": "Check the roles, the tags of the subnet and of its VPC, and your EC2 "
+    "quota: see docs/emr.md.",
 }
 _CHECK_NODES = "`socialmr doctor` with the same switches checks the nodes."
 # Twice, as a job that was being submitted appears late.

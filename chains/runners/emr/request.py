@@ -1,4 +1,4 @@
-"""The request for a new cluster."""
+"""The requests for a new cluster and for a step."""
 
 from typing import Any
 
@@ -12,6 +12,7 @@ from mr_jobs.storage.aws import new_session
 # AWS's current policy for EMR's role allows only what carries this.
 POLICY_TAG = {"Key": "for-use-with-amazon-emr-managed-policies", "Value": "true"}
 _IDLE_SECONDS = range(60, 7 * 24 * 3600 + 1)
+_MOST_STEP_CHARACTERS = 10_240
 
 
 def complete_request(request: dict[str, Any], options: dict[str, Any]) -> dict[str, Any]:
@@ -37,6 +38,17 @@ def complete_request(request: dict[str, Any], options: dict[str, Any]) -> dict[s
             "Ask for such a one, or start yours and pass --cluster-id."
         )
     return request
+
+
+def check_step(jar_step: dict[str, Any]) -> None:
+    words = [jar_step["Jar"], *jar_step["Args"]]
+    if len(" ".join(words)) > _MOST_STEP_CHARACTERS:
+        raise InputError(
+            f"EMR takes {_MOST_STEP_CHARACTERS} characters for a step. Pass fewer -D, --cmdenv "
+            "and files, or a shorter --cloud-tmp-dir."
+        )
+    if braced := [word for word in words if "}}" in word]:
+        raise InputError(f"EMR would drop the }}}} from {braced[0]}. Put a space between them.")
 
 
 def _check_shape(request: dict[str, Any]) -> None:

@@ -12,7 +12,7 @@ from chains.runners.emr import account, nodes, sizing
 from chains.runners.emr.aws import Aws, AwsError
 from chains.runners.emr.cluster import Cluster
 from chains.runners.emr.options import settle_options
-from chains.runners.emr.request import complete_request
+from chains.runners.emr.request import check_step, complete_request
 from chains.runners.interrupts import uninterrupted
 from chains.runners.mrjob_internals import TUNING, EmrStepByStep
 from chains.runners.mrjob_options import MrjobOptions
@@ -31,7 +31,6 @@ _ON_S3 = {
 }
 # All tasks of a node ask for its credentials at once, and botocore would wait one second, once.
 _PATIENCE = {"AWS_METADATA_SERVICE_NUM_ATTEMPTS": "5", "AWS_METADATA_SERVICE_TIMEOUT": "5"}
-_MOST_STEP_CHARACTERS = 10_240
 _TAGS = "mapreduce.job.tags"
 
 
@@ -121,11 +120,7 @@ class EmrRunner(StreamingRunner):
     def run(self, step: Submission, scratch: str, remember: Remember) -> None:
         self._streaming.aim_with(step, scratch, self.storage)
         jar_step, job_id = self._streaming.jar_step(), ""
-        if len(" ".join([jar_step["Jar"], *jar_step["Args"]])) > _MOST_STEP_CHARACTERS:
-            raise InputError(
-                f"EMR takes {_MOST_STEP_CHARACTERS} characters for a step. Pass fewer -D, --cmdenv "
-                "and files, or a shorter --cloud-tmp-dir."
-            )
+        check_step(jar_step)
         try:
             with uninterrupted():
                 cluster = Cluster(self._named, self._insist) if self._named else self._own_cluster()

@@ -45,6 +45,7 @@ def first_step(aws, *switches, **options):
         ("--hadoop-streaming-jar=absent.jar", "absent.jar, which an mrjob option names"),
         ("--s3-endpoint=not a host", "--s3-endpoint"),
         (f"-Da={'b' * 10_000}", "10240 characters"),
+        ("--cmdenv=A={{{{}}}}", "would drop the }} from A="),
     ],
     ids=lambda text: text[:24],
 )
@@ -70,7 +71,9 @@ def test_credentials(aws, monkeypatch):
     refused(aws, "absent.*AWS_PROFILE")
 
 
-def test_a_release_that_the_region_lacks(aws):
+def test_what_emr_does_not_offer(aws):
+    aws.answers["ListSupportedInstanceTypes"] = refusal("SubscriptionRequiredException")
+    refused(aws, "free plan")
     aws.answers["ListSupportedInstanceTypes"] = refusal("InvalidRequestException")
     refused(aws, "--release-label and --region")
 
@@ -183,7 +186,11 @@ _S3_ACTIONS = {
     "DeleteObject": "DeleteObject DeleteObjects",
     "ListBucket": "ListObjectsV2 HeadBucket",
 }
-_WITH_NO_CALL_OF_THEIR_OWN = {"iam:PassRole", "elasticmapreduce:AddTags"}
+_WITH_NO_CALL_OF_THEIR_OWN = {
+    "iam:PassRole",
+    "elasticmapreduce:AddTags",
+    "elasticmapreduce:PutAutoTerminationPolicy",
+}
 _ONLY_AFTER_A_FAULT = {"s3:AbortMultipartUpload"}
 
 
