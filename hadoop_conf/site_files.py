@@ -30,7 +30,8 @@ def write(state: State, layout: Layout) -> None:
     hosts = [f"127.0.0.1 localhost namenode {socket.gethostname()}"]
     hosts += [f"127.0.0.{number} 127.0.0.{number}" for number in numbers[1:]]
     (state.conf / "hosts").write_text("\n".join(hosts) + "\n")
-    (state.conf / "krb5.conf").write_text(_filled(_TEMPLATES / "krb5.conf", values))
+    for name in ("krb5.conf", "spark-defaults.conf"):
+        (state.conf / name).write_text(_filled(_TEMPLATES / name, values))
     runner = {"hadoop_bin": [str(state.client)], "hadoop_streaming_jar": str(state.streaming_jar)}
     mrjob_conf = json.dumps({"runners": {"hadoop": runner}}, indent=2)
     (state.root / "mrjob.conf").write_text(mrjob_conf + "\n")

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import IO
 
-from chains.calls.options import Inputs
+from chains.calls.options import Files
 from mr_jobs.errors import InputError
 from mr_jobs.reading import Source
 from mr_jobs.storage import COPY_BYTES, Entry, Storage, scheme_of
@@ -27,7 +27,7 @@ def to_uri(path: str | os.PathLike[str]) -> str:
     return text.rstrip("/") if scheme_of(text) else os.path.abspath(text)
 
 
-def find_files(inputs: Inputs, storage: Storage, spool: str) -> list[InputFile]:
+def find_files(inputs: Files, storage: Storage, spool: str) -> list[InputFile]:
     """Each named file once. Standard input and pipes are copied to the *spool* folder."""
     names = [inputs] if isinstance(inputs, str | os.PathLike) else inputs
     found: dict[str, InputFile] = {}

@@ -3,7 +3,7 @@
 import json
 import os
 from collections.abc import Mapping, Sequence
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Protocol
 
 from typing_extensions import TypedDict
 
@@ -15,13 +15,24 @@ MAX_PARTITIONS = 10_000
 _MANNER = ("overwrite", "resume", "progress", "mrjob_options", "environment", "dry_run")
 
 Path = str | os.PathLike[str]
-Inputs = Annotated[Path | Sequence[Path], Flag("files, folders, globs, -, hdfs://, s3://", "INPUT")]
+
+
+class Table(Protocol):
+    """A DataFrame."""
+
+    @property
+    def columns(self) -> Any: ...
+
+
+_INPUT = Flag("files, folders, globs, -, hdfs://, s3://", "INPUT")
+Files = Annotated[Path | Sequence[Path], _INPUT]
+Inputs = Annotated[Path | Sequence[Path] | Table, _INPUT]
 Output = Annotated[Path | None, Flag("the folder for the result", "DIR", names=("-o", "--output"))]
 
 
 class RunOptions(TypedDict, total=False):
     runner: Annotated[
-        Literal["inline", "local", "hadoop", "emr"] | None,
+        Literal["inline", "local", "hadoop", "emr", "spark"] | None,
         Flag("where to run (default: this machine, on all cores)", names=("-r", "--runner")),
     ]
     partitions: Annotated[

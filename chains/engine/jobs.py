@@ -2,6 +2,7 @@
 
 import contextlib
 import secrets
+import time
 from collections.abc import Sequence
 
 from chains.engine.job_output import JobOutput
@@ -61,7 +62,7 @@ class Jobs:
             self.resumed += 1
             return finished
         self._runner.progress.begin(number + 1, schedule.label)
-        storage, earlier = self._runner.storage, schedule.earlier_jobs()
+        storage, earlier, started = self._runner.storage, schedule.earlier_jobs(), time.monotonic()
         try:
             finished = self._submit(number, schedule, turns)
         except Exception:  # perhaps only because a part was missing
@@ -70,6 +71,8 @@ class Jobs:
             raise
         check_whole(earlier, storage)  # only now is it sure that the job had all of it
         journal.record(number, finished)
+        working = max(report["milliseconds"] for report in finished.reports) / 1000
+        self._runner.note_job(time.monotonic() - started - working)
         return finished
 
     def _submit(self, number: int, schedule: Schedule, turns: list[Turn]) -> FinishedJob:

@@ -14,6 +14,7 @@ from chains.engine.chain import Chain
 from chains.output.destination import Destination
 from chains.output.result import Result
 from chains.output.workspace import Workspace
+from chains.runners.choose import runner_of
 from chains.version import VERSION
 from mr_jobs import programs
 from mr_jobs.errors import InputError, SocialmrError
@@ -28,8 +29,14 @@ def open_chain(command: str, arguments: Mapping[str, Any], **renamed: Any) -> It
     own = {name: arguments[name] for name in COMMANDS[command].parameters if name in arguments}
     options = {**arguments["options"], **own, **renamed}
     inputs, output = options.pop("inputs"), options.pop("output")
-    named = {"inputs": inputs} | {name: options[name] for name in _FILES if options.get(name)}
+    table = None if _is_paths(inputs) else inputs
+    named = {"inputs": inputs if table is None else ()}
+    named |= {name: options[name] for name in _FILES if options.get(name)}
     paths = [to_uri(path) for given in (*named.values(), output or ()) for path in _listed(given)]
+    if table is not None:
+        options["runner"] = options.get("runner") or runner_of(table)
+    if options.get("resume") and table is not None:
+        raise InputError("Nothing tells whether a table has changed. To resume, name its files.")
     if output == "":
         raise InputError("The output's name is empty. Name a folder, or leave out -o.")
     if options.get("resume") and not output:
@@ -44,7 +51,11 @@ def open_chain(command: str, arguments: Mapping[str, Any], **renamed: Any) -> It
         spool = chain.spool = os.path.realpath(stack.enter_context(chain.runner.temporary_folder()))
         if options.get("dry_run"):
             raise EarlyResult(_plan(chain))
+        stack.callback(chain.runner.stop)
         chain.runner.check()
+        if table is not None:
+            named["inputs"], how = stack.enter_context(chain.runner.store_table(table, spool))
+            options |= how
         every_file = _find_sources(chain, named, spool)
         uri = to_uri(output or f"{spool}/result")
         destination = Destination(uri, chain.storage, options.get("overwrite", False))
@@ -77,6 +88,10 @@ def _find_sources(chain: Chain, named: dict[str, Any], spool: str) -> list[Input
             chain.input_name = files[0].source.name + (" and the rest" if files[1:] else "")
         every_file += files
     return every_file
+
+
+def _is_paths(inputs: Any) -> bool:
+    return isinstance(inputs, str | os.PathLike) or not hasattr(inputs, "columns")
 
 
 def _listed(given: Any) -> Sequence[Any]:

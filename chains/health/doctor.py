@@ -18,7 +18,7 @@ _MOST_TASKS = 16
 
 class DoctorOptions(TypedDict, total=False):
     runner: Annotated[
-        Literal["inline", "local", "hadoop", "emr"] | None,
+        Literal["inline", "local", "hadoop", "emr", "spark"] | None,
         Flag("what to check (default: this machine)", names=("-r", "--runner")),
     ]
     environment: Annotated[str | None, Flag("check with this archive of libraries", "FILE")]

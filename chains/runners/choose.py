@@ -30,12 +30,19 @@ def choose_runner(options: Mapping[str, Any], uris: list[str], progress: Progres
     runner = _make_runner(options, mrjob, uris, progress)
     used = _EVERYWHERE
     if not isinstance(runner, MachineRunner):
-        used = used | known_to(runner.name) - _NEVER_USED
+        of_spark = {name for name in known_to("spark") if name.startswith("spark")}
+        idle = _NEVER_USED if runner.name == "spark" else _NEVER_USED | of_spark
+        used = used | known_to(runner.name) - idle
     elif runner.name == "local":
         used = used | {"num_cores"}
     if unused := sorted(map(flag_of, mrjob.given.keys() - used)):
         runner.notes.append(f"With -r {runner.name}, {', '.join(unused)} had no effect.")
     return runner
+
+
+def runner_of(table: object) -> str | None:
+    """The one that holds a table already."""
+    return "spark" if type(table).__module__.startswith("pyspark.") else None
 
 
 def _make_runner(
@@ -48,6 +55,13 @@ def _make_runner(
         from chains.runners.emr.runner import EmrRunner
 
         return EmrRunner(mrjob, uris, environment, progress)
+    if name == "spark":
+        from chains.runners.spark.runner import SparkRunner
+
+        def reach(folder: str) -> Storage:
+            return storage_for([*uris, folder], words)
+
+        return SparkRunner(mrjob.for_runner("spark"), reach, environment, progress)
     storage = storage_for([*uris, "hdfs://"] if name == "hadoop" else uris, words)
     if name == "hadoop":
         from chains.runners.hadoop import HadoopRunner

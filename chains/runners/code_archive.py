@@ -17,7 +17,7 @@ def write_code_archive(path: str, with_boto3: bool) -> None:
     from mr_jobs.storage.jvm import SHIPPED_JAR, py4j_jar  # slow, for a small command
 
     with tarfile.open(path, "w:gz", compresslevel=1, dereference=True) as archive:
-        archive.add(py4j_jar(), f"py4j/{SHIPPED_JAR}")
+        archive.add(py4j_jar(), f"mr_jobs/storage/{SHIPPED_JAR}")
         for package in map(importlib.import_module, _PACKAGES):
             folder = Path(package.__path__[0])
             for file in sorted(folder.rglob("*")):

@@ -2,9 +2,7 @@
 
 import contextlib
 import functools
-import posixpath
 import re
-import secrets
 import subprocess
 import threading
 import time
@@ -16,7 +14,7 @@ from mrjob.hadoop import HadoopJobRunner
 
 from chains.calls import Progress
 from chains.runners import yarn
-from chains.runners.hadoop_client import streaming_jar_beside
+from chains.runners.hadoop_client import streaming_jar_beside, work_folder
 from chains.runners.hadoop_failure import explain_failure
 from chains.runners.mrjob_internals import TUNING, HadoopStepByStep
 from chains.runners.room import Room
@@ -32,6 +30,10 @@ _JOB_ID = re.compile(r"(?:Submitting tokens for job|Running job): (job_\w+)")
 _PERCENT = re.compile(r"map \d+% reduce \d+%")
 _SUBMISSION_SECONDS = 20
 _HEALTH_SECONDS = 15
+_TRY_SPARK = (
+    "Most of the time so far went on starting jobs. If the cluster allows Spark, "
+    "`-r spark --spark-master yarn` runs the same jobs in one application."
+)
 _NO_NODES = (
     "YARN has no healthy node, so no job can run. Most often their disks are full: see "
     "`yarn node -list -all`. Then repeat with --resume."
@@ -54,6 +56,8 @@ class HadoopRunner(StreamingRunner):
         super().__init__(options, storage, progress)
         self.hdfs = cast(HdfsStore, storage.store("hdfs:///"))
         self._ask_yarn = Caller("YARN", storage.hadoop_bin)
+        self._idle_seconds: list[float] = []
+        self._has_advised = False
         self._files = self.temporary_folder()
         options = {"hadoop_streaming_jar": streaming_jar_beside(storage.hadoop_bin)} | options
         options["hadoop_bin"] = storage.hadoop_bin
@@ -75,15 +79,7 @@ class HadoopRunner(StreamingRunner):
         return facts | super().describe()
 
     def check(self) -> None:
-        root = self.scratch_root("")
-        try:
-            self.hdfs.create(probe := f"{root}/socialmr-{secrets.token_hex(6)}", b"")
-        except PermissionError as error:
-            raise InputError(
-                f"You cannot write to {root} ({error.strerror}). Ask for a home folder on HDFS, "
-                "or name a folder for intermediate data with --hadoop-tmp-dir."
-            ) from None
-        self.hdfs.remove(probe)
+        self.check_work_folder("--hadoop-tmp-dir")
         if not self._streaming.get_hadoop_streaming_jar():
             raise InputError("Hadoop's streaming jar was not found. Pass --hadoop-streaming-jar.")
         if not self.room.nodes:
@@ -91,10 +87,7 @@ class HadoopRunner(StreamingRunner):
         self._streaming.tuning = self.hdfs.call("hdfs:///", self._tuning)
 
     def scratch_root(self, workspace: str) -> str:
-        root = self.options.get("hadoop_tmp_dir", "tmp").rstrip("/")
-        if not scheme_of(root):
-            root = f"hdfs://{root}" if root[:1] == "/" else posixpath.join(self.hdfs.home(), root)
-        return self.hdfs.qualified(root)
+        return work_folder(self.hdfs, self.options.get("hadoop_tmp_dir", "tmp"))
 
     def reaches(self, uri: str) -> bool:
         if scheme_of(uri) != "hdfs":
@@ -134,6 +127,18 @@ class HadoopRunner(StreamingRunner):
             with contextlib.suppress(OSError, SocialmrError):  # it may be long gone
                 ask_once = Caller("YARN", self.storage.hadoop_bin)
                 ask_once(job_id, lambda jvm: yarn.kill_job(jvm, job_id))
+
+    def note_job(self, idle_seconds: float) -> None:
+        """The least time that a job has spent outside its reducers' work is what a start costs."""
+        self._idle_seconds.append(idle_seconds)
+        starting = min(self._idle_seconds) * len(self._idle_seconds)
+        if (
+            not self._has_advised
+            and self._idle_seconds[1:]
+            and starting > self.progress.seconds / 2
+        ):
+            self._has_advised = True
+            self.progress.say(_TRY_SPARK)
 
     def stop(self) -> None:
         self._files.cleanup()

@@ -2,13 +2,18 @@
 
 import contextlib
 import os
+import posixpath
 import shlex
 import shutil
 import sys
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from mr_jobs.errors import InputError
+from mr_jobs.storage import scheme_of
+
+if TYPE_CHECKING:
+    from mr_jobs.storage.hdfs import HdfsStore
 
 _CHECKOUT = Path(__file__).resolve().parents[2]
 
@@ -41,3 +46,11 @@ def streaming_jar_beside(hadoop_bin: list[str]) -> str | None:
     home = Path(hadoop_bin[0]).resolve().parent.parent
     jars = [*home.glob("hadoop-streaming.jar"), *home.glob("share/*/tools/lib/hadoop-streaming*")]
     return str(min(jars, key=lambda jar: len(jar.name))) if jars else None
+
+
+def work_folder(hdfs: "HdfsStore", named: str) -> str:
+    """As in mrjob, a relative one is in the user's home."""
+    root = named.rstrip("/")
+    if not scheme_of(root):
+        root = f"hdfs://{root}" if root[:1] == "/" else posixpath.join(hdfs.home(), root)
+    return hdfs.qualified(root)

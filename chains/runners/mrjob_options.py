@@ -17,10 +17,16 @@ _RUNNERS = {
     "hadoop": "mrjob.hadoop:HadoopJobRunner",
     "emr": "mrjob.emr:EMRJobRunner",
 }
+_OF_SPARK = {
+    "spark_master", "spark_tmp_dir", "spark_args", "spark_deploy_mode", "jobconf", "cmdenv",
+    "python_bin", "task_python_bin", "hadoop_tmp_dir",
+}  # fmt: skip
 
 
 def known_to(alias: str) -> set[str]:
     """The options of one of mrjob's runners, which is imported only now."""
+    if alias == "spark":  # ours builds on none of mrjob's
+        return _OF_SPARK
     return set(pkgutil.resolve_name(_RUNNERS[alias]).OPT_NAMES)
 
 
@@ -53,7 +59,8 @@ class MrjobOptions:
         defaults, self.conf_paths = vars(MRJob([]).options), parsed.pop("conf_paths")
         self.given = {name: value for name, value in parsed.items() if value != defaults[name]}
         for name in self.given.keys() - {"quiet", "verbose"}:
-            if "spark" in name or not any(name in known_to(alias) for alias in _RUNNERS):
+            is_known = "spark" not in name and any(name in known_to(alias) for alias in _RUNNERS)
+            if not is_known and name not in _OF_SPARK:
                 raise InputError(f"No runner of socialmr has a use for {flag_of(name)}. Drop it.")
 
     def for_runner(self, alias: str) -> dict[str, Any]:

@@ -1,9 +1,11 @@
 """What a chain asks of the place where its jobs run."""
 
 import os
+import secrets
 import tempfile
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager
 from typing import Any, NamedTuple
 
 from chains.calls import InputError, Progress
@@ -38,6 +40,11 @@ class Submission(NamedTuple):
         return self.spec.partitions
 
 
+class StoredTable(NamedTuple):
+    folder: str
+    options: dict[str, Any]  # with which its files are read
+
+
 class Runner(ABC):
     name: str
     cores: int  # of this machine, where the jobs run on it
@@ -68,6 +75,27 @@ class Runner(ABC):
 
     def check(self) -> None:  # noqa: B027
         """Refuse early if jobs could not run."""
+
+    def check_work_folder(self, flag: str) -> None:
+        root = self.scratch_root("")
+        store, probe = self.storage.store(root), f"{root}/socialmr-{secrets.token_hex(6)}"
+        try:
+            store.create(probe, b"")
+        except PermissionError as error:
+            raise InputError(
+                f"You cannot write to {root} ({error.strerror}). Ask for a home folder on HDFS, "
+                f"or name a folder for intermediate data with {flag}."
+            ) from None
+        store.remove(probe)
+
+    def note_job(self, idle_seconds: float) -> None:  # noqa: B027
+        """Hears how long each job took beyond the work of its slowest reducer."""
+
+    def store_table(self, table: Any, spool: str) -> AbstractContextManager[StoredTable]:
+        """For input that is no path."""
+        raise InputError(
+            f"With -r {self.name}, the input cannot be a {type(table).__name__}. Name its files."
+        )
 
     def stop(self) -> None:  # noqa: B027
         """End whatever this runner started."""

@@ -3,13 +3,13 @@
 import pathlib
 from typing import Annotated, Any
 
-from chains.calls import Flag, InputError, Inputs, Path, Unpack, command
+from chains.calls import Files, Flag, InputError, Path, Unpack, command
 from chains.stance.pairs import PairOptions, read_pairs
 
 
 @command("socialmr stance evaluate data/stance-pairs.csv", name="stance evaluate")
 def stance_evaluate(
-    inputs: Inputs,
+    inputs: Files,
     *,
     model: Annotated[Path | None, Flag("a trained model (default: built-in)", "FILE")] = None,
     min_confidence: Annotated[float, Flag("take weaker labels as none", "P", low=0, high=1)] = 0.0,

@@ -7,7 +7,7 @@ from typing import Annotated, NamedTuple
 
 from typing_extensions import TypedDict
 
-from chains.calls import Flag, InputError, Inputs
+from chains.calls import Files, Flag, InputError
 from chains.calls.inputs import find_files
 from mr_jobs.reading import BadRow, Sample, Split, Text, check_decoded, shown, unpack
 from mr_jobs.reading.delimiters import best_cut, split_fields, without_empty_end
@@ -57,7 +57,7 @@ class _Header:
     positions: dict[str, int]  # of each field of `Pair` that has a column
 
 
-def read_pairs(inputs: Inputs, options: PairOptions) -> Reading:
+def read_pairs(inputs: Files, options: PairOptions) -> Reading:
     reading, storage, meanings = Reading(), Storage(), _label_meanings(options)
     with tempfile.TemporaryDirectory() as spool:
         files = find_files(inputs, storage, spool)

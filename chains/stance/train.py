@@ -6,14 +6,14 @@ Every command imports this module, so the work is imported only when it is calle
 import os
 from typing import Annotated, Any
 
-from chains.calls import Flag, Inputs, Path, Unpack, command, needs_extra
+from chains.calls import Files, Flag, Path, Unpack, command, needs_extra
 from chains.output.new_file import new_file_of_kind
 from chains.stance.pairs import PairOptions, read_pairs
 
 
 @command("socialmr stance train data/stance-pairs.csv --model stance.json", name="stance train")
 def stance_train(
-    inputs: Inputs,
+    inputs: Files,
     *,
     model: Annotated[Path, Flag("the model file to write", "FILE")],
     folds: Annotated[int, Flag("parts for cross-validation", "N", low=2, high=100)] = 5,

@@ -86,6 +86,11 @@ class BlockProtocol:
         return b"\t".join((routed, value.kind.encode(), place, value.payload))
 
 
+def addressee(line: bytes) -> int | None:
+    """The partition that a line of a job's output is sent to, if any."""
+    return int(line[: line.index(b".")]) if line[:1].isdigit() else None
+
+
 @functools.cache
 def routing_key(partition: int, partitions: int) -> bytes:
     """A key that Hadoop's hash partitioner sends to the reducer of the same number.

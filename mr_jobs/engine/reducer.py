@@ -8,6 +8,7 @@ waited for, and the next one follows at once.
 import contextlib
 import functools
 import itertools
+import time
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from typing import IO, Any
@@ -22,7 +23,7 @@ from mr_jobs.engine.kernel_cache import KernelCache
 from mr_jobs.engine.partition import Partition
 from mr_jobs.engine.protocol import KEPT, REPORT, ROWS, Block, BlockProtocol, Origin, Record
 from mr_jobs.engine.step import ContractError
-from mr_jobs.engine.task import JobSpec, Turn
+from mr_jobs.engine.task import JobSpec, OpenPart, Turn
 from mr_jobs.errors import PassingFault, SocialmrError
 from mr_jobs.storage import Storage
 
@@ -39,9 +40,10 @@ def whereabouts_line(partition: int, partitions: int, kept: list[list[Any]]) -> 
 
 
 def reduce_lines(
-    spec: JobSpec, lines: Iterable[bytes], set_status: SetStatus
+    spec: JobSpec, lines: Iterable[bytes], set_status: SetStatus, open_part: OpenPart | None
 ) -> Iterator[tuple[int, bytes]]:
     storage = Storage(**spec.storage)
+    open_part = open_part or (lambda part, start: storage.store(part).open(part, start))
     if spec.kernels:
         Kernel.cache = KernelCache(spec.kernels, storage.store(spec.kernels))
     protocol, position, reports = BlockProtocol(spec.partitions), 0, []
@@ -50,8 +52,9 @@ def reduce_lines(
             continue
         kept: dict[tuple[int, str], list[int]] = {}
         shuffled = set()
-        with contextlib.closing(_Reducer(spec, number, storage, set_status)) as reducer:
+        with contextlib.closing(_Reducer(spec, number, open_part, set_status)) as reducer:
             received = sum(reducer.receive(block) for _, block in records)
+            started = time.monotonic()
             for key, value in itertools.chain.from_iterable(map(reducer.take, spec.turns)):
                 line = protocol.write(key, value)
                 start, position = position, position + len(line) + 1
@@ -61,15 +64,18 @@ def reduce_lines(
                     shuffled.add((value.origin.tag, value.kind))
                 yield key, line
         report = {"partition": number, "received_bytes": received, "turns": reducer.figures}
+        report["milliseconds"] = round(1000 * (time.monotonic() - started))
         stretches = [[*table, *stretch] for table, stretch in kept.items()]
         reports.append(report | {"kept": stretches, "shuffled": sorted(shuffled)})
     yield REPORT, protocol.write(REPORT, reports)  # because Hadoop and EMR can lose counters
 
 
 class _Reducer:
-    def __init__(self, spec: JobSpec, number: int, storage: Storage, set_status: SetStatus) -> None:
+    def __init__(
+        self, spec: JobSpec, number: int, open_part: OpenPart, set_status: SetStatus
+    ) -> None:
         self._spec, self._number, self._set_status = spec, number, set_status
-        self._storage = storage
+        self._open_part = open_part
         self._wanted = {tag for turn in spec.turns for tag in (*turn.consumed, *turn.lasting)}
         self._inboxes: dict[int, Inbox] = defaultdict(Inbox)
         self._spent: list[Inbox] = []  # what the running step consumes
@@ -127,7 +133,7 @@ class _Reducer:
 
     def _kept_blocks(self, part: str, tag: int, kind: str, start: int, end: int) -> Iterator[Block]:
         protocol = BlockProtocol(self._spec.partitions)
-        with self._storage.store(part).open(part, start) as stored:
+        with self._open_part(part, start) as stored:
             for key, block in map(protocol.read, _lines_of(stored, end - start, part)):
                 if key == KEPT and (block.origin.tag, block.kind) == (tag, kind):
                     yield block

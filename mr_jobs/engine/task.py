@@ -21,7 +21,7 @@ import traceback
 import zlib
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import IO, Any, NamedTuple
 
 from mr_jobs import errors
 from mr_jobs.errors import NO_DISK, NO_MEMORY, OTHER_FAULT, InputError, PassingFault, SocialmrError
@@ -31,6 +31,8 @@ if sys.version_info < (3, 10):  # noqa: UP036  (a node's Python, so this file ke
 
 from mr_jobs.programs import load_program
 from mr_jobs.tuning import tune_process
+
+OpenPart = Callable[[str, int], IO[bytes]]  # an earlier part, from an offset
 
 FAILURE_PREFIX = b"!\t"  # sorts before every other key
 _EXIT_STATUS = {errno.ENOMEM: NO_MEMORY, errno.ENOSPC: NO_DISK, errno.EDQUOT: NO_DISK}
@@ -80,13 +82,17 @@ class JobSpec(NamedTuple):
 
 
 def run_task(
-    spec: JobSpec, phase: str, lines: Iterable[bytes], set_status: Callable[[str], None]
+    spec: JobSpec,
+    phase: str,
+    lines: Iterable[bytes],
+    set_status: Callable[[str], None],
+    open_part: "OpenPart | None" = None,
 ) -> Iterator[tuple[int, bytes]]:
     """Feed lines to a mapper or reducer; yield each line that it writes, with its key."""
     if phase == "reducer":
         from mr_jobs.engine.reducer import reduce_lines  # needs NumPy
 
-        yield from reduce_lines(spec, lines, set_status)
+        yield from reduce_lines(spec, lines, set_status, open_part)
         return
     job = spec.turns[0].make_job()
     _, write = job.pick_protocols(0, phase)
@@ -104,13 +110,19 @@ class _EarlierFailure(Exception):
     """A mapper failed, so there is nothing to reduce."""
 
 
-def main(word: str, phase: str) -> None:
-    threading.Thread(target=_keep_alive, daemon=True).start()
+def attempt_task(
+    word: str,
+    phase: str,
+    given: Iterator[bytes],
+    is_retried: bool,
+    set_status: Callable[[str], None],
+    open_part: "OpenPart | None" = None,
+) -> Iterator[tuple[int, bytes]]:
+    """`run_task`, with a failure as the last line. It raises only what a retry may mend."""
     failures: list[bytes] = []
-    output, sys.stdout = sys.stdout.buffer, sys.stderr  # a program's `print` must not reach a part
 
     def lines() -> Iterator[bytes]:
-        for line in sys.stdin.buffer:
+        for line in given:
             if line.startswith(FAILURE_PREFIX):
                 failures.append(line.rstrip())
             elif not failures:
@@ -121,22 +133,31 @@ def main(word: str, phase: str) -> None:
     try:
         tune_process()
         spec = JobSpec.from_word(Path(word).read_text() if word.endswith(".spec") else word)
-        given = lines() if phase == "reducer" else sys.stdin.buffer  # a user's row is no failure
-        for _, line in run_task(spec, phase, given, _set_status):
-            output.writelines((line, b"\n"))
+        taken = lines() if phase == "reducer" else given  # a user's row is no failure
+        yield from run_task(spec, phase, taken, set_status, open_part)
     except _EarlierFailure:
         pass
     except Exception as error:
-        status = _status_if_passing(error)
-        if status and "mapreduce_task_attempt_id" in os.environ:
-            traceback.print_exc()
-            sys.exit(status)
+        if is_retried and _status_if_passing(error):
+            raise
         failures.append(_failure_line(error, phase))
-    unread = [line.rstrip() for line in sys.stdin.buffer if line.startswith(FAILURE_PREFIX)]
+    unread = [line.rstrip() for line in given if line.startswith(FAILURE_PREFIX)]
     failures += unread if phase == "reducer" else []
     if failures:
-        output.write(min(failures, key=lambda line: json.loads(line[2:])) + b"\n")
-    output.flush()
+        yield 0, min(failures, key=lambda line: json.loads(line[2:]))
+
+
+def main(word: str, phase: str) -> None:
+    threading.Thread(target=_keep_alive, daemon=True).start()
+    output, sys.stdout = sys.stdout.buffer, sys.stderr  # a program's `print` must not reach a part
+    is_retried = "mapreduce_task_attempt_id" in os.environ
+    try:
+        for _, line in attempt_task(word, phase, sys.stdin.buffer, is_retried, _set_status):
+            output.writelines((line, b"\n"))
+        output.flush()
+    except Exception as error:
+        traceback.print_exc()
+        sys.exit(_status_if_passing(error) or 1)
 
 
 def _failure_line(error: Exception, phase: str) -> bytes:

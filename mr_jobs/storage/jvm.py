@@ -17,13 +17,12 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-import py4j
 from py4j.java_gateway import GatewayClient, GatewayParameters, JavaClass, JavaGateway
 from py4j.protocol import Py4JError, Py4JJavaError
 
 from mr_jobs.errors import SocialmrError
 
-SHIPPED_JAR = "py4j.jar"  # in Py4J's own folder, as it reaches a task
+SHIPPED_JAR = "py4j.jar"  # beside this file, as it reaches a task
 _SERVER = ["py4j.GatewayServer", "--die-on-broken-pipe", "--enable-auth", "0"]
 # A container's limit counts reserved address space too.
 _SMALL = ["-Xmx128m", "-XX:CompressedClassSpaceSize=64m", "-XX:ReservedCodeCacheSize=48m"]
@@ -121,7 +120,7 @@ def java_errors() -> Iterator[None]:
 
 
 def py4j_jar() -> str:
-    if (shipped := Path(py4j.__file__).with_name(SHIPPED_JAR)).exists():
+    if (shipped := Path(__file__).with_name(SHIPPED_JAR)).exists():
         return str(shipped)
     files = importlib.metadata.files("py4j") or ()
     return next(os.path.normpath(file.locate()) for file in files if file.suffix == ".jar")

@@ -1,0 +1,1 @@
+"""Spark. pyspark is an extra, so only `application.py` imports it, and only when asked."""
