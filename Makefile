@@ -9,7 +9,7 @@ SAMPLE = data/friends.tsv
 ANALYSES = load neighbors degree triangles clustering pagerank components communities cliques \
 	recommend profile impact cascade influencers seeds discussions distances defeaters
 
-.PHONY: help demo test test-slow test-cluster test-cluster-slow test-kerberos test-emr test-services lint data bench clean $(ANALYSES) \
+.PHONY: help demo test test-slow test-spark test-cluster test-cluster-slow test-kerberos test-emr test-services lint data bench clean $(ANALYSES) \
 	cluster-up cluster-status cluster-down services-up services-down
 
 help: ## List the targets
@@ -42,13 +42,16 @@ test: $(VENV)/installed-test ## Run the tests that need no Java
 	$(BIN)/pytest -q -n auto --dist worksteal
 
 test-slow: $(VENV)/installed-test ## Run the larger checks, and install on each Python that is here
-	$(BIN)/pytest -q -n auto --dist worksteal -m 'slow and not cluster'
+	$(BIN)/pytest -q -n auto --dist worksteal -m 'slow and not (cluster or spark)'
 
-test-cluster: $(VENV)/installed-test ## Run analyses and faults on three YARN nodes
+test-spark: $(VENV)/installed-test $(VENV)/installed-spark ## Run every command on Spark, on this machine (SLOW=1 for more; needs Java)
+	$(BIN)/pytest -q -n 2 --dist loadfile -m 'spark$(if $(SLOW),, and not slow)' tests/runners/spark
+
+test-cluster: $(VENV)/installed-test $(VENV)/installed-spark ## Run analyses and faults on three YARN nodes
 	$(MAKE) cluster-up NODES=3
 	$(BIN)/pytest -q -n 3 --dist worksteal -m 'cluster and not (slow or alone or kerberos)' tests/cluster
 
-test-cluster-slow: $(VENV)/installed-test ## Run the other analyses there, then kill daemons under chains
+test-cluster-slow: $(VENV)/installed-test $(VENV)/installed-spark ## Run the other analyses there, then kill daemons under chains
 	$(MAKE) cluster-up NODES=3
 	$(BIN)/pytest -q -n 3 --dist worksteal -m 'cluster and slow' tests/cluster
 	$(BIN)/pytest -q -m alone tests/cluster

@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -90,6 +90,7 @@ _SPARK = {**EXACT, "pagerank": agreement.ranks_without_sinks}
 PEERS = {
     peer.name: peer
     for peer in (
+        replace(ours(None, ["-r", "spark"]), name="spark"),  # socialmr again
         _library("scipy", EXACT),
         _library("networkit", _BUT_COMMUNITIES),
         _library("igraph", {**_BUT_COMMUNITIES, "pagerank": agreement.converged_ranks}),

@@ -1,4 +1,4 @@
-"""socialmr, its last release and GraphX on the cluster of `make cluster-up`.
+"""socialmr on Spark and on Streaming, its last release and GraphX, on the cluster of `make cluster-up`.
 
 All read one file on HDFS and write their rows there, in containers of the same size.
 """
@@ -12,17 +12,17 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from benchmarks import ROOT, WORK, agreement
-from benchmarks.contenders import EXACT, Contender, Outcome
+from benchmarks.contenders import EXACT, TASKS, Contender, Outcome
 from benchmarks.contest import COLUMNS, Contest
 from benchmarks.graphs import SIZES, rmat_file
 from benchmarks.measure import Command, CommandError, Table, run
-from benchmarks.peers import spark
+from benchmarks.peers import PAGERANK_STEPS, spark
 from hadoop_conf.state import State
 
 RELEASE = "8ea9d43"
 FOLDER = "hdfs:///tmp/socialmr-benchmarks"
-CHECKS = {task: EXACT[task] for task in ("converged", "triangles", "components")}
-SYSTEMS = ("socialmr", "split", "release", "graphx")
+CHECKS = {task: EXACT[task] for task in ("pagerank", "converged", "triangles", "components")}
+SYSTEMS = ("spark", "spark_split", "socialmr", "split", "release", "graphx")
 
 STATE = State.from_environment()
 
@@ -36,7 +36,7 @@ def main(argv: list[str]) -> int:
         nargs="+",
         choices=SYSTEMS,
         default=list(SYSTEMS),
-        help="split is socialmr on as many partitions as the others get",
+        help="socialmr is on Streaming; a split one has as many partitions as the peers get",
     )
     parser.add_argument("--containers", type=int, default=2, help="that fit at once (2)")
     parser.add_argument("--container-mb", type=int, default=5120, help="for each (5120)")
@@ -67,14 +67,23 @@ class Cluster:
     container_mb: int
 
     def socialmr(self, task: str, edges: Path, output: str) -> Command:
-        name = "pagerank" if task == "converged" else task
-        command: list[str | Path] = [sys.executable, "-m", "chains", name, _uploaded(edges)]
+        words = TASKS.get(task, ["pagerank"])
+        command: list[str | int | Path] = [sys.executable, "-m", "chains", *words, _uploaded(edges)]
         for phase in ("map", "reduce"):
             command += ["-D", f"mapreduce.{phase}.memory.mb={self.container_mb}"]
         return [*command, "-o", output, "--json", "-r", "hadoop", "-c", STATE.root / "mrjob.conf"]
 
     def split(self, task: str, edges: Path, output: str) -> Command:
         return [*self.socialmr(task, edges, output), "--partitions", self._partitions(edges)]
+
+    def spark(self, task: str, edges: Path, output: str) -> Command:
+        """As for GraphX, Spark's jars are on HDFS already."""
+        jars = f"spark.yarn.archive={_uploaded(spark.jars_archive())}"
+        switches = ["-r", "spark", "--spark-master", "yarn", "-D", jars]
+        return [*self.socialmr(task, edges, output), *switches]
+
+    def spark_split(self, task: str, edges: Path, output: str) -> Command:
+        return [*self.spark(task, edges, output), "--partitions", self._partitions(edges)]
 
     def release(self, task: str, edges: Path, output: str) -> Command:
         if not (checkout := WORK / RELEASE).exists():
@@ -84,7 +93,7 @@ class Cluster:
         return ["env", "-C", checkout, cluster, *self.split(task, edges, output)]
 
     def graphx(self, task: str, edges: Path, output: str) -> Command:
-        steps = agreement.steps_without_sinks(edges) if task == "converged" else 0
+        steps = agreement.steps_without_sinks(edges) if task == "converged" else PAGERANK_STEPS
         name = "pagerank" if task == "converged" else task
         place = spark.Yarn(STATE.root / "conf", self.containers, self.container_mb)
         arguments: Command = [name, _uploaded(edges), output, steps, self._partitions(edges)]
@@ -106,7 +115,8 @@ def _on_hdfs(name: str, command: Callable[[str, Path, str], Command]) -> Contend
         _hdfs("-get", there, output)
         return result, {} if name == "graphx" else json.loads(result.stdout)
 
-    return Contender(name, solve, CHECKS)
+    own_formula = {"pagerank": agreement.ranks_without_sinks} if name == "graphx" else {}
+    return Contender(name, solve, CHECKS | own_formula)
 
 
 def _uploaded(file: Path) -> str:

@@ -5,11 +5,10 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from chains.calls import InputError, Progress
-from chains.runners.hadoop_client import find_client
 from chains.runners.machine import MachineRunner, usable_cores
 from chains.runners.mrjob_options import MrjobOptions, flag_of, known_to
 from chains.runners.runner import Runner
-from mr_jobs.storage import Storage, scheme_of
+from mr_jobs.storage import Storage
 
 # These shape a task's own process, so they need mrjob's local runner, which starts one per task.
 _TASK_PROCESS_OPTIONS = {
@@ -58,11 +57,8 @@ def _make_runner(
     if name == "spark":
         from chains.runners.spark.runner import SparkRunner
 
-        def reach(folder: str) -> Storage:
-            return storage_for([*uris, folder], words)
-
-        return SparkRunner(mrjob.for_runner("spark"), reach, environment, progress)
-    storage = storage_for([*uris, "hdfs://"] if name == "hadoop" else uris, words)
+        return SparkRunner(mrjob, uris, environment, progress)
+    storage = mrjob.storage([*uris, "hdfs://"] if name == "hadoop" else uris)
     if name == "hadoop":
         from chains.runners.hadoop import HadoopRunner
 
@@ -79,10 +75,4 @@ def _make_runner(
 
 
 def storage_for(uris: Sequence[str], mrjob_options: Sequence[str]) -> Storage:
-    schemes = set(map(scheme_of, uris))
-    mrjob = MrjobOptions(mrjob_options)
-    storage = Storage(find_client(mrjob.for_runner("hadoop"))) if "hdfs" in schemes else Storage()
-    if "s3" in schemes:
-        aws = mrjob.for_runner("emr")
-        storage.s3_endpoint, storage.s3_region = aws.get("s3_endpoint"), aws.get("region")
-    return storage
+    return MrjobOptions(mrjob_options).storage(uris)

@@ -8,9 +8,17 @@ import tarfile
 from collections.abc import Iterable
 from pathlib import Path
 
+from mr_jobs.errors import InputError
+from mr_jobs.storage import scheme_of
+
 # `chains` too, from which a user's program imports its base.
 _PACKAGES = ("mr_jobs", "chains", "mrjob", "py4j")
 _OTHER_SERVICES = re.compile(r"boto(3|core)/data/(?!s3/|sts/)[^/]+/")
+
+
+def check_environment_exists(archive: str | None) -> None:
+    if archive and not scheme_of(archive) and not os.path.isfile(archive):
+        raise InputError(f"{archive} does not exist. Run `socialmr pack-libraries`.")
 
 
 def write_code_archive(path: str, with_boto3: bool) -> None:

@@ -11,12 +11,12 @@ from mrjob.conf import combine_dicts, combine_envs
 from mrjob.options import _RUNNER_OPTS
 from mrjob.setup import UploadDirManager
 
-from chains.runners.code_archive import write_code_archive
+from chains.runners.code_archive import check_environment_exists, write_code_archive
 from chains.runners.runner import Submission
 from mr_jobs.engine import task
 from mr_jobs.engine.protocol import PASS_SENT_LINES
 from mr_jobs.errors import InputError
-from mr_jobs.storage import Storage, scheme_of
+from mr_jobs.storage import Storage
 
 RUNNER_OPTIONS: dict[str, dict[str, Any]] = _RUNNER_OPTS
 
@@ -56,10 +56,8 @@ class StepByStep:
         """*folder* is a temporary one for the files to ship."""
         write_code_archive(f"{folder}/code.tar.gz", self.ships_boto3)
         archives = [f"{folder}/code.tar.gz#code"]
-        if environment:
-            if not scheme_of(environment) and not os.path.isfile(environment):
-                raise InputError(f"{environment} does not exist. Run `socialmr pack-libraries`.")
-            archives.append(f"{environment}#environment")
+        check_environment_exists(environment)
+        archives += [f"{environment}#environment"] if environment else []
         mrjob_runner: Any = super()
         options = {k: v for k, v in options.items() if k in mrjob_runner.OPT_NAMES} | {
             "local_tmp_dir": folder,

@@ -9,8 +9,10 @@ from mrjob.conf import combine_opts, load_opts_from_mrjob_confs
 from mrjob.job import MRJob
 from mrjob.options import CLEANUP_CHOICES
 
+from chains.runners.hadoop_client import find_client
 from chains.runners.mrjob_internals import RUNNER_OPTIONS
 from mr_jobs.errors import InputError
+from mr_jobs.storage import Storage, scheme_of
 
 _RUNNERS = {
     "local": "mrjob.local:LocalMRJobRunner",
@@ -78,3 +80,13 @@ class MrjobOptions:
             if name.endswith("_endpoint") and value and "://" not in value:
                 combined[name] = f"https://{value}"
         return {key: value for key, value in combined.items() if value not in (None, [], {})}
+
+    def storage(self, uris: Sequence[str]) -> Storage:
+        """The way to the stores that a command names."""
+        schemes, storage = set(map(scheme_of, uris)), Storage()
+        if "hdfs" in schemes:
+            storage.hadoop_bin = find_client(self.for_runner("hadoop"))
+        if "s3" in schemes:
+            aws = self.for_runner("emr")
+            storage.s3_endpoint, storage.s3_region = aws.get("s3_endpoint"), aws.get("region")
+        return storage

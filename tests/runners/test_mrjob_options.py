@@ -51,7 +51,7 @@ def test_cleanup_on_failure(tmp_path, monkeypatch, what, is_kept):
 @pytest.mark.parametrize(
     "words",
     [
-        ["--spark-master", "yarn"],
+        ["--spark-submit-bin", "mine"],
         ["--project-id", "mine"],
         ["--step-output-dir", "steps"],
         ["--runner", "hadoop"],

@@ -1,30 +1,34 @@
 """The Spark application in which a chain runs: the active one, or one of its own."""
 
-import atexit
 import contextlib
-import functools
 import os
+import re
 import shlex
 import shutil
 import signal
 import subprocess
+import tarfile
 import tempfile
 import threading
 import uuid
 import warnings
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor, wait
+from pathlib import Path
 from typing import IO, Any
 from unittest import mock
 
 from py4j.protocol import Py4JError
 
-from chains.runners.code_archive import write_code_archive
 from chains.runners.interrupts import uninterrupted
 from chains.runners.spark.failure import explain_failure
 from mr_jobs.errors import InputError, SocialmrError
 
 _ENDING_SECONDS = 20
+_UNUSED_JARS = re.compile(
+    "spark-(catalyst|connect|hive|kubernetes|mllib|sql)|scala-compiler|algebra|arrow|breeze|cats"
+    "|curator|datanucleus|derby|hive|icu4j|kubernetes|lapack|orc|parquet|rocksdb|spire|vertx"
+)
 
 
 def pyspark() -> Any:
@@ -51,6 +55,20 @@ def require_java() -> None:
         )
 
 
+def spark_uri(uri: str) -> str:
+    """A plain path would be taken for one on HDFS."""
+    return re.sub("^/", "file:///", re.sub("^s3:", "s3a:", uri))
+
+
+@contextlib.contextmanager
+def explained(what: str, log: IO[bytes] | None = None) -> Iterator[None]:
+    try:
+        yield
+    except (Py4JError, pyspark().errors.PySparkException) as error:
+        logged = os.pread(log.fileno(), 1 << 20, 0).decode(errors="replace") if log else ""
+        raise SocialmrError(explain_failure(what, f"{error}\n{logged}")) from None
+
+
 @contextlib.contextmanager
 def own_context(
     settings: Mapping[str, str], arguments: list[str], variables: Mapping[str, str]
@@ -58,19 +76,16 @@ def own_context(
     """pyspark's own start would log to our terminal, take over Ctrl-C and leave its JVM behind."""
     spark, submit = pyspark(), shlex.join([*arguments, "pyspark-shell"])
     conf = spark.SparkConf(loadDefaults=False).setAll(list(settings.items()))
+    warnings.filterwarnings("ignore", "PySpark does not yet fully support pandas")  # none is used
     with tempfile.TemporaryFile() as log, contextlib.ExitStack() as stack:
-        try:
-            with mock.patch.dict(os.environ, variables, PYSPARK_SUBMIT_ARGS=submit):
-                if not spark.SparkContext._gateway:
+        with explained("Spark did not start", log):
+            if not spark.SparkContext._gateway:
+                with mock.patch.dict(os.environ, variables, PYSPARK_SUBMIT_ARGS=submit):
                     stack.enter_context(_own_jvm(conf, log))
-                    conf = None  # it has them, merged with the site's and the arguments
-            with _ctrl_c_kept(), warnings.catch_warnings():
-                warnings.simplefilter("ignore", FutureWarning)  # about pandas, which is not used
+                conf = spark.SparkConf()  # ours, merged with the site's and the arguments
+            _offer_fewer_jars(conf, stack)
+            with _ctrl_c_kept():
                 context = spark.SparkContext(conf=conf)
-        except (Py4JError, spark.errors.PySparkException) as error:
-            log.seek(0)
-            said = f"{log.read().decode(errors='replace')}\n{error}"
-            raise SocialmrError(explain_failure("Spark did not start", said)) from None
         stack.callback(context.stop)
         yield context
 
@@ -91,6 +106,19 @@ def _own_jvm(conf: Any, log: IO[bytes]) -> Iterator[None]:
                 gateway.proc.wait(_ENDING_SECONDS)
 
 
+def _offer_fewer_jars(conf: Any, stack: contextlib.ExitStack) -> None:
+    """pip's Spark would send YARN all of its jars, two thirds of which serve SQL and the like."""
+    is_provided = conf.contains("spark.yarn.jars") or conf.contains("spark.yarn.archive")
+    if conf.get("spark.master") != "yarn" or is_provided or "SPARK_HOME" in os.environ:
+        return
+    folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="socialmr-"))
+    with tarfile.open(f"{folder}/jars.tar", "w") as archive:
+        for jar in Path(pyspark().__path__[0], "jars").glob("*.jar"):
+            if not _UNUSED_JARS.match(jar.name):
+                archive.add(jar, jar.name)
+    conf.set("spark.yarn.archive", f"file://{folder}/jars.tar")
+
+
 @contextlib.contextmanager
 def _ctrl_c_kept() -> Iterator[None]:
     handler = signal.getsignal(signal.SIGINT)
@@ -99,30 +127,6 @@ def _ctrl_c_kept() -> Iterator[None]:
     finally:
         if threading.current_thread() is threading.main_thread():
             signal.signal(signal.SIGINT, handler)
-
-
-@contextlib.contextmanager
-def workers_with(context: Any, python: str | None, variables: dict[str, str]) -> Iterator[None]:
-    """Spark keeps workers apart by these, so ours share nothing with a notebook's own."""
-    paths = (variables["PYTHONPATH"], context.environment.get("PYTHONPATH"))
-    variables = context.environment | variables | {"PYTHONPATH": ":".join(filter(None, paths))}
-    with mock.patch.multiple(
-        context, environment=variables, pythonExec=python or context.pythonExec
-    ):
-        yield
-
-
-@functools.cache
-def ship(context: Any, archive: str | None) -> str:
-    """Once for each application; None stands for our code. Gives the folder's name on the nodes."""
-    name = f"socialmr-{uuid.uuid4().hex[:8]}"
-    if not archive:
-        folder = tempfile.mkdtemp(prefix="socialmr-")  # executors that come later fetch it too
-        atexit.register(shutil.rmtree, folder, ignore_errors=True)
-        write_code_archive(archive := f"{folder}/{name}.tar.gz", with_boto3=True)
-    context.addArchive(f"{archive}#{name}")
-    is_here = context.master.partition("[")[0] == "local"
-    return os.path.join(pyspark().SparkFiles.getRootDirectory() if is_here else "", name)
 
 
 def perform(
@@ -146,12 +150,8 @@ def perform(
                 while wait([running], timeout=0.1).not_done:  # it may not have been submitted yet
                     context.cancelJobGroup(group)
             raise
-    try:
+    with explained(f"Spark could not finish {title!r}"):
         running.result()
-    except (Py4JError, pyspark().errors.PySparkException) as error:
-        raise SocialmrError(
-            explain_failure(f"Spark could not finish {title!r}", str(error))
-        ) from None
 
 
 def _tasks_done(tracker: Any, group: str) -> str:

@@ -6,21 +6,16 @@ works as anywhere. A partition's tasks go to one node, which has copies of its p
 
 import contextlib
 import functools
-import os
-import re
 import secrets
-import shlex
-import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
-from pathlib import Path
 from typing import Any, cast
 
 from chains.calls import Progress
 from chains.calls.inputs import to_uri
 from chains.runners import yarn
 from chains.runners.hadoop_client import work_folder
-from chains.runners.machine import usable_cores
+from chains.runners.mrjob_options import MrjobOptions
 from chains.runners.room import BYTES_WORTH_A_TASK, MOST_SLOTS, Room
 from chains.runners.runner import (
     PARTITION_BYTES,
@@ -31,17 +26,13 @@ from chains.runners.runner import (
     Submission,
 )
 from chains.runners.spark import application, settings
-from mr_jobs.errors import InputError
+from chains.runners.spark.master import Master
+from chains.runners.spark.tables import write_table
+from chains.runners.spark.workers import Workers
 from mr_jobs.executor import Tasks
 from mr_jobs.storage import Storage, scheme_of
 from mr_jobs.storage.hdfs import HdfsStore
 from mr_jobs.storage.hdfs_errors import Caller
-
-_LOCAL = re.compile(r"local(?:\[(\*|[1-9]\d*)(?:, *\d+)?\])?")
-_ON_THIS_MACHINE = re.compile(r"local|spark://(localhost|127\.[\d.]+):")
-_CSV = {"header": True, "escape": '"', "lineSep": "\n"}
-_CSV |= {"ignoreLeadingWhiteSpace": False, "ignoreTrailingWhiteSpace": False}
-_READ_AS = {"format": "edges", "delimiter": ",", "header": True, "comments": False}
 
 
 class SparkRunner(Runner):
@@ -49,88 +40,58 @@ class SparkRunner(Runner):
     keeps_kernels = True  # an executor lasts, and so does Numba's cache on it
 
     def __init__(
-        self,
-        options: dict[str, Any],
-        reach: Callable[[str], Storage],
-        environment: str | None,
-        progress: Progress,
+        self, mrjob: MrjobOptions, uris: list[str], environment: str | None, progress: Progress
     ) -> None:
-        """*reach* gives the way to the command's stores and to one more folder."""
-        self._active = application.active_context()
-        self._master = _master(options, self._active)
-        self._is_local = bool(_LOCAL.fullmatch(self._master))
-        on_hdfs = options.get("hadoop_tmp_dir", "tmp").rstrip("/")
-        self._on_hdfs = (
-            None if "spark_tmp_dir" in options or _ON_THIS_MACHINE.match(self._master) else on_hdfs
+        options, self._active = mrjob.for_runner("spark"), application.active_context()
+        master = self._master = Master.of(options, self._active)
+        self._named_folder = options.get("spark_tmp_dir", "")
+        self._uses_hdfs = scheme_of(self._named_folder) == "hdfs" or not (
+            self._named_folder or master.is_on_this_machine
         )
-        needs_hadoop = self._on_hdfs or (self._master == "yarn" and not self._active)
-        folder = options.get("spark_tmp_dir", "")
-        storage = reach("hdfs://" if needs_hadoop else folder)
-        aws = reach(folder) if scheme_of(folder) == "s3" else storage
-        super().__init__(options, replace(aws, hadoop_bin=storage.hadoop_bin), progress)
-        self._environment = environment
+        on_hadoop = ["hdfs://"] * (self._uses_hdfs or master.is_yarn)
+        super().__init__(options, mrjob.storage([*uris, self._named_folder, *on_hadoop]), progress)
+        self._workers = Workers(master, options, environment)
+        self._ask_yarn = Caller("YARN", self.storage.hadoop_bin)
         self._started = contextlib.ExitStack()
-        self._lone_bytes: int | None = None
-        self._partitions = MOST_SLOTS
+        self._partitions, self._lone_bytes = 1, 0
         if self._active and options.keys() & {"jobconf", "spark_args"}:
-            self.notes.append("The active Spark session keeps its settings: -D had no effect.")
+            self.notes.append("The active Spark session keeps its settings, whatever -D says.")
 
     def check(self) -> None:
         if not self._active:
             application.require_java()
-        if (
-            self._environment
-            and not scheme_of(self._environment)
-            and not os.path.isfile(self._environment)
-        ):
-            raise InputError(f"{self._environment} does not exist. Run `socialmr pack-libraries`.")
         if self._shared_folder:
             self.check_work_folder("--spark-tmp-dir")
 
     def capacity(self) -> Capacity:
         if self._room:
             return self._room.capacity()
-        if local := _LOCAL.fullmatch(self._master):
-            tasks = usable_cores() if local[1] == "*" else int(local[1] or 1)
-        else:
-            tasks = min(MOST_SLOTS, self._context.defaultParallelism)
+        tasks = self._master.threads or min(MOST_SLOTS, self._context.defaultParallelism)
         return Capacity(tasks, BYTES_WORTH_A_TASK, lone_bytes=PARTITION_BYTES)
 
     def make_room_for_lone_task(self, text_bytes: int) -> None:
         self._lone_bytes = text_bytes
 
     def describe(self) -> dict[str, Any]:
-        return {
-            "master": self._master,
-            "spark": application.pyspark().__version__,
-        } | super().describe()
+        facts = {"master": self._master.url, "spark": application.pyspark().__version__}
+        return facts | super().describe()
 
     def scratch_root(self, workspace: str) -> str:
         return self._shared_folder or super().scratch_root(workspace)
 
     def reaches(self, uri: str) -> bool:
-        if _ON_THIS_MACHINE.match(self._master):
-            return True
         folder = self._shared_folder
-        return scheme_of(uri) == scheme_of(folder) != "" or uri.startswith(f"{folder}/")
+        is_beside = scheme_of(uri) == scheme_of(folder) != "" or uri.startswith(f"{folder}/")
+        return self._master.is_on_this_machine or is_beside
 
     def task_storage(self) -> Storage:
-        return replace(self.storage, hadoop_bin=[]) if self._master == "yarn" else self.storage
+        return replace(self.storage, hadoop_bin=[]) if self._master.is_yarn else self.storage
 
     @contextlib.contextmanager
     def store_table(self, table: Any, spool: str) -> Iterator[StoredTable]:
-        """The executors write it, as text that is then read like any other."""
-        if not self._active or not hasattr(table, "sparkSession"):
-            raise InputError(
-                "The table is not a DataFrame of an active, classic Spark session. Save it, and "
-                "name its files."
-            )
         folder = f"{self._shared_folder or spool}/socialmr-{secrets.token_hex(6)}"
-        target = re.sub("^/", "file:///", re.sub("^s3:", "s3a:", folder))
         try:
-            write = functools.partial(table.write.options(**_CSV).csv, f"{target}/DataFrame")
-            application.perform(self._active, "socialmr: input", write, self.progress.update)
-            yield StoredTable(f"{folder}/DataFrame", _READ_AS)
+            yield write_table(table, self._active, folder, self.progress)
         finally:
             self.storage.store(folder).remove(folder)
 
@@ -159,42 +120,23 @@ class SparkRunner(Runner):
 
     @functools.cached_property
     def _context(self) -> Any:
-        context = self._active or self._started.enter_context(self._start())
-        named = self.options.get("task_python_bin") or self.options.get("python_bin")
-        words = shlex.split(named) if isinstance(named, str) else named or []
-        if words[1:]:
-            raise InputError("With -r spark, --python-bin takes a program without arguments.")
-        python = words[0] if words else sys.executable if self._is_local else None
-        is_this_python = self._is_local and not words
-        paths = [
-            str(Path(__file__).parents[3]) if is_this_python else application.ship(context, None)
-        ]
-        if self._environment:
-            paths.append(application.ship(context, self._environment))
-        variables = {name: str(value) for name, value in self.options.get("cmdenv", {}).items()}
-        paths += filter(None, [variables.get("PYTHONPATH")])
-        variables["PYTHONPATH"] = ":".join(paths)
-        self._started.enter_context(application.workers_with(context, python, variables))
+        context = self._active or self._started.enter_context(self._own_context())
+        self._started.enter_context(self._workers.used_by(context))
         return context
 
-    def _start(self) -> contextlib.AbstractContextManager[Any]:
+    def _own_context(self) -> contextlib.AbstractContextManager[Any]:
         self.progress.update("starting Spark")
-        sizes, variables = {}, {"SPARK_LOCAL_IP": "127.0.0.1"} if self._is_local else {}
+        chosen, variables = settings.of_any_master(self._master), {}
         if room := self._room:
-            is_lone = self._lone_bytes is not None
-            container_mb = room.mb_for_lone(self._lone_bytes or 0) if is_lone else room.reducer_mb
-            sizes = settings.executors_on_yarn(min(room.slots, self._partitions), container_mb)
+            executors = min(room.slots, self._partitions)
+            chosen |= settings.of_executors(executors, room.mb_for_lone(self._lone_bytes))
             variables = self._ask_yarn("YARN", settings.site_variables)
-        chosen = settings.settings_for(self._master, self.options.get("jobconf", {}), sizes)
+        chosen |= settings.of_the_user(self.options.get("jobconf", {}))
         return application.own_context(chosen, self.options.get("spark_args", []), variables)
 
     @functools.cached_property
-    def _ask_yarn(self) -> Caller:
-        return Caller("YARN", self.storage.hadoop_bin)
-
-    @functools.cached_property
     def _room(self) -> Room | None:
-        if self._active or self._master != "yarn":
+        if self._active or not self._master.is_yarn:
             return None
         given = self.options.get("jobconf", {})
         queue = {"mapreduce.job.queuename": given.get("spark.yarn.queue")}
@@ -203,25 +145,10 @@ class SparkRunner(Runner):
     @functools.cached_property
     def _shared_folder(self) -> str:
         """Where executors on other machines find intermediate data."""
-        folder = self.options.get("spark_tmp_dir", "")
-        if self._on_hdfs or scheme_of(folder) == "hdfs":
-            return work_folder(
-                cast(HdfsStore, self.storage.store("hdfs:///")), self._on_hdfs or folder
-            )
-        return to_uri(folder) if folder else ""
-
-
-def _master(options: dict[str, Any], active: Any) -> str:
-    master = options.get("spark_master", active.master if active else "local[*]")
-    if options.get("spark_deploy_mode", "client") != "client":
-        raise InputError("A chain is driven from this process. Drop --spark-deploy-mode.")
-    if active and master != active.master:
-        raise InputError(f"The active Spark session is on {active.master}. Drop --spark-master.")
-    if not active and not re.fullmatch(
-        rf"{_LOCAL.pattern}|local-cluster\[.*\]|yarn|spark://.+:\d+", master
-    ):
-        raise InputError("--spark-master takes local[N], yarn or spark://HOST:PORT.")
-    return str(master)
+        if not self._uses_hdfs:
+            return self._named_folder and to_uri(self._named_folder)
+        named = self._named_folder or self.options.get("hadoop_tmp_dir", "tmp")
+        return work_folder(cast(HdfsStore, self.storage.store("hdfs:///")), named)
 
 
 def _by_writer(files: list[str], partitions: int) -> list[list[str]]:

@@ -6,6 +6,7 @@ from typing import Any
 from urllib.parse import unquote, urlparse
 
 from chains.runners.room import SMALL_CLASS_SPACE
+from chains.runners.spark.master import Master
 from mr_jobs.storage.jvm import Jvm
 
 _HEAP_MB = 512
@@ -31,20 +32,20 @@ _AS_SPARK_CALLS_IT = {
 }
 
 
-def settings_for(master: str, jobconf: Mapping[str, Any], sizes: dict[str, str]) -> dict[str, str]:
-    """*jobconf* is the user's `-D`."""
-    given = {
-        name
-        if name.startswith("spark.")
-        else _AS_SPARK_CALLS_IT.get(name, f"spark.hadoop.{name}"): str(value)
-        for name, value in jobconf.items()
-    }
-    local = _ON_THIS_MACHINE if master.startswith("local") else {}
-    return _EVERYWHERE | local | sizes | given | {"spark.master": master}
+def of_any_master(master: Master) -> dict[str, str]:
+    on_loopback = _ON_THIS_MACHINE if master.is_on_this_machine else {}
+    return _EVERYWHERE | on_loopback | {"spark.master": master.url}
 
 
-def executors_on_yarn(count: int, container_mb: int) -> dict[str, str]:
-    """Each is what a reducer's container is on Hadoop."""
+def of_the_user(jobconf: Mapping[str, Any]) -> dict[str, str]:
+    """From `-D`, which may be meant for Hadoop."""
+    names = {name: f"spark.hadoop.{name}" for name in jobconf if not name.startswith("spark.")}
+    names |= _AS_SPARK_CALLS_IT
+    return {names.get(name, name): str(value) for name, value in jobconf.items()}
+
+
+def of_executors(count: int, container_mb: int) -> dict[str, str]:
+    """On YARN, each is what a reducer's container is on Hadoop."""
     return {
         "spark.executor.instances": str(count),
         "spark.executor.cores": "1",

@@ -1,0 +1,68 @@
+"""Spark on YARN."""
+
+import os
+import signal
+import threading
+
+import pytest
+
+import chains
+from tests.cluster.support import STATE, applications, assert_same, wait_for
+from tests.runners.spark.support import after_each_job, executors_with
+from tests.support import ROOT, SAMPLE
+
+pytestmark = pytest.mark.cluster
+
+
+def on_yarn(hdfs, tag, partitions=2):
+    switches = ["--spark-master=yarn", f"--spark-tmp-dir={hdfs}/tmp", f"-Dmapreduce.job.tags={tag}"]
+    switches.append(f"-Dspark.executor.defaultJavaOptions=-Dmarker={tag}")
+    return {"runner": "spark", "partitions": partitions, "mrjob_options": switches}
+
+
+def test_pagerank_on_hdfs_outlives_an_executor(storage, hdfs, tag, monkeypatch):
+    store, copies = storage.store(hdfs), []
+    store.write_bytes(f"{hdfs}/my [edges]/a #1.tsv", SAMPLE.read_bytes())
+
+    def meanwhile(jobs, _):
+        (application,) = applications(tag)
+        folders = STATE.home.glob(f"nodes/*/containers/usercache/*/appcache/{application['id']}")
+        copies.append(sum(len(list(folder.glob("socialmr/*/part-*"))) for folder in folders))
+        if jobs == 5:
+            executors_with(f"-Dmarker={tag}")[0].kill()
+
+    after_each_job(monkeypatch, meanwhile)
+    options = {"iterations": 12, **on_yarn(hdfs, tag)}
+    result = chains.pagerank(f"{hdfs}/my [edges]", f"{hdfs}/ranks", **options)
+    assert_same(result, chains.pagerank(SAMPLE, iterations=12))
+    assert 0 < copies[-2] <= 2 * copies[4]  # the killed executor's node may keep its own
+    wait_for(lambda: [app["finalStatus"] for app in applications(tag)] == ["SUCCEEDED"])
+    assert store.children(f"{hdfs}/tmp") == []
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("analysis", "source", "partitions"),
+    [
+        (chains.triangles, SAMPLE, 3),
+        (chains.components, SAMPLE, None),
+        (chains.influencers, ROOT / "data/yelp_users.json", 2),
+        (chains.defeaters, ROOT / "data/discussion.jsonl", 2),
+    ],
+    ids=["triangles", "components", "influencers", "defeaters"],
+)
+def test_same_as_here(hdfs, tag, analysis, source, partitions):
+    assert_same(analysis(source, **on_yarn(hdfs, tag, partitions)), analysis(source))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("moment", ["ACCEPTED", "RUNNING"])
+def test_ctrl_c_ends_the_application(hdfs, tag, moment):
+    def press_ctrl_c():
+        wait_for(lambda: [app["state"] for app in applications(tag)] == [moment])
+        os.kill(os.getpid(), signal.SIGINT)
+
+    threading.Thread(target=press_ctrl_c, daemon=True).start()
+    with pytest.raises(KeyboardInterrupt):
+        chains.pagerank(SAMPLE, **on_yarn(hdfs, tag))
+    wait_for(lambda: applications(tag)[0]["finalStatus"] != "UNDEFINED")
