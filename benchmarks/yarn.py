@@ -1,4 +1,4 @@
-"""socialmr on Spark and on Streaming, its last release and GraphX, on the cluster of `make cluster-up`.
+"""socialmr on Spark and on Streaming, its last release and GraphX, after `make cluster-up`.
 
 All read one file on HDFS and write their rows there, in containers of the same size.
 """

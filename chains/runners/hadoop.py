@@ -34,10 +34,6 @@ _TRY_SPARK = (
     "Most of the time so far went on starting jobs. If the cluster allows Spark, "
     "`-r spark --spark-master yarn` runs the same jobs in one application."
 )
-_NO_NODES = (
-    "YARN has no healthy node, so no job can run. Most often their disks are full: see "
-    "`yarn node -list -all`. Then repeat with --resume."
-)
 
 
 class _Streaming(HadoopStepByStep, HadoopJobRunner):
@@ -83,7 +79,7 @@ class HadoopRunner(StreamingRunner):
         if not self._streaming.get_hadoop_streaming_jar():
             raise InputError("Hadoop's streaming jar was not found. Pass --hadoop-streaming-jar.")
         if not self.room.nodes:
-            raise SocialmrError(_NO_NODES)
+            raise SocialmrError(yarn.NO_NODES)
         self._streaming.tuning = self.hdfs.call("hdfs:///", self._tuning)
 
     def scratch_root(self, workspace: str) -> str:
@@ -157,7 +153,7 @@ class HadoopRunner(StreamingRunner):
             if self._ask_yarn("YARN", yarn.has_healthy_nodes):
                 return
             time.sleep(_HEALTH_SECONDS / 3)
-        raise SocialmrError(_NO_NODES)
+        raise SocialmrError(yarn.NO_NODES)
 
 
 class _Client:

@@ -16,6 +16,11 @@ from chains.runners.room import (
 from mr_jobs.errors import InputError
 from mr_jobs.storage.jvm import Jvm
 
+NO_NODES = (
+    "YARN has no healthy node, so no job can run. Most often their disks are full: see "
+    "`yarn node -list -all`. Then repeat with --resume."
+)
+
 
 def measure_room(jvm: Jvm, given: Mapping[str, Any]) -> Room:
     """*given* is the user's `-D`."""
@@ -54,6 +59,17 @@ def kill_job(jvm: Jvm, job_id: str) -> None:
     application = jvm.hadoop("yarn.api.records.ApplicationId").fromString(application_of(job_id))
     with _yarn(jvm) as yarn:
         yarn.killApplication(application)
+
+
+def kill_waiting(jvm: Jvm, tag: str) -> None:
+    state, sets = (
+        jvm.hadoop("yarn.api.records.YarnApplicationState"),
+        jvm.java("java.util.Collections"),
+    )
+    states = jvm.java("java.util.EnumSet").range(state.NEW, state.ACCEPTED)
+    with _yarn(jvm) as yarn:
+        for found in yarn.getApplications(sets.singleton("SPARK"), states, sets.singleton(tag)):
+            yarn.killApplication(found.getApplicationId())
 
 
 def application_of(job_id: str) -> str:

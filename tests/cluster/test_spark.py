@@ -1,8 +1,9 @@
 """Spark on YARN."""
 
-import os
 import signal
-import threading
+import subprocess
+import sys
+import time
 
 import pytest
 
@@ -56,13 +57,20 @@ def test_same_as_here(hdfs, tag, analysis, source, partitions):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("moment", ["ACCEPTED", "RUNNING"])
-def test_ctrl_c_ends_the_application(hdfs, tag, moment):
-    def press_ctrl_c():
+@pytest.mark.parametrize(("moment", "ending"), [("ACCEPTED", "KILLED"), ("RUNNING", "FINISHED")])
+def test_ctrl_c_ends_the_application(tmp_path, hdfs, tag, moment, ending):
+    switches = on_yarn(hdfs, tag)["mrjob_options"]
+    if moment == "ACCEPTED":  # its master never gets to register
+        switches.append(
+            "-Dspark.yarn.am.extraJavaOptions=-XX:+UnlockDiagnosticVMOptions -XX:+PauseAtStartup"
+        )
+    words = ["-m", "chains", "pagerank", SAMPLE, "-o", tmp_path / "out", "-q", "--partitions=2"]
+    command = [sys.executable, *words, "-r", "spark", *switches]
+    with subprocess.Popen(command, cwd=ROOT, stderr=subprocess.PIPE, text=True) as driver:
         wait_for(lambda: [app["state"] for app in applications(tag)] == [moment])
-        os.kill(os.getpid(), signal.SIGINT)
-
-    threading.Thread(target=press_ctrl_c, daemon=True).start()
-    with pytest.raises(KeyboardInterrupt):
-        chains.pagerank(SAMPLE, **on_yarn(hdfs, tag))
-    wait_for(lambda: applications(tag)[0]["finalStatus"] != "UNDEFINED")
+        time.sleep(8)
+        driver.send_signal(signal.SIGINT)
+        said = driver.stderr.read()
+    assert said.startswith("socialmr: Stopped.") and len(said.splitlines()) == 2, said
+    wait_for(lambda: applications(tag)[0]["state"] != moment)
+    assert applications(tag)[0]["state"] == ending

@@ -1,15 +1,15 @@
 """The Spark application in which a chain runs: the active one, or one of its own."""
 
 import contextlib
+import functools
+import logging
 import os
 import re
 import shlex
 import shutil
-import signal
 import subprocess
 import tarfile
 import tempfile
-import threading
 import uuid
 import warnings
 from collections.abc import Callable, Iterator, Mapping
@@ -20,6 +20,7 @@ from unittest import mock
 
 from py4j.protocol import Py4JError
 
+from chains.calls import Progress
 from chains.runners.interrupts import uninterrupted
 from chains.runners.spark.failure import explain_failure
 from mr_jobs.errors import InputError, SocialmrError
@@ -71,9 +72,12 @@ def explained(what: str, log: IO[bytes] | None = None) -> Iterator[None]:
 
 @contextlib.contextmanager
 def own_context(
-    settings: Mapping[str, str], arguments: list[str], variables: Mapping[str, str]
+    settings: Mapping[str, str],
+    arguments: list[str],
+    variables: Mapping[str, str],
+    progress: Progress,
 ) -> Iterator[Any]:
-    """pyspark's own start would log to our terminal, take over Ctrl-C and leave its JVM behind."""
+    """pyspark's own start would log to our terminal, and leave its JVM behind."""
     spark, submit = pyspark(), shlex.join([*arguments, "pyspark-shell"])
     conf = spark.SparkConf(loadDefaults=False).setAll(list(settings.items()))
     warnings.filterwarnings("ignore", "PySpark does not yet fully support pandas")  # none is used
@@ -84,8 +88,8 @@ def own_context(
                     stack.enter_context(_own_jvm(conf, log))
                 conf = spark.SparkConf()  # ours, merged with the site's and the arguments
             _offer_fewer_jars(conf, stack)
-            with _ctrl_c_kept():
-                context = spark.SparkContext(conf=conf)
+            starting = functools.partial(spark.SparkContext, conf=conf)
+            context = _beside(starting, lambda: progress.update("starting Spark"), stack.close)
         stack.callback(context.stop)
         yield context
 
@@ -119,39 +123,38 @@ def _offer_fewer_jars(conf: Any, stack: contextlib.ExitStack) -> None:
     conf.set("spark.yarn.archive", f"file://{folder}/jars.tar")
 
 
-@contextlib.contextmanager
-def _ctrl_c_kept() -> Iterator[None]:
-    handler = signal.getsignal(signal.SIGINT)
-    try:
-        yield
-    finally:
-        if threading.current_thread() is threading.main_thread():
-            signal.signal(signal.SIGINT, handler)
-
-
 def perform(
     context: Any, title: str, action: Callable[[], Any], show: Callable[[str], None]
 ) -> None:
-    """In a thread of its own, so that this one can show progress and hear Ctrl-C."""
     group = f"socialmr-{uuid.uuid4().hex}"
 
     def in_group() -> None:
         context.setJobGroup(group, title, interruptOnCancel=True)
         action()
 
+    with explained(f"Spark could not finish {title!r}"):
+        _beside(
+            in_group,
+            lambda: show(_tasks_done(context.statusTracker(), group)),
+            lambda: context.cancelJobGroup(group),
+        )
+
+
+def _beside(action: Callable[[], Any], tick: Callable[[], None], cancel: Callable[[], None]) -> Any:
+    """In a thread of its own, so that this one can show progress and hear Ctrl-C. In this one,
+    Py4J would log a Ctrl-C, and a new context would take over its signal."""
     with ThreadPoolExecutor(1) as pool:
-        running = pool.submit(in_group)
+        running = pool.submit(action)
         try:
             while wait([running], timeout=1).not_done:
-                with uninterrupted():  # Py4J would log it, and drop its connection
-                    show(_tasks_done(context.statusTracker(), group))
+                with uninterrupted():
+                    tick()
         except BaseException:
-            with uninterrupted():
-                while wait([running], timeout=0.1).not_done:  # it may not have been submitted yet
-                    context.cancelJobGroup(group)
+            with uninterrupted(), mock.patch.object(logging.root, "disabled", True):
+                while wait([running], timeout=0.1).not_done:  # it may not have begun yet
+                    cancel()
             raise
-    with explained(f"Spark could not finish {title!r}"):
-        running.result()
+    return running.result()
 
 
 def _tasks_done(tracker: Any, group: str) -> str:

@@ -29,6 +29,7 @@ from chains.runners.spark import application, settings
 from chains.runners.spark.master import Master
 from chains.runners.spark.tables import write_table
 from chains.runners.spark.workers import Workers
+from mr_jobs.errors import SocialmrError
 from mr_jobs.executor import Tasks
 from mr_jobs.storage import Storage, scheme_of
 from mr_jobs.storage.hdfs import HdfsStore
@@ -62,6 +63,8 @@ class SparkRunner(Runner):
             application.require_java()
         if self._shared_folder:
             self.check_work_folder("--spark-tmp-dir")
+        if self._room and not self._room.nodes:
+            raise SocialmrError(yarn.NO_NODES)
 
     def capacity(self) -> Capacity:
         if self._room:
@@ -124,15 +127,24 @@ class SparkRunner(Runner):
         self._started.enter_context(self._workers.used_by(context))
         return context
 
-    def _own_context(self) -> contextlib.AbstractContextManager[Any]:
-        self.progress.update("starting Spark")
+    @contextlib.contextmanager
+    def _own_context(self) -> Iterator[Any]:
         chosen, variables = settings.of_any_master(self._master), {}
         if room := self._room:
             executors = min(room.slots, self._partitions)
             chosen |= settings.of_executors(executors, room.mb_for_lone(self._lone_bytes))
             variables = self._ask_yarn("YARN", settings.site_variables)
         chosen |= settings.of_the_user(self.options.get("jobconf", {}))
-        return application.own_context(chosen, self.options.get("spark_args", []), variables)
+        tag = f"socialmr-{secrets.token_hex(6)}"
+        chosen["spark.yarn.tags"] = ",".join(filter(None, (chosen.get("spark.yarn.tags"), tag)))
+        arguments = self.options.get("spark_args", [])
+        try:
+            with application.own_context(chosen, arguments, variables, self.progress) as context:
+                yield context
+        finally:
+            if room:  # one that still waits in its queue knows nothing of its driver
+                with contextlib.suppress(OSError, SocialmrError):
+                    self._ask_yarn("YARN", lambda jvm: yarn.kill_waiting(jvm, tag))
 
     @functools.cached_property
     def _room(self) -> Room | None:
