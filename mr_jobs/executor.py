@@ -4,6 +4,7 @@ Like `engine/task.py`, this needs only the standard library, so that it can repo
 lacks NumPy.
 """
 
+import gc
 import itertools
 import os
 import re
@@ -64,6 +65,7 @@ class Tasks(NamedTuple):
         from mr_jobs.engine.parts import Parts
         from mr_jobs.storage import Storage
 
+        gc.freeze()  # Spark collects garbage after every task, and would go through all modules
         parts = Parts(Storage(**self.storage), _folder_on_node())
         parts.keep_only([*self.live, self.output])
         return parts

@@ -7,7 +7,7 @@ works as anywhere. A partition's tasks go to one node, which has copies of its p
 import contextlib
 import functools
 import secrets
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any, cast
 
@@ -15,6 +15,7 @@ from chains.calls import Progress
 from chains.calls.inputs import to_uri
 from chains.runners import yarn
 from chains.runners.hadoop_client import work_folder
+from chains.runners.interrupts import uninterrupted
 from chains.runners.mrjob_options import MrjobOptions
 from chains.runners.room import BYTES_WORTH_A_TASK, MOST_SLOTS, Room
 from chains.runners.runner import (
@@ -69,7 +70,7 @@ class SparkRunner(Runner):
     def capacity(self) -> Capacity:
         if self._room:
             return self._room.capacity()
-        tasks = self._master.threads or min(MOST_SLOTS, self._context.defaultParallelism)
+        tasks = self._master.threads or min(MOST_SLOTS, self._cores)
         return Capacity(tasks, BYTES_WORTH_A_TASK, lone_bytes=PARTITION_BYTES)
 
     def make_room_for_lone_task(self, text_bytes: int) -> None:
@@ -104,15 +105,26 @@ class SparkRunner(Runner):
         inputs = [[file] for file in files] if step.maps else _by_writer(files, step.partitions)
         live = [entry.uri for entry in store.children(scratch)] if scheme_of(scratch) else []
         tasks = Tasks(step.spec.to_word(), step.spec.storage, inputs, step.maps, step.output, live)
-        context, anchor = self._context, self._anchor
-        mappers = context.parallelize([], len(inputs)) if step.maps else anchor
-        shuffled = mappers.mapPartitionsWithIndex(tasks.map).partitionBy(step.partitions, int)
-        reducers = anchor.union(shuffled).mapPartitionsWithIndex(tasks.reduce)
-        application.perform(context, step.title, reducers.collect, self.progress.update)
-        shuffled.cleanShuffleDependencies()
+        self._perform(step.title, functools.partial(self._map_and_reduce, tasks))
 
     def stop(self) -> None:
-        self._started.close()
+        with uninterrupted():
+            self._started.close()
+
+    def _perform(self, title: str, action: Callable[[], Any]) -> None:
+        application.perform(self._context, title, action, self.progress.update)
+
+    def _map_and_reduce(self, tasks: Tasks) -> None:
+        mappers = self._context.parallelize([], len(tasks.inputs)) if tasks.maps else self._anchor
+        shuffled = mappers.mapPartitionsWithIndex(tasks.map).partitionBy(self._partitions, int)
+        self._anchor.union(shuffled).mapPartitionsWithIndex(tasks.reduce).collect()
+        shuffled.cleanShuffleDependencies()
+
+    @functools.cached_property
+    def _cores(self) -> int:
+        """Spark counts the executors that have arrived, as they have when one has run a task."""
+        self._perform("socialmr: a first task", lambda: self._context.parallelize([], 1).count())
+        return int(self._context.defaultParallelism)
 
     @functools.cached_property
     def _anchor(self) -> Any:
@@ -124,7 +136,8 @@ class SparkRunner(Runner):
     @functools.cached_property
     def _context(self) -> Any:
         context = self._active or self._started.enter_context(self._own_context())
-        self._started.enter_context(self._workers.used_by(context))
+        with uninterrupted():
+            self._started.enter_context(self._workers.used_by(context))
         return context
 
     @contextlib.contextmanager
