@@ -9,7 +9,7 @@ _CAUSE = re.compile(r"(?:Exception|Error)\b[^:\n]*: (.+)")
 # The first sign that shows decides.
 _ADVICE = {
     NO_TICKET.pattern: GET_A_TICKET,
-    "UnsupportedClassVersion|Unrecognized option|Could not create the Java": "Spark needs Java 17 "
+    "UnsupportedClassVersion|Unrecognized option: --": "Spark needs Java 17 "
     "or later. Set JAVA_HOME.",
     "Cannot run program": "The executors cannot start Python. Name it with --python-bin.",
     "PYTHON_VERSION_MISMATCH|different version": "The executors need this very version of Python. "

@@ -52,7 +52,8 @@ class SparkRunner(Runner):
         )
         on_hadoop = ["hdfs://"] * (self._uses_hdfs or master.is_yarn)
         super().__init__(options, mrjob.storage([*uris, self._named_folder, *on_hadoop]), progress)
-        self._workers = Workers(master, options, environment)
+        is_read_there = [self._named_folder, *(uris if master.is_on_this_machine else ())]
+        self._workers = Workers(master, options, environment, "s3" in map(scheme_of, is_read_there))
         self._ask_yarn = Caller("YARN", self.storage.hadoop_bin)
         self._started = contextlib.ExitStack()
         self._partitions, self._lone_bytes = 1, 0

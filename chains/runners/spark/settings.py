@@ -53,6 +53,7 @@ def of_executors(count: int, container_mb: int) -> dict[str, str]:
         "spark.executor.memoryOverhead": f"{container_mb - _HEAP_MB}m",
         "spark.scheduler.minRegisteredResourcesRatio": "0.5",  # the master may take one's room
         "spark.yarn.am.extraJavaOptions": _JVM,
+        "spark.yarn.report.interval": "200ms",
     }
 
 

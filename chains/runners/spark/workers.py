@@ -22,7 +22,9 @@ from mr_jobs.storage import scheme_of
 
 
 class Workers:
-    def __init__(self, master: Master, options: dict[str, Any], environment: str | None) -> None:
+    def __init__(
+        self, master: Master, options: dict[str, Any], environment: str | None, reads_s3: bool
+    ) -> None:
         named = options.get("task_python_bin") or options.get("python_bin") or []
         words: list[str] = shlex.split(named) if isinstance(named, str) else named
         self._python = "".join(words[:1])
@@ -30,13 +32,18 @@ class Workers:
             raise InputError("With -r spark, --python-bin takes a program without arguments.")
         check_environment_exists(environment)
         self._master, self._environment = master, environment
+        self._reads_s3 = reads_s3
         self._variables = {name: str(value) for name, value in options.get("cmdenv", {}).items()}
 
     @contextlib.contextmanager
     def used_by(self, context: Any) -> Iterator[None]:
         """Spark keeps workers apart by these, so ours share nothing with a notebook's own."""
         is_this_python = self._master.is_on_this_machine and not self._python
-        paths = [str(Path(__file__).parents[3]) if is_this_python else self._shipped(context, None)]
+        paths = [
+            str(Path(__file__).parents[3])
+            if is_this_python
+            else self._shipped(context, _code(self._reads_s3))
+        ]
         paths += [self._shipped(context, self._environment)] if self._environment else []
         paths += [each.get("PYTHONPATH", "") for each in (self._variables, context.environment)]
         variables = self._variables | {"PYTHONPATH": ":".join(filter(None, paths))}
@@ -46,20 +53,25 @@ class Workers:
         ):
             yield
 
-    def _shipped(self, context: Any, archive: str | None) -> str:
+    def _shipped(self, context: Any, archive: str) -> str:
         """An executor unpacks it in its working folder."""
         folder = pyspark().SparkFiles.getRootDirectory() if self._master.threads else ""
         return os.path.join(folder, _ship(context, archive))
 
 
 @functools.cache
-def _ship(context: Any, archive: str | None) -> str:
-    """Once for each application; None stands for our code. Gives its name when unpacked."""
+def _code(with_boto3: bool) -> str:
+    """It lasts as long as this process, since executors that come later fetch it too."""
+    folder = tempfile.mkdtemp(prefix="socialmr-")
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    write_code_archive(archive := f"{folder}/{os.path.basename(folder)}.tar.gz", with_boto3)
+    return archive
+
+
+@functools.cache
+def _ship(context: Any, archive: str) -> str:
+    """Once for each application. Gives the name under which it is unpacked."""
     name = f"socialmr-{uuid.uuid4().hex[:8]}"
-    if not archive:
-        folder = tempfile.mkdtemp(prefix="socialmr-")  # executors that come later fetch it too
-        atexit.register(shutil.rmtree, folder, ignore_errors=True)
-        write_code_archive(archive := f"{folder}/{name}.tar.gz", with_boto3=True)
     uri = spark_uri(archive) if scheme_of(archive) else Path(archive).absolute().as_uri()
     with explained("Spark could not fetch an archive"):
         context.addArchive(f"{uri}#{name}")
