@@ -63,7 +63,9 @@ class Cluster:
     def end_job(self, step_id: str, tag: str) -> None:
         """Cancelling a step ends only Hadoop's client, so another step kills its job on YARN."""
         with contextlib.suppress(AwsError):
-            if self._status(step_id)["State"] in ("COMPLETED", "FAILED"):
+            if self.describe()["Status"]["State"] not in _LIVE_STATES or self._status(step_id)[
+                "State"
+            ] in ("COMPLETED", "FAILED"):
                 return
         try:
             self._ask("cancel_steps", StepIds=[step_id], StepCancellationOption="TERMINATE_PROCESS")

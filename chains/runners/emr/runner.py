@@ -125,20 +125,23 @@ class EmrRunner(StreamingRunner):
             with uninterrupted():
                 cluster = Cluster(self._named, self._insist) if self._named else self._own_cluster()
                 step_id = cluster.add_step(step.title, jar_step)
-                job_id = f"{cluster.id} {step_id} {self._tag if self._named else 'ours'}"
+                job_id = f"{cluster.id} {step_id} {'named' if self._named else 'ours'} {self._tag}"
             remember(job_id)
             cluster.wait(step_id, self.options["check_cluster_every"], self.progress)
         except BaseException:
-            if self._named and job_id:
-                self._end_job(job_id)
+            if self._named:
+                self.abandon(job_id)
             raise
 
     def abandon(self, job_id: str) -> None:
-        if job_id.endswith(" ours"):
+        if not job_id.startswith("j-"):
+            return
+        cluster_id, step_id, whose, *tag = job_id.split()  # the first release left no tag
+        if whose == "ours" and cluster_id != self._named:
             with contextlib.suppress(AwsError):  # it may be long gone
-                Cluster(job_id.split()[0], self._ask).terminate()
-        elif job_id.startswith("j-"):
-            self._end_job(job_id)
+                Cluster(cluster_id, self._ask).terminate()
+        else:
+            self._end_job(cluster_id, step_id, "".join(tag) or self._tag)
 
     def stop(self) -> None:
         self._files.cleanup()
@@ -191,8 +194,7 @@ class EmrRunner(StreamingRunner):
             self.progress.say(f"Started EMR cluster {self._ours.id}")
         return self._ours
 
-    def _end_job(self, job_id: str) -> None:
-        cluster_id, step_id, tag = job_id.split()
+    def _end_job(self, cluster_id: str, step_id: str, tag: str) -> None:
         with uninterrupted():
             try:
                 Cluster(cluster_id, self._ask).end_job(step_id, tag)

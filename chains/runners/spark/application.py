@@ -10,6 +10,7 @@ import shutil
 import subprocess
 import tarfile
 import tempfile
+import threading
 import uuid
 import warnings
 from collections.abc import Callable, Iterator, Mapping
@@ -25,6 +26,9 @@ from chains.runners.interrupts import uninterrupted
 from chains.runners.spark.failure import explain_failure
 from mr_jobs.errors import InputError, SocialmrError
 
+ONE_CHAIN = threading.Lock()  # a process has one context, whose workers a chain sets up
+
+_is_own_running = threading.Event()
 _ENDING_SECONDS = 20
 _UNUSED_JARS = re.compile(
     "spark-(catalyst|connect|hive|kubernetes|mllib|sql)|scala-compiler|algebra|arrow|breeze|cats"
@@ -43,7 +47,9 @@ def pyspark() -> Any:
 
 
 def active_context() -> Any:
-    return pyspark().SparkContext._active_spark_context
+    """The user's. That of another thread's chain ends with that chain."""
+    context = pyspark().SparkContext._active_spark_context
+    return None if _is_own_running.is_set() else context
 
 
 def require_java() -> None:
@@ -82,6 +88,8 @@ def own_context(
     conf = spark.SparkConf(loadDefaults=False).setAll(list(settings.items()))
     warnings.filterwarnings("ignore", "PySpark does not yet fully support pandas")  # none is used
     with tempfile.TemporaryFile() as log, contextlib.ExitStack() as stack:
+        _is_own_running.set()
+        stack.callback(_is_own_running.clear)
         with explained("Spark did not start", log):
             if not spark.SparkContext._gateway:
                 with mock.patch.dict(os.environ, variables, PYSPARK_SUBMIT_ARGS=submit):

@@ -136,6 +136,7 @@ class SparkRunner(Runner):
 
     @functools.cached_property
     def _context(self) -> Any:
+        self._started.enter_context(application.ONE_CHAIN)
         context = self._active or self._started.enter_context(self._own_context())
         with uninterrupted():
             self._started.enter_context(self._workers.used_by(context))

@@ -39,12 +39,11 @@ class Workers:
     def used_by(self, context: Any) -> Iterator[None]:
         """Spark keeps workers apart by these, so ours share nothing with a notebook's own."""
         is_this_python = self._master.is_on_this_machine and not self._python
-        paths = [
-            str(Path(__file__).parents[3])
-            if is_this_python
-            else self._shipped(context, _code(self._reads_s3))
-        ]
-        paths += [self._shipped(context, self._environment)] if self._environment else []
+        if is_this_python and not self._environment:
+            paths = [str(Path(__file__).parents[3])]
+        else:
+            archives = filter(None, (_code(self._reads_s3), self._environment))
+            paths = [self._shipped(context, archive) for archive in archives]
         paths += [each.get("PYTHONPATH", "") for each in (self._variables, context.environment)]
         variables = self._variables | {"PYTHONPATH": ":".join(filter(None, paths))}
         python = sys.executable if is_this_python else self._python or context.pythonExec

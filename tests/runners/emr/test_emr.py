@@ -13,6 +13,7 @@ import chains
 from chains.output.workspace import Workspace
 from chains.runners.code_archive import write_code_archive
 from tests.cluster.support import assert_same, wait_for
+from tests.output.interrupted import interrupted
 from tests.runners.emr.account import refusal
 from tests.runners.emr.streaming import jobconf_of
 from tests.support import HOPS, ROOT, SAMPLE, by_id, write_edges
@@ -154,6 +155,18 @@ def test_a_lost_answer_starts_no_second_cluster(aws):
     with pytest.raises(chains.SocialmrError, match="did not confirm"):
         aws.run()
     assert len(aws.asked("RunJobFlow")) == 1
+
+
+@pytest.mark.slow
+def test_a_killed_run_may_be_resumed_on_the_cluster_that_it_left(aws, tmp_path):
+    words = ["degree", SAMPLE, "-o", tmp_path / "out", "-r", "emr", *aws.switches]
+    stand_in, aws.on_step = aws.on_step, lambda *_: None
+    assert interrupted("chains.runners.emr.cluster.Cluster.describe", 1, *words).returncode == -9
+    aws.on_step = lambda _, step: "COMPLETED" if step.args[0] == "bash" else stand_in(aws, step)
+    aws.run(output=tmp_path / "out", resume=True, switches=[f"--cluster-id={aws.clusters[0].id}"])
+    left, killing, *_ = aws.steps
+    assert killing.args[-1] == jobconf_of(left.args)["mapreduce.job.tags"]
+    assert aws.terminated() == [False]
 
 
 @pytest.mark.slow

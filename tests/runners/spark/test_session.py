@@ -4,6 +4,7 @@ import os
 import shlex
 import signal
 import threading
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -64,6 +65,16 @@ def test_the_session_is_left_as_it_was_and_nothing_piles_up(spark, monkeypatch):
     assert not context._jsc.getPersistentRDDs() and spark.range(3).count() == 3
     with pytest.raises(chains.InputError, match=r"is on local\[2\]"):
         chains.degree(SAMPLE, runner="spark", mrjob_options=["--spark-master=yarn"])
+
+
+def test_chains_in_two_threads_take_turns(spark):
+    before = dict(spark.sparkContext.environment)
+    with ThreadPoolExecutor() as pool:
+        results = list(
+            pool.map(lambda n: chains.degree(SAMPLE, runner="spark", partitions=n), (1, 2))
+        )
+    assert_same(*results)
+    assert spark.sparkContext.environment == before
 
 
 def test_a_dataframe_is_read_by_the_executors(spark, tmp_path):
