@@ -8,6 +8,8 @@ import time
 import pytest
 
 import chains
+from chains.runners.yarn import kill_job
+from mr_jobs.storage.hdfs_errors import Caller
 from tests.cluster.support import STATE, applications, assert_same, wait_for
 from tests.runners.spark.support import after_each_job, executors_with
 from tests.support import ROOT, SAMPLE
@@ -74,3 +76,28 @@ def test_ctrl_c_ends_the_application(tmp_path, hdfs, tag, moment, ending):
     assert said.startswith("socialmr: Stopped.") and len(said.splitlines()) == 2, said
     wait_for(lambda: applications(tag)[0]["state"] != moment)
     assert applications(tag)[0]["state"] == ending
+
+
+@pytest.mark.slow
+def test_an_application_that_is_killed_resumes(tmp_path, hdfs, tag, storage, monkeypatch):
+    def kill(jobs, _):
+        if jobs == 2:
+            Caller("YARN", storage.hadoop_bin)(
+                "", lambda jvm: kill_job(jvm, applications(tag)[0]["id"])
+            )
+
+    after_each_job(monkeypatch, kill)
+    options = {"iterations": 20, **on_yarn(hdfs, tag)}
+    with pytest.raises(chains.SocialmrError, match=r"ended from outside.*--resume") as failed:
+        chains.pagerank(SAMPLE, tmp_path / "out", **options)
+    assert len(str(failed.value).splitlines()) <= 5
+    result = chains.pagerank(SAMPLE, tmp_path / "out", resume=True, **options)
+    assert result.summary["resumed_jobs"] >= 2
+    assert_same(result, chains.pagerank(SAMPLE, iterations=20))
+
+
+@pytest.mark.slow
+def test_tasks_on_this_machine_read_hdfs(storage, hdfs):
+    storage.store(hdfs).write_bytes(f"{hdfs}/edges.tsv", SAMPLE.read_bytes())
+    result = chains.triangles(f"{hdfs}/edges.tsv", f"{hdfs}/out", runner="spark", partitions=2)
+    assert_same(result, chains.triangles(SAMPLE))

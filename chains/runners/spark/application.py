@@ -71,7 +71,7 @@ def spark_uri(uri: str) -> str:
 def explained(what: str, log: IO[bytes] | None = None) -> Iterator[None]:
     try:
         yield
-    except (Py4JError, pyspark().errors.PySparkException) as error:
+    except (Py4JError, ConnectionError, pyspark().errors.PySparkException) as error:
         logged = os.pread(log.fileno(), 1 << 20, 0).decode(errors="replace") if log else ""
         raise SocialmrError(explain_failure(what, f"{error}\n{logged}")) from None
 
@@ -146,6 +146,11 @@ def perform(
             lambda: show(_tasks_done(context.statusTracker(), group)),
             lambda: context.cancelJobGroup(group),
         )
+
+
+def forget(cached: Any) -> None:
+    with contextlib.suppress(SocialmrError), explained("Spark has ended"):
+        cached.unpersist()
 
 
 def _beside(action: Callable[[], Any], tick: Callable[[], None], cancel: Callable[[], None]) -> Any:

@@ -19,7 +19,9 @@ _ADVICE = {
     "--partitions.",
     "No space left": "A disk is full. Free some space, then repeat with --resume.",
     "[Uu]nknown queue|cannot submit applications": "Name your queue with -D spark.yarn.queue=NAME.",
-    "[Mm]aster|stopped SparkContext": "Check --spark-master, and that the cluster is running.",
+    "SparkContext .*shut ?down|stopped SparkContext": "The application was ended from outside, or "
+    "lost its executors. Check the cluster, then repeat with --resume.",
+    "[Mm]aster": "Check --spark-master, and that the cluster is running.",
 }
 
 

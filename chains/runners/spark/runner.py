@@ -131,7 +131,7 @@ class SparkRunner(Runner):
     def _anchor(self) -> Any:
         """Nothing, cached for each partition: Spark runs what is joined to it where it lies."""
         anchor = self._context.parallelize([], 1).partitionBy(self._partitions, int).cache()
-        self._started.callback(anchor.unpersist)
+        self._started.callback(application.forget, anchor)
         return anchor
 
     @functools.cached_property
@@ -149,6 +149,8 @@ class SparkRunner(Runner):
             executors = min(room.slots, self._partitions)
             chosen |= settings.of_executors(executors, room.mb_for_lone(self._lone_bytes))
             variables = self._ask_yarn("YARN", settings.site_variables)
+        if "local_tmp_dir" in self.options:
+            chosen["spark.local.dir"] = self._local_tmp_dir()
         chosen |= settings.of_the_user(self.options.get("jobconf", {}))
         tag = f"socialmr-{secrets.token_hex(6)}"
         chosen["spark.yarn.tags"] = ",".join(filter(None, (chosen.get("spark.yarn.tags"), tag)))
