@@ -49,10 +49,12 @@ def first_step(aws, *switches, **options):
     ],
     ids=lambda text: text[:24],
 )
+@pytest.mark.slow
 def test_what_is_missing(aws, switch, said):
     refused(aws, said, switch.format(root=aws.root))
 
 
+@pytest.mark.slow
 def test_input(aws):
     refused(aws, "absent", source=f"{aws.root}/absent")
     aws.write("picture.png", b"\x89PNG\r\n\x1a\n" + bytes(99))
@@ -71,6 +73,7 @@ def test_credentials(aws, monkeypatch):
     refused(aws, "absent.*AWS_PROFILE")
 
 
+@pytest.mark.slow
 def test_what_emr_does_not_offer(aws):
     aws.answers["ListSupportedInstanceTypes"] = refusal("SubscriptionRequiredException")
     refused(aws, "free plan")
@@ -153,6 +156,7 @@ def test_the_region_reaches_s3_and_a_distant_bucket_is_named(aws, capsys):
     assert said.index("is in eu-west-1 and the cluster in us-east-1") < said.index("Started")
 
 
+@pytest.mark.slow
 def test_an_endpoint_needs_no_scheme(aws):
     refused(aws, "https://127.0.0.1:9/.*--iam-endpoint", "--iam-endpoint=127.0.0.1:9")
 

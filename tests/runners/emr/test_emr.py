@@ -179,6 +179,7 @@ def test_a_failed_bootstrap_is_explained(aws):
         aws.run()
 
 
+@pytest.mark.slow
 def test_a_bad_row_is_the_same_message(aws):
     aws.write("bad.csv", b"1,2\n1,\n")
     with pytest.raises(chains.InputError, match=rf"{aws.root}/bad.csv, row 2"):

@@ -86,6 +86,7 @@ def test_no_instance_that_emr_offers_is_overrated():
         assert (instances.processor == "aarch64") == (each["Architecture"] == "AARCH64"), each
 
 
+@pytest.mark.slow
 def test_a_named_cluster_is_sized_too(aws):
     named = aws.start_cluster("r5.4xlarge", 3)
     assert plan(named)["partitions"] == 48

@@ -14,7 +14,6 @@ import chains.api
 from chains.calls.commands import COMMANDS
 from chains.cli.main import run
 from tests.cluster.support import assert_same, wait_for
-from tests.runners.emr.conftest import aws, front  # noqa: F401
 from tests.runners.spark.support import after_each_job, session_on
 from tests.support import HOPS, ROOT, SAMPLE, by_id, write_edges
 
@@ -113,7 +112,7 @@ def test_a_bad_row_is_the_same_message(spark, tmp_path, monkeypatch):
     assert len(messages) == 1
 
 
-def test_all_on_s3_with_the_graph_read_from_the_nodes_copy(spark, aws, front):  # noqa: F811
+def test_all_on_s3_with_the_graph_read_from_the_nodes_copy(spark, aws, front):
     aws.write("friends.tsv", SAMPLE.read_bytes())
     readers = []
     aws.intercept = lambda request: readers.append((request.method, request.path))

@@ -11,7 +11,6 @@ from chains.runners.spark import application
 from chains.runners.spark.settings import of_the_user
 from mr_jobs.engine.parts import Parts
 from mr_jobs.storage import Storage
-from tests.runners.emr.conftest import aws, front  # noqa: F401
 from tests.support import SAMPLE
 
 
@@ -44,7 +43,7 @@ def test_settings_meant_for_hadoop_reach_spark():
     assert of_the_user(given) == wanted
 
 
-def test_a_node_fetches_a_part_once_and_keeps_only_what_is_live(aws, tmp_path):  # noqa: F811
+def test_a_node_fetches_a_part_once_and_keeps_only_what_is_live(aws, tmp_path):
     writer, other = (Parts(Storage(), str(tmp_path / node)) for node in "ab")
     for job in ("old", "new"):
         writer.write(f"{aws.root}/{job}/part-0", [b"one", job.encode()])
