@@ -3,6 +3,9 @@
 import importlib.metadata
 import re
 import sys
+from typing import Any
+
+from mr_jobs.errors import InputError
 
 # Each with its oldest usable version, as in setup.cfg. mrjob and Py4J travel with our code.
 FLOORS = {
@@ -16,6 +19,8 @@ FLOORS = {
     "backports.zstd": "1.0",
 }
 BOTO3 = "1.36"  # only where tasks read S3
+# The `formats` extra. Only where tasks read Parquet, GML or a workbook.
+FORMATS = {"pyarrow": "16", "networkx": "3.2", "openpyxl": "3.1", "defusedxml": "0.7"}
 
 
 def floors_for(python: tuple[int, int] = sys.version_info[:2]) -> dict[str, str]:
@@ -53,6 +58,18 @@ def remedy() -> str:
         f"  {sys.executable} -m pip install {' '.join(map(repr, wanted))}\n"
         "or name another Python with --python-bin, or ship the libraries with --environment."
     )
+
+
+def import_for(file: str, module: str) -> Any:
+    """A module of the `formats` extra."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise InputError(
+            f"Reading {file} needs the formats extra ({error}). In the socialmr checkout, run: "
+            'pip install ".[formats]". A cluster needs it on every node, or in an --environment '
+            "from `socialmr pack-libraries --formats`."
+        ) from None
 
 
 def _numbers(version: str) -> list[int]:

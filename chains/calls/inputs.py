@@ -4,15 +4,19 @@ import fnmatch
 import glob
 import hashlib
 import os
+import shutil
 import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import IO
+from typing import IO, Any
 
+from chains.calls.objects import save_object
 from chains.calls.options import Files
 from mr_jobs.errors import InputError
 from mr_jobs.reading import Source
 from mr_jobs.storage import COPY_BYTES, Entry, Storage, scheme_of
+
+_TABLE_LOGS = ("_delta_log", ".hoodie")
 
 
 @dataclass(frozen=True)
@@ -51,13 +55,23 @@ def _as_named(uri: str, given: str) -> str:
     return uri if scheme_of(uri) or os.path.isabs(given) else os.path.relpath(uri)
 
 
+def spooled_object(graph: Any, options: dict[str, Any], spool: str) -> InputFile:
+    with open(copy := os.path.join(spool, "object"), "wb") as file:
+        name = save_object(graph, file, options)
+    return _by_content(name, copy)
+
+
 def _spooled(stream: IO[bytes], name: str, copy: str) -> InputFile:
-    digest = hashlib.sha256()
     with open(copy, "wb") as spool:
-        while data := stream.read(COPY_BYTES):
+        shutil.copyfileobj(stream, spool, COPY_BYTES)
+    return _by_content(name, copy)
+
+
+def _by_content(name: str, copy: str) -> InputFile:
+    digest, size = hashlib.sha256(), os.path.getsize(copy)
+    with open(copy, "rb") as file:
+        while data := file.read(COPY_BYTES):
             digest.update(data)
-            spool.write(data)
-    size = os.path.getsize(copy)
     return InputFile(Source(copy, name, size), ("-", size, digest.hexdigest()))
 
 
@@ -69,6 +83,12 @@ def _expand(name: str, storage: Storage) -> list[Entry]:
     matches = [literal] if literal else [*_matching(uri, storage)] if glob.has_magic(name) else []
     if not matches:
         raise InputError(f"{name or 'An empty name'} does not exist. Check the path.")
+    for match in matches:
+        if match.is_folder and any(store.stat(f"{match.uri}/{log}") for log in _TABLE_LOGS):
+            raise InputError(
+                f"{name} is a Delta or Hudi table, whose files include deleted rows. Export it as "
+                "plain Parquet, or pass its DataFrame to the Python function."
+            )
     files = [file for m in matches for file in (store.files(m.uri) if m.is_folder else [m])]
     if not files:
         raise InputError(f"{name} holds no files, or only hidden ones. Check the path.")

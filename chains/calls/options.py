@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Annotated, Any, Literal, Protocol
 
 from typing_extensions import TypedDict
@@ -18,7 +18,7 @@ Path = str | os.PathLike[str]
 
 
 class Table(Protocol):
-    """A DataFrame."""
+    """Of pandas, Arrow, Polars or Spark."""
 
     @property
     def columns(self) -> Any: ...
@@ -26,7 +26,8 @@ class Table(Protocol):
 
 _INPUT = Flag("files, folders, globs, -, hdfs://, s3://", "INPUT")
 Files = Annotated[Path | Sequence[Path], _INPUT]
-Inputs = Annotated[Path | Sequence[Path] | Table, _INPUT]
+# A NetworkX graph is iterable too, and so are pairs of ids.
+Inputs = Annotated[Path | Sequence[Path] | Table | Iterable[Any], _INPUT]
 Output = Annotated[Path | None, Flag("the folder for the result", "DIR", names=("-o", "--output"))]
 
 
@@ -54,7 +55,8 @@ class RunOptions(TypedDict, total=False):
 class GraphOptions(RunOptions, total=False):
     directed: Annotated[bool | None, Flag("edges have a direction", opposite="--undirected")]
     format: Annotated[
-        Literal["edges", "adjacency", "mtx", "yelp"] | None, Flag("override the detected format")
+        Literal["edges", "adjacency", "matrix", "mtx", "metis", "tgf", "yelp"] | None,
+        Flag("override the detected format"),
     ]
     delimiter: Annotated[str | None, Flag("a character, or tab, comma, semicolon, space", "CHAR")]
     columns: Annotated[
@@ -66,6 +68,10 @@ class GraphOptions(RunOptions, total=False):
     comments: Annotated[
         bool | None,
         Flag("whether lines that start with # or % are comments", opposite="--no-comments"),
+    ]
+    bipartite: Annotated[bool, Flag("the two ends are different things: write ids as COLUMN:ID")]
+    min_weight: Annotated[
+        float | None, Flag("drop lighter edges, and keep their nodes", "W", low=0)
     ]
     vertices: Annotated[Path | None, Flag("also keep the nodes listed here, an id a row", "FILE")]
     all_friends: Annotated[bool, Flag("Yelp: keep friends who are not users in the file")]

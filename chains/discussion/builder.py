@@ -9,7 +9,7 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import Any
 
-from chains.calls import InputError, Inputs
+from chains.calls import Files, InputError
 from chains.discussion.discussions import discussions
 from mr_jobs.reading.discussions.message import INTENTIONS, SOURCES, Intention, LinkRow, own_line
 from mr_jobs.storage.local import drafted
@@ -106,7 +106,7 @@ class Discussion:
         return Path(path)
 
     @classmethod
-    def load(cls, inputs: Inputs) -> "Discussion":
+    def load(cls, inputs: Files) -> "Discussion":
         """Read one discussion, in any form that the commands read. No intention is predicted."""
         found = cls.load_all(inputs)
         if len(found) != 1:
@@ -114,7 +114,7 @@ class Discussion:
         return next(iter(found.values()))
 
     @classmethod
-    def load_all(cls, inputs: Inputs) -> dict[str, "Discussion"]:
+    def load_all(cls, inputs: Files) -> dict[str, "Discussion"]:
         """Read every discussion into memory, by name."""
         found: dict[str, Discussion] = {}
         for (row,) in discussions(inputs, no_stance=True).rows():

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from chains.calls import Flag, Inputs, Output, Unpack, command
+from chains.calls import Files, Flag, Output, Unpack, command
 from chains.discussion.explanation import explain_status
 from chains.engine import Loaded, Result, open_chain
 from chains.threads.loading import climb, load_discussions
@@ -23,7 +23,7 @@ _STEPS = {"grounded": GroundedStep, "optimized": OptimizedStep, "original": Orig
     "socialmr defeaters data/discussion.jsonl --explain 1",
 )
 def defeaters(
-    inputs: Inputs,
+    inputs: Files,
     output: Output = None,
     *,
     algorithm: Annotated[Algorithm, Flag("the others take a job for each level")] = "grounded",

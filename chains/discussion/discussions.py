@@ -1,6 +1,6 @@
 """The `discussions` command."""
 
-from chains.calls import Inputs, Output, Unpack, command
+from chains.calls import Files, Output, Unpack, command
 from chains.engine import Result, open_chain
 from chains.threads.loading import load_discussions
 from chains.threads.options import DiscussionOptions
@@ -12,7 +12,7 @@ from mr_jobs.discussion.discussions import WriteDiscussions
     "socialmr discussions data/discussion.jsonl --intentions attack",
 )
 def discussions(
-    inputs: Inputs, output: Output = None, **options: Unpack[DiscussionOptions]
+    inputs: Files, output: Output = None, **options: Unpack[DiscussionOptions]
 ) -> Result:
     """Turn exports of Twitter, Reddit or Bluesky into linked, weighted messages.
 

@@ -1,6 +1,6 @@
 """The `distances` command."""
 
-from chains.calls import Inputs, Output, Unpack, command
+from chains.calls import Files, Output, Unpack, command
 from chains.engine import Result, open_chain
 from chains.threads.loading import climb, load_discussions
 from chains.threads.options import DiscussionOptions
@@ -9,9 +9,7 @@ from mr_jobs.threads.scattered import LinkScattered
 
 
 @command("socialmr distances data/discussion.jsonl")
-def distances(
-    inputs: Inputs, output: Output = None, **options: Unpack[DiscussionOptions]
-) -> Result:
+def distances(inputs: Files, output: Output = None, **options: Unpack[DiscussionOptions]) -> Result:
     """Measure how deep discussions go.
 
     A distance is the number of reply steps from a message without replies to its root.

@@ -36,6 +36,7 @@ class Chain:
         self.partitions = 0
         self.is_light = False  # whether its work is about linear in the input
         self.facts: dict[str, Any] = {}  # summary keys about the input
+        self.notes: list[str] = []  # likewise
         self.sources: dict[str, list[Source]] = {}  # under "inputs", or the option that named them
         self.input_name = ""  # for messages about the input as a whole
         self.workspace: Workspace
@@ -99,7 +100,7 @@ class Chain:
         summary |= {"runner": self.runner.name, "partitions": self.partitions}
         summary |= {"resumed_jobs": self._jobs.resumed, "fingerprint": self.workspace.fingerprint}
         summary["options"] = deciding_options(self.options)
-        if notes := self.runner.notes + self.workspace.notes:
+        if notes := self.notes + self.runner.notes + self.workspace.notes:
             summary["notes"] = [*summary.get("notes", ()), *notes]
         self.workspace.seal(summary, subfolder)
         return Result(summary, self.workspace.staged(subfolder), self.storage)

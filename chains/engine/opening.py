@@ -8,7 +8,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from chains.calls.commands import COMMANDS, EarlyResult
-from chains.calls.inputs import InputFile, find_files, to_uri
+from chains.calls.inputs import InputFile, find_files, spooled_object, to_uri
+from chains.calls.objects import paths_or_object
 from chains.calls.options import deciding_options
 from chains.engine.chain import Chain
 from chains.output.destination import Destination
@@ -29,14 +30,11 @@ def open_chain(command: str, arguments: Mapping[str, Any], **renamed: Any) -> It
     own = {name: arguments[name] for name in COMMANDS[command].parameters if name in arguments}
     options = {**arguments["options"], **own, **renamed}
     inputs, output = options.pop("inputs"), options.pop("output")
-    table = None if _is_paths(inputs) else inputs
-    named = {"inputs": inputs if table is None else ()}
-    named |= {name: options[name] for name in _FILES if options.get(name)}
+    files, held = paths_or_object(inputs)
+    named = {"inputs": files} | {name: options[name] for name in _FILES if options.get(name)}
     paths = [to_uri(path) for given in (*named.values(), output or ()) for path in _listed(given)]
-    if table is not None:
-        options["runner"] = options.get("runner") or runner_of(table)
-    if options.get("resume") and table is not None:
-        raise InputError("Nothing tells whether a table has changed. To resume, name its files.")
+    if holder := runner_of(held):
+        options["runner"] = options.get("runner") or holder
     if output == "":
         raise InputError("The output's name is empty. Name a folder, or leave out -o.")
     if options.get("resume") and not output:
@@ -53,10 +51,9 @@ def open_chain(command: str, arguments: Mapping[str, Any], **renamed: Any) -> It
             raise EarlyResult(_plan(chain))
         stack.callback(chain.runner.stop)
         chain.runner.check()
-        if table is not None:
-            named["inputs"], how = stack.enter_context(chain.runner.store_table(table, spool))
-            options |= how
-        every_file = _find_sources(chain, named, spool)
+        if holder:
+            named["inputs"], held = stack.enter_context(_stored_by_runner(chain, held)), None
+        every_file = _find_sources(chain, named, held, options)
         uri = to_uri(output or f"{spool}/result")
         destination = Destination(uri, chain.storage, options.get("overwrite", False))
         destination.check_apart_from([file.source.uri for file in every_file])
@@ -77,21 +74,29 @@ def _plan(chain: Chain) -> Result:
     return Result(summary | {"columns": [], "types": [], "parts": {}}, None, chain.storage)
 
 
-def _find_sources(chain: Chain, named: dict[str, Any], spool: str) -> list[InputFile]:
+def _stored_by_runner(chain: Chain, table: Any) -> contextlib.AbstractContextManager[str]:
+    if chain.options.get("resume"):
+        raise InputError("Nothing tells whether a table has changed. To resume, name its files.")
+    return chain.runner.store_table(table, chain.spool)
+
+
+def _find_sources(
+    chain: Chain, named: dict[str, Any], held: Any, options: dict[str, Any]
+) -> list[InputFile]:
     """Fill in the chain's sources, and give all files that they come from."""
     every_file = []
     for option, given in named.items():
-        files = find_files(given, chain.storage, tempfile.mkdtemp(dir=spool))
+        spool = tempfile.mkdtemp(dir=chain.spool)
+        if option == "inputs" and held is not None:
+            files = [spooled_object(held, options, spool)]
+        else:
+            files = find_files(given, chain.storage, spool)
         stored = [file.source for file in files if file.source.size]
         chain.sources[option] = [part for file in stored for part in unpack(file, chain.storage)]
         if option == "inputs":
             chain.input_name = files[0].source.name + (" and the rest" if files[1:] else "")
         every_file += files
     return every_file
-
-
-def _is_paths(inputs: Any) -> bool:
-    return isinstance(inputs, str | os.PathLike) or not hasattr(inputs, "columns")
 
 
 def _listed(given: Any) -> Sequence[Any]:

@@ -89,7 +89,7 @@ def plan_reading(
             count = math.ceil(source.size / plan.stream_bytes)
             plan.streamed.append((Split(source, number=number), dialect))
         else:
-            count = max(1, round(source.size / share)) if dialect["splittable"] else 1
+            count = max(1, round(text_size(source) / share)) if dialect["splittable"] else 1
             size = text_size(source) // count
             for split in _cut(readable, count, number):
                 mapper = (planned + size // 2) // share
@@ -116,4 +116,4 @@ def _suits_hadoop(readable: Readable, plan: ReadingPlan) -> bool:
 
 
 def text_size(source: Source) -> int:
-    return source.size * (_COMPRESSION_RATIO if source.compression else 1)
+    return source.text_bytes or source.size * (_COMPRESSION_RATIO if source.compression else 1)

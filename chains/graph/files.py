@@ -1,13 +1,14 @@
 """A graph in the user's files: the driver decides from samples how they are read."""
 
 import contextlib
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
 
 from chains.engine import Chain, JobOutput
 from chains.engine.splits import text_size
+from chains.graph.notes import notes_on_reading
 from chains.output.result import Result, results_among
 from chains.runners.runner import PARTITION_BYTES
 from mr_jobs.engine.ids import sort_ids
@@ -32,14 +33,13 @@ class GraphFiles:
 
     def __init__(self, chain: Chain, files: dict[Source, Dialect], follows_edges: bool) -> None:
         asks_files = follows_edges and chain.options.get("directed") is None
-        self.says_undirected = asks_files and _files_say_undirected(files)
         for dialect in () if asks_files else files.values():
-            dialect.direction = None
+            dialect.direction, dialect.directed = None, bool(chain.options.get("directed"))
+        _check_sides(files)
         self.is_yelp = all(dialect.format == "yelp" for dialect in files.values())
         listed_only = self.is_yelp and not chain.options.get("all_friends")
         for source in chain.sources.get("vertices", ()):
-            hints = Hints(comments=chain.options.get("comments"))
-            if vertices := detect_vertices(chain.sample(source), hints):
+            if vertices := detect_vertices(source, Hints.of(chain.options), chain.storage):
                 files[source] = vertices
         if not files:
             raise _no_edges(chain)
@@ -49,6 +49,9 @@ class GraphFiles:
             raise _no_edges(chain)
         if ranks.count("nodes") > limits.MAX_NODES:
             raise InputError(f"The graph has more than {limits.MAX_NODES:,} nodes. Split it.")
+        says = dict(ranks.joined("says_undirected"))
+        self.says_undirected = asks_files and _files_say_undirected(says)
+        chain.notes += notes_on_reading(ranks, list(files.values()), chain.options)
         described = [{"file": source.name, **d.described()} for source, d in files.items()]
         self.facts = {
             **{name: ranks.count(name) for name in ("nodes", "rows")},
@@ -70,6 +73,8 @@ def graph_facts(of_input: dict[str, Any], directed: bool) -> dict[str, Any]:
 
 
 def _rank_ids(chain: Chain, files: dict[Source, Dialect], listed_only: bool) -> JobOutput:
+    files = {replace(source, text_bytes=d.text_bytes): d for source, d in files.items()}
+    chain.runner.require(sorted({name for file in files.items() for name in _libraries(*file)}))
     worthwhile = max(_FEW_RANKERS, sum(map(text_size, files)) // _BYTES_WORTH_A_RANKER)
     rankers = min(chain.plan_partitions(list(files)), worthwhile)
     splitters = _probe_splitters(chain, files, rankers) if rankers > 1 else []
@@ -79,6 +84,11 @@ def _rank_ids(chain: Chain, files: dict[Source, Dialect], listed_only: bool) -> 
     )
 
 
+def _libraries(source: Source, dialect: Dialect) -> list[str]:
+    kinds = {"xlsx": ["openpyxl", "defusedxml"], "parquet": ["pyarrow"], "gml": ["networkx"]}
+    return kinds.get(source.compression or "") or kinds.get(dialect.format, [])
+
+
 def _probe_splitters(chain: Chain, files: dict[Source, Dialect], rankers: int) -> list[str] | None:
     """Ids that cut all ids into even ranges, judged by rows at evenly spaced places.
 
@@ -86,13 +96,14 @@ def _probe_splitters(chain: Chain, files: dict[Source, Dialect], rankers: int) -
     harm while one task could rank all that is unseen.
     """
     unseen = sum(text_size(source) for source, dialect in files.items() if not dialect.splittable)
-    if unseen > PARTITION_BYTES:
+    if unseen > PARTITION_BYTES or any(dialect.is_document for dialect in files.values()):
         return None
     sources, sizes = list(files), np.array(list(map(text_size, files)))
     ends, probes = np.cumsum(sizes), []
     for place in np.linspace(0, ends[-1], _PROBES_PER_RANKER * rankers, False, dtype=np.int64):
         number = int(np.searchsorted(ends, place, "right"))
-        source, start = sources[number], int(place - ends[number] + sizes[number])
+        source, into = sources[number], int(place - ends[number] + sizes[number])
+        start = into * source.size // int(sizes[number])
         probes.append(_probe_at(source, files[source], start))
     samples = [np.empty(0, np.int64)]
     for split in dict.fromkeys(probes):
@@ -108,6 +119,8 @@ def _probe_splitters(chain: Chain, files: dict[Source, Dialect], rankers: int) -
 def _probe_at(source: Source, dialect: Dialect, start: int) -> Split:
     if not dialect.splittable:
         return Split(source)
+    if dialect.format == "parquet":
+        return Split(source, start)  # the next row group
     end = min(source.size, max(start, dialect.heading_bytes) + _PROBE_BYTES)
     return Split(source, start if start > dialect.heading_bytes else 0, end)
 
@@ -121,11 +134,11 @@ def detect_files(
     results = {} if reads_as_edges else results_among(chain.sources["inputs"], chain.storage)
     files = {}
     for source in chain.sources["inputs"]:
-        sample = chain.sample(source)
         if result := results.get(source):
             _check_neighbor_lists(result, hints)
-            files[source] = own_neighbor_lists(sample)
-        elif dialect := detect(sample, hints, chain.storage):
+            files[source] = own_neighbor_lists(chain.sample(source))
+            files[source].sides = ["left", "right"] if hints.bipartite else []
+        elif dialect := detect(source, hints, chain.storage):
             files[source] = dialect
     return files
 
@@ -138,8 +151,16 @@ def _check_neighbor_lists(result: Result, hints: Hints) -> None:
         )
 
 
-def _files_say_undirected(files: dict[Source, Dialect]) -> bool:
-    says = {dialect.undirected: source.name for source, dialect in files.items()}
+def _check_sides(files: dict[Source, Dialect]) -> None:
+    by_names = {d.sides != ["left", "right"]: source.name for source, d in files.items() if d.sides}
+    if len(by_names) > 1:
+        raise InputError(
+            f"{by_names[True]} names its columns, but {by_names[False]} does not, so --bipartite "
+            "would give a node two ids. Give every file its header."
+        )
+
+
+def _files_say_undirected(says: dict[bool, str]) -> bool:
     if len(says) > 1:
         raise InputError(
             f"{says[True]} says that it is undirected, but {says[False]} does not. "

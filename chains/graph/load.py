@@ -2,7 +2,7 @@
 
 import contextlib
 from dataclasses import replace
-from typing import Annotated
+from typing import Annotated, Any
 
 from chains.calls import Flag, GraphOptions, InputError, Inputs, Output, Unpack, command
 from chains.engine import Chain, Result, open_chain
@@ -35,12 +35,19 @@ def load(
             raise InputError(f"{stored.name} is a stored graph already. Copy the folder instead.")
         chain.is_light = True
         files = detect_files(chain, weighted=bool(weighted))
-        if weighted is None:
+        min_weight = options.get("min_weight")
+        if weighted is None and min_weight is None:
             files = _with_any_weights(chain, files)
-        has_weights = all(dialect.weight is not None for dialect in files.values())
+        has_weights = weighted is not False and all(d.weight is not None for d in files.values())
         given = GraphFiles(chain, files, follows_edges=True)
         directed = not given.says_undirected and options.get("directed") is not False
-        settings = {"directed": True, "out_edges_only": directed, "weighted": has_weights}
+        is_one_way = not directed and min_weight is not None  # so that both ways are weighed as one
+        settings: dict[str, Any] = {
+            "directed": True,
+            "out_edges_only": directed,
+            "weighted": has_weights,
+        }
+        settings |= {"descending_only": is_one_way, "min_weight": min_weight}
         written = chain.run(StoreGraph, [given.ranked], (), settings)
         routed, kept = written.steps
         if unusable := kept.count("unusable_weights"):
@@ -48,9 +55,10 @@ def load(
                 raise InputError(
                     "The weights of one edge add up to more than 1e308. Scale them down."
                 )
-            written.with_summary(notes=[_left_out(unusable)])
+            if unusable < given.facts["rows"] or not all(d.is_document for d in files.values()):
+                chain.notes.append(_left_out(unusable))
         chain.facts = graph_facts(given.facts, directed) | {
-            "edges": kept.count("arcs") // (1 if directed else 2),
+            "edges": kept.count("arcs") // (1 if directed or is_one_way else 2),
             "self_loops": kept.count("self_loops"),
             "weighted": has_weights and not unusable,
             "graph_version": GRAPH_VERSION,
@@ -80,8 +88,10 @@ def _with_any_weights(chain: Chain, files: dict[Source, Dialect]) -> dict[Source
 
 def _has_room(plain: Dialect, weighted: Dialect) -> bool:
     readings = [(d.format, d.source, d.target, d.skip_lines) for d in (plain, weighted)]
-    is_in_row = plain.format == "json" or plain.attributes or weighted.weight < plain.max_fields
-    return readings[0] == readings[1] and is_in_row
+    is_by_position = plain.format in ("edges", "mtx") and not plain.attributes
+    return readings[0] == readings[1] and not (
+        is_by_position and weighted.weight >= plain.max_fields
+    )
 
 
 def _left_out(unusable: int) -> str:

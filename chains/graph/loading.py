@@ -2,6 +2,7 @@
 
 from chains.engine import Chain, Loaded
 from chains.graph.files import GraphFiles, detect_files, graph_facts
+from chains.graph.notes import note_on_doubled_weights
 from chains.graph.stored import StoredGraph
 
 
@@ -17,19 +18,24 @@ def load_graph(
 ) -> Loaded:
     """An analysis that *follows_edges* reads them as directed, unless the file says otherwise."""
     chain.is_light = is_light
-    given = StoredGraph.among_inputs(chain, weighted, probabilities) or GraphFiles(
+    min_weight = chain.options.get("min_weight")
+    needs_weights = weighted or min_weight is not None
+    given = StoredGraph.among_inputs(chain, needs_weights, probabilities) or GraphFiles(
         chain, detect_files(chain, weighted, probabilities), follows_edges
     )
     directed = chain.options.get("directed")
     directed = follows_edges and not given.says_undirected if directed is None else directed
     descending_only = descending_only and not directed
     wanted = {"out_edges_only": out_edges_only, "descending_only": descending_only}
-    graph = given.assemble(directed=directed, weighted=weighted, **wanted)
+    graph = given.assemble(directed=directed, weighted=weighted, min_weight=min_weight, **wanted)
 
     def note() -> None:
         arcs, loops = (graph.figures.count(name) for name in ("arcs", "self_loops"))
-        edges = arcs // (1 if directed or descending_only else 2)
-        chain.facts |= {"edges": edges, "self_loops": loops}
+        arcs_in_an_edge = 1 if directed or descending_only else 2
+        chain.facts |= {"edges": arcs // arcs_in_an_edge, "self_loops": loops}
+        if min_weight and not directed:
+            weighed = graph.figures.count("weighed_arcs") / arcs_in_an_edge
+            chain.notes += note_on_doubled_weights(given.facts["rows"], weighed)
 
     chain.facts = graph_facts(given.facts, directed) | chain.facts
     graph.when_done.append(note)

@@ -10,7 +10,7 @@ from mr_jobs.reading import Readable
 
 _HOW_TO_READ = (
     "format", "delimiter", "columns", "header", "skip_lines", "comments", "vertices", "all_friends",
-    "encoding",
+    "encoding", "bipartite",
 )  # fmt: skip
 _KEYS = {
     "graph_version": int, "nodes": int, "rows": int, "bad_rows": int, "checksum": int,
@@ -78,7 +78,7 @@ class StoredGraph:
             )
         for option in _HOW_TO_READ:
             given = self._chain.options.get(option)
-            if given or (given is False and option != "all_friends"):
+            if given or (given is False and option not in ("all_friends", "bipartite")):
                 raise InputError(
                     f"{self.name} is a stored graph, so its files have been read. "
                     f"Give --{option.replace('_', '-')} to `socialmr load` instead."

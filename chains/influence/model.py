@@ -73,9 +73,9 @@ class Model:
         graph.chain.facts["probability"] = self.probability
         if capped := chances.figures.count("capped_edges"):
             graph.chain.facts["capped_edges"] = capped
-            graph.chain.facts["notes"] = [
+            graph.chain.notes.append(
                 "The probabilities of a repeated edge add up. Sums above 1 count as 1."
-            ]
+            )
         return chances
 
 

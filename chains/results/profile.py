@@ -56,6 +56,8 @@ def _analyse(chain: Chain) -> dict[str, Result]:
     graph = load_graph(chain, follows_edges=True)
     as_asked = graph.settings | {"directed": bool(chain.options.get("directed"))}
     friends = replace(graph, settings=as_asked)
+    if friends != graph and chain.options.get("min_weight"):
+        chain.notes.append("--min-weight weighed each direction alone. --undirected adds them up.")
     # All are asked for before any is awaited, so that they share their jobs.
     ranks = write_state(graph, iterate_ranks(graph))
     counted = friends.with_tables(friends.run(CountCorners))

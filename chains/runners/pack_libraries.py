@@ -14,6 +14,8 @@ from mr_jobs.storage.local import drafted
 @command("socialmr pack-libraries libraries.tar")
 def pack_libraries(
     file: Annotated[str | os.PathLike[str], Flag("the .tar or .tar.gz to create", "FILE")],
+    *,
+    formats: Annotated[bool, Flag("also those that read Parquet, GML and workbooks")] = False,
 ) -> dict[str, Any]:
     """Pack the libraries that tasks need, for --environment.
 
@@ -24,10 +26,13 @@ def pack_libraries(
         raise InputError(f"{path}: Hadoop unpacks by name. End it in .tar or .tar.gz.")
     if os.path.lexists(path):
         raise InputError(f"{path} exists. Name a new file.")
+    wanted = libraries.floors_for() | (libraries.FORMATS if formats else {})
+    for module in libraries.FORMATS if formats else ():
+        libraries.import_for("more formats", module)
     options: dict[str, Any] = (
         {"mode": "w:gz", "compresslevel": 1} if path.endswith("gz") else {"mode": "w"}
     )
     with drafted(path) as draft, tarfile.open(draft, dereference=True, **options) as archive:
-        versions = add_libraries(archive, libraries.floors_for())
+        versions = add_libraries(archive, wanted)
     python = f"{sys.version_info.major}.{sys.version_info.minor}"
     return {"file": path, "python": python, "libraries": versions}

@@ -40,11 +40,6 @@ class Submission(NamedTuple):
         return self.spec.partitions
 
 
-class StoredTable(NamedTuple):
-    folder: str
-    options: dict[str, Any]  # with which its files are read
-
-
 class Runner(ABC):
     name: str
     cores: int  # of this machine, where the jobs run on it
@@ -76,6 +71,9 @@ class Runner(ABC):
     def check(self) -> None:  # noqa: B027
         """Refuse early if jobs could not run."""
 
+    def require(self, libraries: list[str]) -> None:  # noqa: B027
+        """Hears, before the first job, which of `libraries.FORMATS` the tasks will import."""
+
     def check_work_folder(self, flag: str) -> None:
         root = self.scratch_root("")
         store, probe = self.storage.store(root), f"{root}/socialmr-{secrets.token_hex(6)}"
@@ -91,8 +89,8 @@ class Runner(ABC):
     def note_job(self, idle_seconds: float) -> None:  # noqa: B027
         """Hears how long each job took beyond the work of its slowest reducer."""
 
-    def store_table(self, table: Any, spool: str) -> AbstractContextManager[StoredTable]:
-        """For input that is no path."""
+    def store_table(self, table: Any, spool: str) -> AbstractContextManager[str]:
+        """Gives a folder with a table that this runner holds."""
         raise InputError(
             f"With -r {self.name}, the input cannot be a {type(table).__name__}. Name its files."
         )

@@ -40,6 +40,7 @@ class AssembleGraph(BlockJob):
     out_edges_only: bool = False  # halves the work for an analysis that only follows edges
     descending_only: bool = False  # halves it too: an undirected edge goes to its larger end alone
     weighted: bool = False
+    min_weight: float | None = None  # edges then come with weights, even if the graph keeps none
 
     def steps(self) -> list[Step]:
         return [
@@ -62,7 +63,7 @@ class AssembleGraph(BlockJob):
 
     def assemble(self, here: Partition) -> Outgoing:
         names, traits = own_nodes(here)
-        graph = _graph_of(here, len(names.id), self.weighted)
+        graph = _graph_of(here, len(names.id), *self.merged_arcs(here), self.weighted)
         if not self.directed:
             graph.arrows = np.full(len(graph.friend_index), OUT | IN, np.uint8)
         if self.out_edges_only:
@@ -70,15 +71,29 @@ class AssembleGraph(BlockJob):
         here.report(nodes=len(names.id), arcs=graph.degree_along(OUT).sum())
         yield from map(here.keep, (names, graph, traits))
 
+    def merged_arcs(self, here: Partition) -> tuple[Arcs, Array]:
+        out, back = (here.read(kind) for kind in (Arcs, BackArcs))
+        if self.min_weight is not None:
+            out, back = (merge_repeats(arcs, Arcs.empty(), True)[0] for arcs in (out, back))
+            here.report(weighed_arcs=len(out.pair))
+            out, back = (arcs.take(arcs.weight >= self.min_weight) for arcs in (out, back))
+            back.weight = np.zeros_like(back.weight)
+            if not self.weighted:
+                out.weight = back.weight = np.empty(0)
+        return merge_repeats(out, back, self.weighted)
+
     def send_arcs(self, here: Sender, source: Array, target: Array, weight: Array) -> Outgoing:
         if self.descending_only:
             yield Arcs.sent(here, np.maximum(source, target), np.minimum(source, target), weight)
             return
         yield Arcs.sent(here, source, target, weight)
         if self.directed and not self.out_edges_only:
-            yield BackArcs.sent(here, target, source, np.zeros_like(weight))
+            is_weighed = self.min_weight is not None
+            yield BackArcs.sent(
+                here, target, source, weight if is_weighed else np.zeros_like(weight)
+            )
         elif not self.directed:  # a loop must not weigh twice
-            back_weight = np.where(source == target, 0, weight) if self.weighted else weight
+            back_weight = np.where(source == target, 0, weight) if len(weight) else weight
             yield Arcs.sent(here, target, source, back_weight)
 
 
@@ -111,8 +126,7 @@ def _with_nodes(here: Partition, first_node: Array) -> Iterator[Chunk]:
         yield Chunk(chunk.ids, source, target, weight, listed, chunk.traits, chunk.asked)
 
 
-def _graph_of(here: Partition, size: int, weighted: bool) -> Graph:
-    arcs, arrows = merge_repeats(here.read(Arcs), here.read(BackArcs), weighted)
+def _graph_of(here: Partition, size: int, arcs: Arcs, arrows: Array, weighted: bool) -> Graph:
     place, friend = unpack(arcs.pair)
     is_loop = friend == here.node_at(place)
     loop = np.zeros(size)

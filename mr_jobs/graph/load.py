@@ -15,15 +15,7 @@ import ujson
 from mr_jobs.engine import Array, Outgoing, Partition, Sender, Shape, Step
 from mr_jobs.engine.arrays import batches, unpack
 from mr_jobs.engine.table import Counts, Table, as_text, texts
-from mr_jobs.graph.assembly import (
-    ROUTED,
-    Arcs,
-    AssembleGraph,
-    BackArcs,
-    NodeTraits,
-    merge_repeats,
-    own_nodes,
-)
+from mr_jobs.graph.assembly import ROUTED, AssembleGraph, NodeTraits, own_nodes
 from mr_jobs.graph.graph import OUT
 from mr_jobs.graph.loader import CHUNK_ROWS, NamedNodes
 from mr_jobs.reading import Text
@@ -65,7 +57,7 @@ class StoreGraph(AssembleGraph):
             yield here.write_lines([f"{STORED_PREFIX}{checksum:08x}:{content}"])
 
     def _edge_fields(self, here: Partition) -> Iterator[dict[str, Any]]:
-        arcs, arrows = merge_repeats(here.read(Arcs), here.read(BackArcs), self.weighted)
+        arcs, arrows = self.merged_arcs(here)
         place, target = unpack(arcs.pair)
         source = here.node_at(place)
         loops = np.count_nonzero(source == target)
@@ -111,7 +103,8 @@ class ReadStoredGraph(ReadingJob, AssembleGraph):
         yield sender.send_to_owners(
             NodeTraits(nodes[: len(traits)], traits.reshape(-1, len(TRAITS)))
         )
-        yield from self.send_arcs(sender, source, target, weight if self.weighted else weight[:0])
+        is_needed = self.weighted or self.min_weight is not None
+        yield from self.send_arcs(sender, source, target, weight if is_needed else weight[:0])
 
 
 def _node_fields(here: Partition) -> Iterator[dict[str, Any]]:

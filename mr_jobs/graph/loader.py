@@ -15,7 +15,8 @@ import numpy as np
 from mr_jobs.engine import Array, Outgoing, Partition, Sender, Step
 from mr_jobs.engine.ids import cut_points, sort_ids
 from mr_jobs.engine.table import Bytes, Counts, Ids, Nodes, Reals, Table, Texts, join_columns, texts
-from mr_jobs.reading import InputError, Text
+from mr_jobs.graph.plausibility import FileAccount, Sides, add_up_accounts
+from mr_jobs.reading import Text
 from mr_jobs.reading.graphs.batch import EdgeBatch
 from mr_jobs.reading.graphs.dialect import Dialect
 from mr_jobs.reading.graphs.read import read_edges
@@ -24,6 +25,7 @@ from mr_jobs.reading.reading_job import ReadingJob
 CHUNK_ROWS = 500_000
 SAMPLED_IDS = 256
 DROPPED = -1
+_LISTED, _SOURCE, _TARGET = 1, 2, 4  # bits of `Asked.roles`
 
 
 class Chunk(Table):
@@ -42,16 +44,13 @@ class IdSample(Table):
     ids: Ids
 
 
-class RowCount(Table):
-    file: Texts
-    good_rows: Counts
-    bad_rows: Counts
-    declared: Counts  # by the file's own first line, or -1
+class FileAccounts(Table):
+    account: Texts  # a `FileAccount` for each split
 
 
 class Asked(Table):
     ids: Ids
-    is_listed: Bytes
+    roles: Bytes
     holder: Nodes  # one: the partition that has the chunk
 
 
@@ -77,17 +76,17 @@ class RankIds(ReadingJob):
 
     def steps(self) -> list[Step]:
         ranges = [RangeSize, NamedNodes]
-        rank = Step(self.rank, [Asked, RowCount], ranges, may_send=[Ranked], carries=[Chunk])
+        rank = Step(self.rank, [Asked, FileAccounts], ranges, may_send=[Ranked], carries=[Chunk])
         if self.splitters is not None:
             return [self.reading(rank)]
-        ask = Step(self.ask, [Chunk, IdSample], may_send=[Chunk, Asked], carries=[RowCount])
+        ask = Step(self.ask, [Chunk, IdSample], may_send=[Chunk, Asked], carries=[FileAccounts])
         return [self.reading(ask), rank]
 
     def read(self, text: Text, dialect: dict[str, Any], sender: Sender) -> Outgoing:
-        rows = 0
+        how, account = Dialect(**dialect), FileAccount(text.name)
         samples = [np.empty(0, np.int64)]
-        for serial, chunk in enumerate(_chunks(read_edges(text, Dialect(**dialect)))):
-            rows += len(chunk.source)
+        for serial, chunk in enumerate(_chunks(read_edges(text, how))):
+            account.count(chunk.source, chunk.listed, chunk.weight)
             holder = (sender.number + serial) % self.rankers
             if self.splitters is None:
                 samples.append(spread_over(chunk.ids, SAMPLED_IDS))
@@ -97,9 +96,7 @@ class RankIds(ReadingJob):
         if self.splitters is None:
             sample, _ = sort_ids(join_columns(samples))
             yield sender.post(IdSample(spread_over(sample, SAMPLED_IDS)), *range(self.rankers))
-        declared = -1 if dialect["declared_rows"] is None else dialect["declared_rows"]
-        counts = np.array([[rows], [text.bad_rows], [declared]])
-        yield sender.post(RowCount(texts([text.name]), *counts), 0)
+        yield sender.post(FileAccounts(texts([account.closed(text, how)])), 0)
 
     def ask(self, here: Partition) -> Outgoing:
         splitters = splitters_of(here.read(IdSample).ids, self.rankers)
@@ -108,14 +105,16 @@ class RankIds(ReadingJob):
             yield here.keep(chunk)
 
     def rank(self, here: Partition) -> Outgoing:
-        counted = here.read(RowCount)
-        _check_declared_rows(counted)
+        here.report(**add_up_accounts(here.read(FileAccounts).account, here.figures))
         questions = list(here.read_each(Asked))
         asked = Asked.join(questions)
         ids, ranks = sort_ids(asked.ids)
+        is_listed, is_source, is_target = (
+            _marked(len(ids), ranks[asked.roles & role > 0]) for role in (_LISTED, _SOURCE, _TARGET)
+        )
+        here.report(sides=Sides.of(is_source, is_target))
         if self.listed_only:
-            kept = np.zeros(len(ids), bool)
-            kept[ranks[asked.is_listed > 0]] = True
+            kept = is_listed
             here.report(outsiders=np.count_nonzero(~kept))
             ids, ranks = ids[kept], np.where(kept, np.cumsum(kept) - 1, DROPPED)[ranks]
         answers = defaultdict(list)
@@ -124,7 +123,7 @@ class RankIds(ReadingJob):
             ranks = ranks[len(question.ids) :]
         for holder, answer in answers.items():
             yield here.post(Ranked(np.concatenate(answer)), holder)
-        here.report(rows=counted.good_rows.sum(), nodes=len(ids))
+        here.report(nodes=len(ids))
         yield here.post(RangeSize(np.array([len(ids)])), *range(self.rankers))
         yield here.keep(NamedNodes(np.arange(len(ids)), ids))
 
@@ -139,14 +138,22 @@ def splitters_of(sample: Array, rankers: int) -> Array:
 
 def _ask_ranks(sender: Sender, chunk: Chunk, splitters: Array, holder: int) -> Outgoing:
     """Takes the ids out of the chunk."""
-    is_listed = np.zeros(len(chunk.ids), bool)
-    is_listed[chunk.listed] = True
+    ends = {_LISTED: chunk.listed, _SOURCE: chunk.source, _TARGET: chunk.target}
+    roles = np.bitwise_or.reduce(
+        [_marked(len(chunk.ids), at) * np.uint8(r) for r, at in ends.items()]
+    )
     bounds = [0, *cut_points(chunk.ids, splitters), len(chunk.ids)]
     for ranker, (start, end) in enumerate(itertools.pairwise(bounds)):
         if start < end:
-            asked = Asked(chunk.ids[start:end], is_listed[start:end], np.array([holder]))
+            asked = Asked(chunk.ids[start:end], roles[start:end], np.array([holder]))
             yield sender.post(asked, ranker)
     chunk.ids, chunk.asked = np.empty(0, np.int64), np.diff(bounds)
+
+
+def _marked(size: int, positions: Array) -> Array:
+    marks = np.zeros(size, bool)
+    marks[positions] = True
+    return marks
 
 
 def _chunks(batches: Iterable[EdgeBatch]) -> Iterator[Chunk]:
@@ -169,16 +176,3 @@ def spread_over(ordered: Array, count: int) -> Array:
     """At most *count* evenly spaced items, from the first on."""
     count = min(count, len(ordered))
     return ordered[np.arange(count) * len(ordered) // max(count, 1)]
-
-
-def _check_declared_rows(counted: RowCount) -> None:
-    """A count in a file's first line exposes a truncated file, or an edge taken for a count."""
-    for file in dict.fromkeys(counted.file[counted.declared >= 0]):
-        splits = counted.take(counted.file == file)
-        rows, declared = int((splits.good_rows + splits.bad_rows).sum()), int(splits.declared[0])
-        if rows not in (declared, 2 * declared):  # some files list each edge both ways
-            raise InputError(
-                f"{file}: the line above the edges announces {declared:,} of them, but {rows:,} "
-                "follow. Copy the file again if it is cut short. Otherwise pass --format edges "
-                "with --header to skip that line, or with --no-header to read it as an edge."
-            )

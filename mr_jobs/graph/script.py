@@ -26,7 +26,7 @@ from mr_jobs.engine.table import Table, Texts, texts
 from mr_jobs.graph.assembly import AssembleGraph
 from mr_jobs.graph.graph import GraphJob
 from mr_jobs.graph.loader import RankIds
-from mr_jobs.reading import InputError, Sample, Source, Split, unpack
+from mr_jobs.reading import InputError, Source, Split, unpack
 from mr_jobs.reading.graphs.detect import detect
 from mr_jobs.reading.graphs.dialect import FORMATS, Dialect, Hints
 from mr_jobs.storage import Storage, scheme_of
@@ -64,6 +64,8 @@ class _Script(SinglePass):
         add("--comments", action=BooleanOptionalAction, help="whether # and %% start comments")
         add("--skip-bad-rows", action="store_true", help="count rows that cannot be read")
         add("--all-friends", action="store_true", help="Yelp: keep friends who are not users")
+        add("--bipartite", action="store_true", help="the two ends are different things")
+        add("--min-weight", type=float, help="drop lighter edges, and keep their nodes")
         add("--directed", action="store_true", help="edges have a direction")
         add("--per-node", action="store_true", help="print a row for each node")
         if self.lists_friends:
@@ -80,7 +82,9 @@ class _Script(SinglePass):
         listed_only = given["format"] == "yelp" and not given["all_friends"]
         ranking = {"skip_bad_rows": given["skip_bad_rows"], "listed_only": listed_only}
         self._loader = RankIds.configured(both | ranking | {"rankers": self.partitions})
-        self._assembler = AssembleGraph.configured(both | {"directed": self.directed})
+        self._assembler = AssembleGraph.configured(
+            both | {"directed": self.directed, "min_weight": given["min_weight"]}
+        )
 
     def make_runner(self) -> Any:
         """Local input is looked at first, as a chain would."""
@@ -154,7 +158,8 @@ class _Script(SinglePass):
     def _detect(self, path: str, uri: str) -> Iterator[tuple[Source, Dialect]]:
         storage, hints = Storage(), self._hints
         for source in unpack(Source(path, uri, os.path.getsize(path)), storage):
-            if dialect := detect(Sample.of(source, storage, hints.encoding), hints, storage):
+            if dialect := detect(source, hints, storage):
+                dialect.directed = self.directed
                 yield source, dialect
 
 

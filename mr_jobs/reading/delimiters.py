@@ -10,6 +10,7 @@ from mr_jobs.reading import limits
 from mr_jobs.reading.text import BadRow
 
 WHITESPACE = " "  # as a delimiter: any run of spaces and tabs
+HIVE = "\x01"
 DELIMITERS = ("\t", ";", ",", "|")
 DELIMITER_LINE = re.compile(r'"?sep=(.)"?[,;\t ]*', re.IGNORECASE)  # which spreadsheets write
 # With a no-break space, a byte-order mark left by joining files, and DOS's end-of-file mark.

@@ -12,7 +12,7 @@ _MARKS = {  # UTF-32 first: its little-endian mark begins with UTF-16's
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
-_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
+_CONTROL = re.compile(r"[\x00\x03-\x08\x0e-\x19]")  # Hive separates with \x01 and \x02
 _UNDECODED = re.compile("[\udc80-\udcff]")
 _DECODED = re.compile("[^\x00-\x7f\udc80-\udcff]")
 # Western text has an accent here and there. Whole words of such bytes are another script.
@@ -25,6 +25,10 @@ def detect_encoding(head: bytes, name: str, wanted: str | None = None) -> str:
     >>> detect_encoding("José".encode("cp1252") + b"\\n", "a.csv")
     'cp1252'
     """
+    if head.startswith(b"PAR1\x15"):
+        raise InputError(
+            f"{name} is Parquet, which is read only as a graph, and not in an archive."
+        )
     encoding = _checked(wanted) if wanted else _guess(head, name)
     try:
         text = codecs.getincrementaldecoder(encoding)("replace").decode(head[:8192])

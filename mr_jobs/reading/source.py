@@ -13,6 +13,7 @@ from dataclasses import dataclass, replace
 from typing import IO, Any
 
 from mr_jobs.errors import InputError
+from mr_jobs.reading import workbooks
 from mr_jobs.storage import Storage
 from mr_jobs.storage.store import Seekable
 
@@ -28,6 +29,7 @@ _SIGNATURES = {
     b"\xfd7zXZ\x00": "xz",
     b"\x28\xb5\x2f\xfd": "zstd",
     b"\x50\x2a\x4d\x18": "zstd",  # pzstd starts with a skippable frame
+    b"PAR1\x15": "parquet",
     b"PK\x03\x04": "zip",
     b"PK\x05\x06": "zip",
     **{b"BZh%d%b" % (n, start): "bzip2" for n in range(1, 10) for start in (b"1AY&SY", b"\x17rE8")},
@@ -38,13 +40,14 @@ _LONG_WINDOW: dict[int, int] = {zstd.DecompressionParameter.window_log_max: 31} 
 
 @dataclass(frozen=True)
 class Source:
-    """A file, or one member of a zip file."""
+    """A file, one member of a zip file, or one sheet of a workbook."""
 
     uri: str
     name: str  # as the user knows it, wherever it was copied to
     size: int
-    compression: str | None = None
+    compression: str | None = None  # or xlsx or parquet, which are not text either
     member: str | None = None
+    text_bytes: int | None = None  # what it amounts to as text, where that is known
 
 
 @dataclass(frozen=True)
@@ -67,14 +70,18 @@ class Readable:
 
 def unpack(source: Source, storage: Storage) -> list[Source]:
     """Recognise compression by content, and list the members of a zip file."""
-    with _open_stored(source, storage) as stream:
+    with open_stored(source, storage) as stream:
         head = stream.read(12)
         compression = next((n for sign, n in _SIGNATURES.items() if head.startswith(sign)), None)
         if compression != "zip":
             return [replace(source, compression=compression)]
         names = zipfile.ZipFile(stream).namelist()
+        if "xl/workbook.xml" in names:
+            sheet = workbooks.choose_sheet(stream, source.name)
+            name = f"{source.name}/{sheet}" if sheet else source.name
+            return [replace(source, name=name, compression="xlsx", member=sheet)]
     if "[Content_Types].xml" in names or "mimetype" in names:
-        raise InputError(f"{source.name} is an office document. Save the sheet as CSV.")
+        raise InputError(f"{source.name} is an office document. Save the sheet as xlsx or CSV.")
     return [
         replace(source, name=f"{source.name}/{name}", compression="zip", member=name)
         for name in sorted(set(names))
@@ -88,7 +95,10 @@ def blocks_of(stream: IO[bytes]) -> Iterator[bytes]:
 
 def byte_blocks(split: Split, storage: Storage) -> Iterator[bytes]:
     """The split's content, unpacked, in pieces of bounded size."""
-    with _open_stored(split.source, storage) as stored:
+    with open_stored(split.source, storage) as stored:
+        if split.source.compression == "xlsx":
+            yield from workbooks.sheet_blocks(stored, split.source.name, split.source.member)
+            return
         if split.source.compression or (split.start == 0 and split.end is None):
             yield from blocks_of(_decompress(split.source, stored))
             return
@@ -105,7 +115,7 @@ def byte_blocks(split: Split, storage: Storage) -> Iterator[bytes]:
 
 
 @contextlib.contextmanager
-def _open_stored(source: Source, storage: Storage) -> Iterator[IO[bytes]]:
+def open_stored(source: Source, storage: Storage) -> Iterator[IO[bytes]]:
     stored = Seekable(storage.store(source.uri), source.uri, source.size)
     try:
         with io.BufferedReader(stored, 1 << 16) as stream:

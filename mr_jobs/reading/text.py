@@ -53,13 +53,13 @@ class Text:
         self.bad_rows = 0
         self.examples: list[RowError] = []
         self.stream: IO[bytes] | None = None  # the split's lines, if Hadoop brings them
-        self._storage = storage
+        self.storage = storage
         self._encoding = encoding
         self._skip_bad_rows = skip_bad_rows
 
     def pieces(self) -> Iterator[bytes]:
         """The content in UTF-8 with LF line ends, cut anywhere. Undecodable bytes stay so."""
-        pieces = blocks_of(self.stream) if self.stream else byte_blocks(self.split, self._storage)
+        pieces = blocks_of(self.stream) if self.stream else byte_blocks(self.split, self.storage)
         if self._encoding != "utf-8":
             pieces = self._transcode(pieces)
         after_return = False
@@ -98,6 +98,20 @@ class Text:
                 self.row += 1
                 yield line
 
+    def content(self) -> str:
+        """For a format that cannot be read in pieces."""
+        content = bytearray()
+        for piece in self.pieces():
+            content += piece
+            if len(content) > limits.MAX_DOCUMENT_BYTES:
+                raise too_large(self.name)
+        return content.decode("utf-8", "surrogateescape")
+
+    def held_lines(self) -> Iterator[str]:
+        for line in self.content().removesuffix("\n").split("\n"):
+            self.row += 1
+            yield line
+
     def reject(self, bad: BadRow, content: str = "", row: int | None = None) -> None:
         problem = f"{bad.problem}: {shown(content)}" if content else bad.problem
         if not self._skip_bad_rows:
@@ -135,13 +149,14 @@ class Sample:
     @classmethod
     def of(cls, source: Source, storage: Storage, encoding: str | None = None) -> "Sample":
         head = next(byte_blocks(Split(source), storage), b"")
+        encoding = "utf-8" if source.compression == "xlsx" else encoding
         encoding = detect_encoding(head, source.name, encoding)
         plain = encoding == "utf-8" and not source.compression and b"\n" in head
         content = bytearray()
         for piece in Text(Split(source), storage, encoding).pieces():
             content += piece
-            # A long line is read to its end, unless it is JSON, which can be read in pieces.
-            enough = b"\n" in piece or content.lstrip().startswith(b"[")
+            # A long line is read to its end, unless it is XML or a JSON array.
+            enough = b"\n" in piece or content.lstrip().startswith((b"[", b"<"))
             if len(content) >= _SAMPLE_BYTES and (enough or len(content) > limits.MAX_LINE_BYTES):
                 lines = content.decode("utf-8", "surrogateescape").split("\n")
                 return cls(source, encoding, lines[:-1] or lines, False, plain)
@@ -151,6 +166,14 @@ class Sample:
     def bytes_in(self, lines: int) -> int:
         """An upper bound on the size of the first lines, with CRLF and a byte-order mark."""
         return 3 + sum(len(line.encode(errors="replace")) + 2 for line in self.lines[:lines])
+
+
+def too_large(name: str) -> InputError:
+    return InputError(
+        f"{name} is in a format that one task must hold whole, up to "
+        f"{limits.MAX_DOCUMENT_BYTES >> 20} MB and {limits.MAX_DOCUMENT_ROWS:,} edges or nodes. "
+        "Export its edges as CSV or Parquet, and give its nodes as --vertices."
+    )
 
 
 def lines_of(block: bytes) -> list[str]:

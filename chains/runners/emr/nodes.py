@@ -3,6 +3,7 @@
 import re
 import shlex
 import tarfile
+from collections.abc import Sequence
 from typing import Any
 
 from chains.runners.emr.sizing import Instances
@@ -22,7 +23,9 @@ def python_of(options: dict[str, Any]) -> tuple[int, int] | None:
     return (3, int(found[1] or 9)) if found else None
 
 
-def bootstrap_commands(options: dict[str, Any], has_environment: bool) -> list[str]:
+def bootstrap_commands(
+    options: dict[str, Any], has_environment: bool, formats: Sequence[str]
+) -> list[str]:
     """They follow the user's own."""
     version, release = python_of(options), options["release_label"]
     if version is None and has_environment:
@@ -38,6 +41,7 @@ def bootstrap_commands(options: dict[str, Any], has_environment: bool) -> list[s
     version = version or _USUAL_PYTHON
     python = "python{}.{}".format(*version)
     wanted = libraries.requirements({"boto3": libraries.BOTO3} | libraries.floors_for(version))
+    wanted += libraries.requirements({name: libraries.FORMATS[name] for name in formats})
     install = [f"sudo {python} -m pip install {shlex.join(wanted)}"]
     return [f"sudo dnf install -y {python} {python}-pip", *([] if has_environment else install)]
 

@@ -67,12 +67,22 @@ class EmrRunner(StreamingRunner):
         jobconf = options.setdefault("jobconf", {})
         jobconf[_TAGS] = ",".join(filter(None, (jobconf.get(_TAGS), self._tag)))
         options["cmdenv"] = _PATIENCE | options.get("cmdenv", {})
-        if not self._named:
-            installs = nodes.bootstrap_commands(options, bool(environment))
-            options["bootstrap"] = [*options.get("bootstrap", ()), *installs]
+        self._own_bootstrap = options.get("bootstrap", ())
         self._files = self.temporary_folder()
-        streaming = _StreamingWithBoto3 if environment or self._named else _Streaming
-        self._streaming = streaming(options, environment, self._files.name)
+        self._streaming = self._streaming_with([])
+
+    def require(self, libraries: list[str]) -> None:
+        if libraries and not self._named:
+            tuning, self._streaming = self._streaming.tuning, self._streaming_with(libraries)
+            self._streaming.tuning = tuning
+
+    def _streaming_with(self, formats: list[str]) -> _Streaming:
+        """mrjob reads the bootstrap commands when its runner is made."""
+        if not self._named:
+            installs = nodes.bootstrap_commands(self.options, bool(self._environment), formats)
+            self.options["bootstrap"] = [*self._own_bootstrap, *installs]
+        streaming = _StreamingWithBoto3 if self._environment or self._named else _Streaming
+        return streaming(self.options, self._environment, self._files.name)
 
     @functools.cached_property
     def room(self) -> Room:

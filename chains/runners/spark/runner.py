@@ -18,14 +18,7 @@ from chains.runners.hadoop_client import work_folder
 from chains.runners.interrupts import uninterrupted
 from chains.runners.mrjob_options import MrjobOptions
 from chains.runners.room import BYTES_WORTH_A_TASK, MOST_SLOTS, Room
-from chains.runners.runner import (
-    PARTITION_BYTES,
-    Capacity,
-    Remember,
-    Runner,
-    StoredTable,
-    Submission,
-)
+from chains.runners.runner import PARTITION_BYTES, Capacity, Remember, Runner, Submission
 from chains.runners.spark import application, settings
 from chains.runners.spark.master import Master
 from chains.runners.spark.tables import write_table
@@ -93,7 +86,7 @@ class SparkRunner(Runner):
         return replace(self.storage, hadoop_bin=[]) if self._master.is_yarn else self.storage
 
     @contextlib.contextmanager
-    def store_table(self, table: Any, spool: str) -> Iterator[StoredTable]:
+    def store_table(self, table: Any, spool: str) -> Iterator[str]:
         folder = f"{self._shared_folder or spool}/socialmr-{secrets.token_hex(6)}"
         try:
             yield write_table(table, self._active, folder, self.progress)

@@ -40,12 +40,16 @@ class BatchBuilder:
         self.source += [node] * len(friends)
         self.target += friends
 
+    def add_user(self, user: str, friends: list[str], traits: list[float]) -> None:
+        self.add_list(user, friends)
+        self.traits += traits
+
     def is_full(self) -> bool:
         return len(self.source) + len(self.listed) >= BATCH_IDS
 
     def take(self) -> EdgeBatch:
         """Hand over what was collected, and start again."""
-        source, target, listed = map(_compact, (self.source, self.target, self.listed))
+        source, target, listed = map(compact, (self.source, self.target, self.listed))
         weight, traits = np.array(self.weight), np.array(self.traits, float)
         batch = EdgeBatch(source, target, weight, listed, traits)
         for column in vars(self).values():
@@ -53,7 +57,7 @@ class BatchBuilder:
         return batch
 
 
-def _compact(ids: list[str]) -> Ids:
+def compact(ids: list[str]) -> Ids:
     """Store ids as integers if each would be written back the same."""
     joined = "\n".join(ids)
     if _NOT_PLAIN_INTEGERS.search(joined) or (ids and joined.count("\n") != len(ids) - 1):

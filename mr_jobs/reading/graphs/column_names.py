@@ -7,13 +7,27 @@ from mr_jobs.errors import InputError
 
 _SUFFIX = r"(node|vertex|user|account)?(id|name|label)?"
 _PAIR = r"(node|vertex|user|id|person|member|author|character|name|userid|nodeid|v|n)"
-_SOURCE = re.compile(rf"(source|src|from|start|origin|sender|follower){_SUFFIX}")
-_TARGET = re.compile(
-    rf"(target|dst|dest|destination|tgt|to|end|receiver|recipient|followee|followed){_SUFFIX}"
+# The plainest come first: `start` and `end` beside `source` and `target` are times.
+_SOURCES = ("source|src", "from|sender|follower", "origin", "start")
+_TARGETS = ("target|dst|tgt", "to|receiver|recipient|followee|followed", "dest|destination", "end")
+_SOURCE, _TARGET = (
+    [re.compile(rf"({words}){_SUFFIX}") for words in side] for side in (_SOURCES, _TARGETS)
 )
+_PERSON = re.compile(
+    r"(user|person|customer|client|member|author|actor|student|viewer|reviewer|reader|buyer|player"
+    r"|employee|patient|voter|director)s?(id|name|no|nr|key)?"
+)
+_THING = re.compile(
+    r"(item|movie|film|show|anime|video|product|asin|book|isbn|article|paper|post|page|song|track"
+    r"|artist|album|game|app|business|place|venue|location|event|group|club|team|company|board"
+    r"|course|project|repo|topic|tag|hashtag|category|recipe|order|gene|disease|drug)s?"
+    r"(id|name|no|nr|key)?"
+)
+_NEO4J_END = re.compile(r".*:(START|END)_ID(?:\((.*)\))?")
 _WEIGHT = re.compile(r"(edge)?weights?|w|n|value|count|strength|prob|probability|p|score|rating")
 _TIME = re.compile(r"time|timestamp|date|year|createdat|since")
 _NOT_AN_ID = re.compile(rf"|unnamed\d*|index|row|edgeid|type|label|notes?|comment|{_TIME.pattern}")
+_NODE_IDS = ("id", "node", "nodeid", "vertex", "vertexid", "userid", "name")
 _RELATION = re.compile(r"(friend|neighbou?r|following|alter)s?(id|name|list)?")
 # Those of Gephi's node table, and of our own results.
 _NODE_FACT = re.compile(
@@ -28,9 +42,12 @@ _COLUMN_WORD = re.compile(
 def plain(name: str) -> str:
     """A name without case and punctuation.
 
-    >>> plain(":START_ID"), plain("Unnamed: 0")
-    ('startid', 'unnamed0')
+    >>> plain("who:START_ID(Person)"), plain("Unnamed: 0"), plain("weight:float")
+    ('sourceid', 'unnamed0', 'weight')
     """
+    if end := _NEO4J_END.fullmatch(name):
+        return "sourceid" if end[1] == "START" else "targetid"
+    name = re.sub(r":(int|long|float|double|string)$", "", name)
     return re.sub(r"[\W_]", "", name).lower()
 
 
@@ -39,14 +56,26 @@ def find_ends(names: Sequence[str]) -> tuple[int, int] | None:
 
     >>> find_ends(["", "Weight", "TARGET", "Source"])
     (3, 2)
+    >>> find_ends(["start", "end", "edges.src", "edges.dst"])
+    (2, 3)
     """
-    source, target = _find(_SOURCE, names), _find(_TARGET, names)
+    source, target = (_find(side, names) for side in (_SOURCE, _TARGET))
     return None if source is None or target is None else (source, target)
+
+
+def may_be_times(names: Sequence[str], ends: Sequence[int]) -> bool:
+    return len(names) > 3 and all(names[n].lower() in ("start", "end", "from", "to") for n in ends)
+
+
+def find_id(names: Sequence[str]) -> int | None:
+    """In a table of nodes."""
+    plains = list(map(plain, names))
+    return next((plains.index(name) for name in _NODE_IDS if name in plains), None)
 
 
 def find_weight(names: Sequence[str]) -> int | None:
     plains = list(map(plain, names))
-    return plains.index("weight") if "weight" in plains else _find(_WEIGHT, names)
+    return plains.index("weight") if "weight" in plains else _find([_WEIGHT], names)
 
 
 def possible_ids(names: Sequence[str]) -> list[int]:
@@ -62,6 +91,7 @@ def possible_ids(names: Sequence[str]) -> list[int]:
     for keep in (
         lambda name: not _WEIGHT.fullmatch(name),
         lambda name: name != "id" and _COLUMN_WORD.fullmatch(name),
+        lambda name: _PERSON.fullmatch(name) or _THING.fullmatch(name),
         lambda name: name == "id" or _RELATION.fullmatch(name),
     ):
         narrower = [n for n in left if keep(plains[n])]
@@ -80,6 +110,25 @@ def describes_nodes(names: Sequence[str]) -> bool:
     return first == "id" and is_fact and not any(map(is_column_word, rest))
 
 
+def are_two_kinds(names: Sequence[str], ends: Sequence[int]) -> bool:
+    """Whether the ends' columns are named as different things, whose ids may coincide.
+
+    >>> are_two_kinds(["userId", "movieId"], [0, 1]), are_two_kinds(["user", "mentor"], [0, 1])
+    (True, False)
+    """
+    pair = [names[end] for end in ends if end < len(names)]
+    if spaces := {end[2] for name in pair if (end := _NEO4J_END.fullmatch(name))}:
+        return len(spaces) > 1
+    things = {found[1] for name in pair if (found := _THING.fullmatch(plain(name)))}
+    people = sum(bool(_PERSON.fullmatch(plain(name))) for name in pair)
+    rates = "rating" in map(plain, names) and not all(map(is_column_word, pair))
+    return len(things) == 2 or (people == 1 and (bool(things) or rates))
+
+
+def names_amount(name: str) -> bool:
+    return len(name) > 1 and bool(_WEIGHT.fullmatch(plain(name)))
+
+
 def names_list(name: str) -> bool:
     return plain(name) in ("friends", "neighbors", "neighbours")
 
@@ -89,7 +138,7 @@ def names_time(name: str) -> bool:
 
 
 def is_column_word(name: str) -> bool:
-    return any(word.fullmatch(plain(name)) for word in (_COLUMN_WORD, _SOURCE, _TARGET))
+    return any(word.fullmatch(plain(name)) for word in (_COLUMN_WORD, *_SOURCE, *_TARGET))
 
 
 def locate(wanted: str, names: Sequence[str], width: int, file: str) -> int:
@@ -103,7 +152,10 @@ def locate(wanted: str, names: Sequence[str], width: int, file: str) -> int:
     raise InputError(f"{file} has no column {wanted!r}. Give --columns from: {choices}.")
 
 
-def _find(pattern: re.Pattern[str], names: Sequence[str]) -> int | None:
+def _find(patterns: Sequence[re.Pattern[str]], names: Sequence[str]) -> int | None:
     """The match with the shortest name: `source` before `source_name`."""
-    found = [n for n, name in enumerate(names) if pattern.fullmatch(plain(name))]
-    return min(found, key=lambda n: len(names[n]), default=None)
+    spellings = [(plain(name), plain(name.rpartition(".")[2])) for name in names]  # table.column
+    for pattern in patterns:
+        if found := [n for n, both in enumerate(spellings) if any(map(pattern.fullmatch, both))]:
+            return min(found, key=lambda n: len(names[n]))
+    return None

@@ -7,17 +7,28 @@ from collections import deque
 from collections.abc import Generator, Iterator
 
 from mr_jobs.engine.rows import unescape
-from mr_jobs.reading import BadRow, Text, check_decoded, limits
+from mr_jobs.reading import BadRow, Text, check_decoded
 from mr_jobs.reading.delimiters import split_fields, without_empty_end
 from mr_jobs.reading.graphs.batch import BatchBuilder, EdgeBatch
 from mr_jobs.reading.graphs.dialect import Dialect
-from mr_jobs.reading.graphs.fields import MAY_BE_ROW, is_comment, may_be_row, read_weight
+from mr_jobs.reading.graphs.fields import (
+    MAY_BE_ROW,
+    NULL,
+    check_direction,
+    check_ids,
+    is_comment,
+    may_be_row,
+    read_index,
+    read_weight,
+)
 from mr_jobs.reading.graphs.friend_lists import split_list
 from mr_jobs.reading.graphs.grid import split_attributes
+from mr_jobs.reading.graphs.literals import literal_rows
 from mr_jobs.reading.graphs.plain_block import parse_plain_block
+from mr_jobs.reading.graphs.yelp import user_in_row
 from mr_jobs.reading.text import lines_of
 
-_MAY_BE_ADJACENCY = "Correct the row, pass --format adjacency if rows list friends"
+_DIMACS_OTHER = ("c", "n", "v")  # comments, and facts about nodes
 
 
 class DelimitedReader:
@@ -33,7 +44,7 @@ class DelimitedReader:
             yield from self._batches()
 
     def _batches(self) -> Iterator[EdgeBatch]:
-        has_edges = self._dialect.format in ("edges", "mtx")
+        has_edges = self._dialect.format in ("edges", "mtx", "dimacs")
         for block in self._blocks:
             if has_edges and (batch := parse_plain_block(block, self._dialect)):
                 self._text.row += len(batch.source)
@@ -85,48 +96,58 @@ class DelimitedReader:
         attributes = ""
         if dialect.attributes:
             line, attributes = split_attributes(line)
-        if dialect.format == "adjacency" and dialect.joined_friends:
-            fields = split_list(line, dialect)
+        if dialect.literals:
+            rows = literal_rows(line)
+            check_decoded("".join(map("".join, rows)))  # escapes can spell anything
+        elif dialect.format == "adjacency" and dialect.joined_friends:
+            rows = [split_list(line, dialect)]
         else:
-            fields = split_fields(line, dialect.delimiter, self._following_lines())
-        fields = without_empty_end(fields)
-        if not fields or fields == dialect.header:  # joined files repeat their header
-            return
+            rows = [split_fields(line, dialect.delimiter, self._following_lines())]
+        for fields in filter(None, map(without_empty_end, rows)):
+            if fields != dialect.header:  # joined files repeat it
+                self._read_fields(fields, attributes, line)
+
+    def _read_fields(self, fields: list[str], attributes: str, line: str) -> None:
+        dialect = self._dialect
         if dialect.format == "adjacency":
             node, *friends = fields
             node = node.removesuffix(":") if dialect.colon_after_node else node
-            self._add_list(node, list(filter(None, friends)))
+            self._add_list(node, [friend for friend in friends if friend not in ("", NULL)])
         elif dialect.format == "vertices":
             self._add_list("".join(fields[dialect.source : dialect.source + 1]), [])
-        else:
+        elif dialect.format == "yelp":
+            self._found.add_user(*user_in_row(dialect.header, fields))
+        elif dialect.node is not None and "".join(fields[dialect.node :][:1]):
+            self._add_list(fields[dialect.node], [])
+        elif dialect.format != "dimacs" or fields[0] not in _DIMACS_OTHER:
             self._read_edge(fields, attributes, line)
 
     def _read_edge(self, fields: list[str], attributes: str, line: str) -> None:
         dialect = self._dialect
+        if dialect.open_end:
+            del fields[dialect.max_fields :]
         if not dialect.min_fields <= len(fields) <= dialect.max_fields:
-            expected = min(max(len(fields), dialect.min_fields), dialect.max_fields)
-            raise BadRow(f"expected {expected} fields but found {len(fields)}", _MAY_BE_ADJACENCY)
+            raise _wrong_width(len(fields), dialect)
+        if dialect.tag and fields[0] != dialect.tag:
+            raise BadRow(f"an edge must start with {dialect.tag}, as the first does")
         source, target = fields[dialect.source], fields[dialect.target]
-        _check_ids([source, target])
+        check_ids(source, target)
         if dialect.refuse_commas and "," in target and '"' not in line:
             raise BadRow(
                 "the comma may separate friends, or be part of an id",
                 "Pass --format adjacency or --format edges",
             )
-        if dialect.format == "mtx":
-            source, target = (_matrix_index(end, dialect) for end in (source, target))
+        if dialect.format != "edges":
+            source = str(read_index(source, dialect.numbered_nodes))
+            target = str(read_index(target, dialect.numbered_targets or dialect.numbered_nodes))
         fields += [""] * (dialect.max_fields - len(fields))
         if dialect.direction is not None:
-            kind = fields[dialect.direction].lower()
-            if kind and (kind == "undirected") != dialect.undirected:
-                raise self._text.error(
-                    "the file mixes directed and undirected edges. Pass --directed or --undirected."
-                )
+            check_direction(fields[dialect.direction], dialect, self._text)
         weight = None
         if dialect.weight is not None and dialect.attributes:
-            weight = read_weight(lambda: _attribute_weight(attributes), dialect)
+            weight = read_weight(_attribute_weight(attributes), dialect)
         elif dialect.weight is not None:
-            weight = read_weight(lambda: fields[dialect.weight], dialect)
+            weight = read_weight(fields[dialect.weight], dialect)
         self._found.add_edge(source, target, weight)
 
     def _read_own_list(self, line: str) -> None:
@@ -134,21 +155,19 @@ class DelimitedReader:
         self._add_list(unescape(node), next(csv.reader([unescape(friends)])))
 
     def _add_list(self, node: str, friends: list[str]) -> None:
-        _check_ids([node, *friends])
+        check_ids(node, *friends)
         self._found.add_list(node, friends)
 
 
-def _check_ids(ids: list[str]) -> None:
-    if not all(ids):
-        raise BadRow("an id is missing")
-    if max(map(len, ids)) > limits.MAX_ID_LENGTH:
-        raise BadRow(f"an id is longer than {limits.MAX_ID_LENGTH} characters")
-
-
-def _matrix_index(field: str, dialect: Dialect) -> str:
-    if not field.isdecimal() or not 1 <= int(field) <= dialect.numbered_nodes:
-        raise BadRow(f"an index must be a whole number from 1 to {dialect.numbered_nodes}")
-    return str(int(field))
+def _wrong_width(width: int, dialect: Dialect) -> BadRow:
+    expected = min(max(width, dialect.min_fields), dialect.max_fields)
+    remedy = "Correct the row"
+    if dialect.format == "edges" and not dialect.header:
+        remedy += ", pass --format adjacency if rows list friends"
+    used = [n + 1 for n in (dialect.source, dialect.target, dialect.weight) if n is not None]
+    if dialect.format == "edges" and width > expected > max(used):
+        remedy += f", pass --columns {','.join(map(str, used))} if only later fields vary"
+    return BadRow(f"expected {expected} fields but found {width}", remedy)
 
 
 def _attribute_weight(attributes: str) -> object:
@@ -156,4 +175,4 @@ def _attribute_weight(attributes: str) -> object:
     try:
         return ast.literal_eval(attributes or "{}").get("weight", 1)
     except (ValueError, SyntaxError, TypeError, AttributeError, RecursionError, MemoryError):
-        raise BadRow("the attributes are not a dictionary of plain values") from None
+        return attributes  # which is no number

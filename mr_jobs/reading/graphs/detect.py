@@ -2,50 +2,71 @@
 
 import re
 from dataclasses import replace
-from typing import Any
 
-from mr_jobs.reading import InputError, Sample, Split, Text, json_values, limits
+from mr_jobs.reading import InputError, Sample, Source, json_values, limits
 from mr_jobs.reading.delimiters import WHITESPACE
-from mr_jobs.reading.graphs import column_names, friend_lists, layout, lookalikes
+from mr_jobs.reading.graphs import (
+    column_names,
+    friend_lists,
+    layout,
+    literals,
+    lookalikes,
+    numbered,
+    yelp,
+)
+from mr_jobs.reading.graphs.counts import counts_in
 from mr_jobs.reading.graphs.dialect import STORED_PREFIX, Dialect, Hints
-from mr_jobs.reading.graphs.fields import is_number
+from mr_jobs.reading.graphs.documents.node_link import is_node_link
+from mr_jobs.reading.graphs.documents.trivial import is_trivial
+from mr_jobs.reading.graphs.fields import is_comment, is_number
 from mr_jobs.reading.graphs.grid import Grid, Row
 from mr_jobs.reading.graphs.header import find_heading
+from mr_jobs.reading.graphs.json_edges import as_yelp, detect_json
+from mr_jobs.reading.graphs.matrices import detect_matrix
+from mr_jobs.reading.graphs.parquet import detect_parquet, detect_parquet_vertices
+from mr_jobs.reading.text import too_large
 from mr_jobs.storage import Storage
 
+# How each starts, after any comments.
+_XML = r"(?s)(<[?!].*?)?<(\w+:)?"
+_DOCUMENTS = {
+    "graphml": re.compile(_XML + r"graphml\b"),
+    "gexf": re.compile(_XML + r"gexf\b"),
+    "gml": re.compile(r'((Creator|Version|comment)\s+("[^"]*"|\S+)\s+)*graph\s*\['),
+    "pajek": re.compile(r"(?i)\*(vertices|network)\b"),
+    "dl": re.compile(r"(?is)dl[\s,]+(n[rcm]?[\s=]+\d|format\b)"),
+}
 _OTHER_FORMATS = {
-    "XML or HTML": re.compile(r"<(\?xml|!doctype|html|graphml|gexf)", re.IGNORECASE),
-    "a Pajek file": re.compile(r"\*(vertices|network)\b", re.IGNORECASE),
-    "a GML file": re.compile(r'graph\s*(\[|$)|Creator "'),
-    "a Graphviz file": re.compile(r"(strict )?(di)?graph\b.*\{"),
-    "a DIMACS file": re.compile(r"p (edge|sp|col) \d+ \d+"),
+    "XML or HTML": re.compile(r"(?i)<(\?xml|!doctype|html)"),
+    "a Graphviz file": re.compile(r"(strict )?(di)?graph\b[^{,\t]*\{"),
     "a Git LFS pointer": re.compile(r"version https://git-lfs"),
+    "Gephi's GDF or Netdraw's VNA": re.compile(r"(?i)nodedef>|\*(node|tie) (data|properties)"),
 }
 _KONECT = re.compile(r"%\s*(sym|asym|bip)\b")
-_VERTEX_HEADERS = ("id", "node", "nodeid", "vertex", "vertexid", "userid", "name")
+_OPENING_LINES = 200
+_WITH_SIDES = ("edges", "adjacency", "json", "parquet", "mtx", "matrix", "dense-mtx")
 
 
-def detect(sample: Sample, hints: Hints, storage: Storage) -> Dialect | None:
+def detect(source: Source, hints: Hints, storage: Storage) -> Dialect | None:
     """None means that the file holds no rows."""
-    first = next((line.strip() for line in sample.lines if line.strip()), "")
-    if not first and sample.is_whole:
-        return None
-    _refuse_stored(sample)
-    for kind, pattern in _OTHER_FORMATS.items():
-        if pattern.match(first) and not hints.format:
-            raise InputError(f"{sample.source.name} is {kind}. Export its edges as CSV.")
-    dialect = Dialect(encoding=sample.encoding, comments=hints.comments)
-    dialect.probabilities = hints.probabilities
-    if hints.format == "yelp" or (json_values.looks_like_json(sample) and not hints.delimiter):
-        return _json(dialect, sample, hints, storage)
-    if hints.format == "mtx" or (first.lower().startswith("%%matrixmarket") and not hints.format):
-        return _matrix_market(dialect, sample, hints, first.lower())
-    return _delimited(dialect, sample, hints, _KONECT.match(first))
+    blank = Dialect(comments=hints.comments, probabilities=hints.probabilities, signed=hints.signed)
+    blank.sides = ["left", "right"] if hints.bipartite else []
+    if source.compression == "parquet":
+        dialect = detect_parquet(blank, source, hints, storage)
+    else:
+        dialect = _of_text(blank, Sample.of(source, storage, hints.encoding), hints, storage)
+    if dialect and hints.bipartite and dialect.format not in _WITH_SIDES:
+        raise InputError(f"{source.name} gives each node an id of its own. Drop --bipartite.")
+    if dialect and dialect.is_document and source.size > limits.MAX_DOCUMENT_BYTES:
+        raise too_large(source.name)
+    return dialect
 
 
-def detect_vertices(sample: Sample, hints: Hints) -> Dialect | None:
+def detect_vertices(source: Source, hints: Hints, storage: Storage) -> Dialect | None:
     """A file with an id a row, perhaps as the `id` column of a table."""
-    _refuse_stored(sample)
+    if source.compression == "parquet":
+        return detect_parquet_vertices(source, storage)
+    _refuse_stored(sample := Sample.of(source, storage, hints.encoding))
     grid = Grid.of(sample, Hints(comments=hints.comments))
     if not grid.rows:
         return None
@@ -53,10 +74,8 @@ def detect_vertices(sample: Sample, hints: Hints) -> Dialect | None:
     if grid.delimiter == WHITESPACE and not all(is_number(row.fields[0]) for row in grid.rows[1:]):
         dialect.delimiter = "\t"  # the spaces are part of the ids
     first = grid.rows[0]
-    names = list(map(column_names.plain, first.fields))
-    column = next((names.index(name) for name in _VERTEX_HEADERS if name in names), None)
-    dialect.skip_lines = first.number - 1
-    if column is not None and hints.header is not False:
+    dialect.skip_lines, dialect.literals = first.number - 1, grid.literals
+    if (column := column_names.find_id(first.fields)) is not None and not grid.literals:
         dialect.source, dialect.header, dialect.skip_lines = column, first.fields, first.number
     return dialect
 
@@ -76,13 +95,56 @@ def _refuse_stored(sample: Sample) -> None:
         )
 
 
+def _of_text(dialect: Dialect, sample: Sample, hints: Hints, storage: Storage) -> Dialect | None:
+    opening = [
+        line.strip() for line in sample.lines[: hints.skip_lines + _OPENING_LINES] if line.strip()
+    ]
+    first = opening[0] if opening else next(filter(str.strip, sample.lines), "").strip()
+    if not first and sample.is_whole:
+        return None
+    _refuse_stored(sample)
+    dialect.encoding = sample.encoding
+    is_json = json_values.looks_like_json(sample) and not literals.are_literals(opening)
+    is_json = is_json and not hints.delimiter
+    if kind := _document_kind(sample, hints, opening, is_json):
+        dialect.format = kind
+        dialect.weight = "".join((hints.columns or [])[2:]) if hints.weighted else None
+        return dialect
+    if is_json:
+        return detect_json(dialect, sample, hints, storage)
+    banner = first.lower()
+    if hints.format == "mtx" or (re.match("%%? ?matrixmarket", banner) and not hints.format):
+        return numbered.detect_matrix_market(dialect, sample, hints, banner)
+    is_free = not (hints.format or hints.columns or hints.delimiter or hints.header is not None)
+    if is_free and numbered.detect_dimacs(dialect, sample, hints):
+        return dialect
+    if (is_free or hints.format == "metis") and numbered.detect_metis(dialect, sample, hints):
+        return dialect
+    return _delimited(dialect, sample, hints, _KONECT.match(first))
+
+
+def _document_kind(sample: Sample, hints: Hints, opening: list[str], is_json: bool) -> str | None:
+    if hints.format:
+        return "tgf" if hints.format == "tgf" else None
+    start = "\n".join(line[:10_000] for line in opening if not is_comment(line))
+    for kind, pattern in _DOCUMENTS.items():
+        if pattern.match(start):
+            return kind
+    for kind, pattern in _OTHER_FORMATS.items():
+        if pattern.match(start):
+            raise InputError(f"{sample.source.name} is {kind}. Export its edges as CSV.")
+    if is_json:
+        return "node-link" if is_node_link(sample) else None
+    return "tgf" if is_trivial(sample) else None
+
+
 def _delimited(
     dialect: Dialect, sample: Sample, hints: Hints, konect: re.Match[str] | None
 ) -> Dialect | None:
-    if konect and not hints.format and konect[1] == "bip":
+    if konect and konect[1] == "bip" and not (hints.format or hints.bipartite):
         raise InputError(
             f"{sample.source.name} is bipartite: its two columns number different things, so "
-            "equal numbers would be merged. Prefix one column's ids, or pass --format edges."
+            "equal numbers would be merged. Pass --bipartite."
         )
     if konect:
         dialect.undirected = konect[1] == "sym"
@@ -93,18 +155,29 @@ def _delimited(
         if sample.is_whole:
             return None
         raise InputError(f"{sample.source.name} has no row in its first MB. Pass --skip-lines.")
-    if not hints.columns and hints.header is not False:
+    if not grid.literals and detect_matrix(dialect, grid, hints):
+        return dialect
+    is_yelp = hints.format == "yelp" or (
+        yelp.names_users(grid.rows[0].fields) and not hints.columns
+    )
+    if not (is_yelp or hints.columns or hints.header is False):
         lookalikes.refuse_other_tables(grid)
-    heading = find_heading(grid, hints)
+    heading = find_heading(grid, replace(hints, header=True) if is_yelp else hints)
     last_skipped = grid.rows[heading.rows - 1].number if heading.rows else grid.rows[0].number - 1
     dialect.delimiter, dialect.attributes = grid.delimiter, grid.attributes
     dialect.skip_lines, dialect.header = last_skipped, list(heading.names)
-    dialect.heading_bytes = sample.bytes_in(last_skipped)
+    dialect.heading_bytes, dialect.literals = sample.bytes_in(last_skipped), grid.literals
     dialect.declared_rows = heading.declared_rows
     body = [row for row in grid.rows[heading.rows :] if row.fields != dialect.header]
     # A quoted field can hold a line break, so such a file is read from its start.
     multiline = any(line.count('"') % 2 for line in sample.lines if '"' in line)
-    dialect.splittable = sample.has_plain_lines and not multiline
+    dialect.splittable = sample.has_plain_lines and (grid.literals or not multiline)
+    if is_yelp:
+        if not {"user_id", "friends"} <= set(dialect.header):
+            raise grid.doubt(
+                grid.rows[0], "a Yelp user needs `user_id` and `friends`", "Give Yelp's user file"
+            )
+        return as_yelp(dialect, hints, grid.name)
     if body and layout.is_adjacency(grid, dialect.header, body, hints):
         _describe_lists(dialect, grid, body, hints)
     elif not body and sample.is_whole and not dialect.declared_rows:
@@ -125,76 +198,17 @@ def _describe_lists(dialect: Dialect, grid: Grid, body: list[Row], hints: Hints)
     dialect.joined_friends = layout.has_joined_friends(grid, body) or two_fields
     if two_fields:
         dialect.separator = friend_lists.choose_separator("".join(r.fields[1:]) for r in body)
+    if hints.bipartite and len(set(dialect.header)) == 2:
+        dialect.sides = dialect.header[:2]
+    lookalikes.refuse_weighted_lists(grid, body)
 
 
 def _describe_edges(dialect: Dialect, grid: Grid, body: list[Row], hints: Hints) -> None:
     layout.choose_columns(dialect, grid, body, hints)
-    if not hints.format:
-        lookalikes.refuse_unlikely_ids(dialect, grid, body)
+    if hints.header is None and not hints.format:
+        lookalikes.refuse_odd_first_row(dialect, grid, body)
+    if hints.header is None and body and body[0] is grid.rows[0] and not grid.is_whole:
+        dialect.possible_counts = list(counts_in(body[0]) or ())
     if dialect.direction is not None:
         kinds = (row.fields[dialect.direction : dialect.direction + 1] for row in body)
         dialect.undirected = next(filter(None, kinds))[0].lower() == "undirected"
-
-
-def _matrix_market(dialect: Dialect, sample: Sample, hints: Hints, banner: str) -> Dialect:
-    name = sample.source.name
-    grid = Grid.of(sample, Hints(delimiter=WHITESPACE, skip_lines=hints.skip_lines))
-    if " array" in banner:
-        raise InputError(f"{name} is a dense matrix. Save it in coordinate format.")
-    if not grid.rows:
-        raise InputError(f"{name} has no size line (rows, columns, entries). Download it again.")
-    size = grid.rows[0]
-    if len(size.fields) != 3 or not all(n.isdecimal() and len(n) < 19 for n in size.fields):
-        raise grid.doubt(size, "this is not a size line (rows, columns, entries)", "Add one")
-    rows, columns, entries = map(int, size.fields)
-    if rows != columns or rows > limits.MAX_NODES:
-        raise grid.doubt(
-            size,
-            f"a graph's matrix is square, with at most {limits.MAX_NODES:,} rows",
-            "Pass --format edges --header to read the entries as edges",
-        )
-    dialect.format, dialect.skip_lines, dialect.max_fields = "mtx", size.number, 4
-    dialect.heading_bytes = sample.bytes_in(size.number)
-    dialect.numbered_nodes, dialect.declared_rows = rows, entries
-    dialect.undirected = "symmetric" in banner or "hermitian" in banner
-    dialect.splittable = sample.has_plain_lines
-    if hints.weighted:
-        if "pattern" in banner or "complex" in banner:
-            raise InputError(f"{name} has no real weights. Run without weights.")
-        dialect.weight = 2
-    return dialect
-
-
-def _json(dialect: Dialect, sample: Sample, hints: Hints, storage: Storage) -> Dialect | None:
-    name = sample.source.name
-    dialect.by_line = json_values.is_json_lines(sample)
-    dialect.splittable = sample.has_plain_lines and dialect.by_line
-    text = Text(Split(sample.source), storage, sample.encoding, skip_bad_rows=True)
-    record: Any = next(json_values.json_values(text, dialect.by_line), None)
-    while isinstance(record, list) and record and isinstance(record[0], list | dict):
-        record = record[0]
-    if record in (None, []) and not text.bad_rows:
-        return None
-    keys = list(record) if isinstance(record, dict) else []
-    if hints.format == "yelp" or ({"user_id", "friends"} <= set(keys) and not hints.columns):
-        if hints.weighted:
-            raise InputError(f"{name}: Yelp's friendships have no weights. Run without weights.")
-        dialect.format, dialect.undirected = "yelp", True
-        return dialect
-    dialect.format = "json"
-    used: list[Any] = [0, 1, 2]
-    if keys and hints.columns:
-        used = [keys[column_names.locate(key, keys, 0, name)] for key in hints.columns]
-    elif keys:
-        lookalikes.refuse_messages(keys, name)
-        ends = column_names.find_ends(keys) or column_names.possible_ids(keys)
-        if len(ends) != 2 or any(isinstance(record[keys[n]], list | dict) for n in ends):
-            raise text.error(
-                f"the keys ({', '.join(keys)[:200]}) do not name an edge's two ids. "
-                "Give an object per edge, and pass --columns SOURCE,TARGET."
-            )
-        weight = column_names.find_weight(keys)
-        used = [*(keys[n] for n in ends), "weight" if weight is None else keys[weight]]
-    dialect.source, dialect.target = used[:2]
-    dialect.weight = [*used, "weight"][2] if hints.weighted else None
-    return dialect

@@ -5,10 +5,12 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from mr_jobs.errors import InputError
-from mr_jobs.reading.delimiters import WHITESPACE
+from mr_jobs.reading.delimiters import HIVE, WHITESPACE
 
 DELIMITER_NAMES = {"\t": "tab", ",": "comma", ";": "semicolon", "|": "pipe", WHITESPACE: "space"}
-FORMATS = ("edges", "adjacency", "mtx", "yelp")
+DELIMITER_NAMES[HIVE] = "ctrl-a"
+FORMATS = ("edges", "adjacency", "matrix", "mtx", "metis", "tgf", "yelp")
+_DOCUMENTS = ("graphml", "gexf", "gml", "pajek", "dl", "tgf", "node-link", "matrix", "dense-mtx")
 STORED_PREFIX = "socialmr-graph:"  # of each line that `load` writes
 
 
@@ -23,8 +25,10 @@ class Hints:
     encoding: str | None = None
     skip_lines: int = 0
     comments: bool | None = None
+    bipartite: bool = False
     weighted: bool = False  # weights are read and checked only where they are used
     probabilities: bool = False  # weights must not exceed 1
+    signed: bool = False  # weights may be negative, since light edges will be dropped
 
     @classmethod
     def of(
@@ -41,11 +45,14 @@ class Hints:
             raise InputError(
                 "--columns takes two or three different columns: SOURCE,TARGET[,WEIGHT]."
             )
+        drops_light = options.get("min_weight") is not None
         return cls(
             delimiter=delimiter,
             columns=columns and list(columns),
             skip_lines=options.get("skip_lines") or 0,
-            weighted=weighted,
+            bipartite=bool(options.get("bipartite")),
+            weighted=weighted or drops_light,
+            signed=drops_light,
             probabilities=probabilities,
             **{name: options.get(name) for name in ("format", "header", "encoding", "comments")},
         )
@@ -55,7 +62,7 @@ class Hints:
 class Dialect:
     """How to read one file. It travels to tasks as JSON."""
 
-    format: str = "edges"  # one of FORMATS, or json, or vertices
+    format: str = "edges"  # one of FORMATS or _DOCUMENTS, or dimacs, json, parquet or vertices
     encoding: str = "utf-8"
     delimiter: str = WHITESPACE
     skip_lines: int = 0  # comments, titles and the header, at the start of the file
@@ -63,19 +70,27 @@ class Dialect:
     header: list[str] = field(default_factory=list)
     comments: bool | None = None  # None refuses a comment that may be a row
     splittable: bool = False
+    text_bytes: int | None = None  # what Parquet's rows would take as text
 
-    # Positions in a row, or keys in a JSON object.
+    # Positions in a row, or names: of JSON keys, Parquet columns or attributes.
     source: Any = 0
     target: Any = 1
     weight: Any = None
-    direction: int | None = None  # Gephi's Type column
+    direction: Any = None  # Gephi's Type column
+    node: Any = None  # the id in a row that has no ends, as Neo4j exports its nodes
+    sides: list[str] = field(default_factory=list)  # what --bipartite puts before each end's id
 
     min_fields: int = 2
     max_fields: int = 2
+    open_end: bool = False  # any fields may follow those
     decimal_comma: bool = False
     probabilities: bool = False
+    signed: bool = False
     tolerates_weights: bool = False  # an unusable one is NaN, and no bad row
     attributes: bool = False  # NetworkX's {...} after the two ids
+    literals: bool = False  # rows as programs print them: `(1,2)`, `"a"<TAB>["b"]`
+    tag: str = ""  # the letter before each of DIMACS's edges
+    row_labels: bool = False  # of a matrix
     refuse_commas: bool = False  # none in the sample, so one in a target means a list of friends
     joined_friends: bool = False  # adjacency as `id<TAB>a,b,c`
     separator: str = ","  # between those friends
@@ -83,14 +98,28 @@ class Dialect:
     escaped: bool = False  # one of our own results
     by_line: bool = True  # for JSON
 
-    undirected: bool = False  # says the file
+    directed: bool | None = None  # how the command reads edges, if it does not ask the file
+    undirected: bool = False  # says the file. A document's reader finds that out.
     declared_rows: int | None = None
-    numbered_nodes: int = 0  # Matrix Market's nodes are 1 to this, with edges or without
+    numbered_nodes: int = 0  # the nodes are 1 to this, with edges or without
+    numbered_targets: int = 0  # likewise, on the other side of a bipartite matrix
+
+    # What the sample leaves for the whole file to tell.
+    possible_counts: list[int] = field(default_factory=list)  # a first edge, or nodes and edges
+    two_kinds: bool = False  # the ends' columns are named as different things
+    zero_share: float = 0  # of the sample's rows, those whose weight is 0, even if it is not read
+
+    @property
+    def is_document(self) -> bool:
+        """Whether one task holds it whole, as the driver must not."""
+        return self.format in _DOCUMENTS
 
     def described(self) -> dict[str, Any]:
         """The decisions, for a summary."""
         facts: dict[str, Any] = {"format": self.format, "encoding": self.encoding}
-        if self.format in ("json", "yelp"):
+        if self.format == "parquet":
+            facts["columns"] = list(filter(None, (self.source, self.target, self.weight)))
+        if self.format not in ("edges", "adjacency", "vertices", "mtx", "matrix"):
             return facts
         facts["delimiter"] = DELIMITER_NAMES.get(self.delimiter, self.delimiter)
         facts["header"] = bool(self.header)

@@ -18,7 +18,7 @@ def choose_separator(lists: Iterable[str]) -> str:
     (';', ' ', ',')
     """
     cells = list(lists)
-    for separator in ",;|":
+    for separator in "\x02,;|":  # the first is Hive's
         if any(separator in cell for cell in cells):
             return separator
     return WHITESPACE if any(map(_SPACED_NUMBERS.fullmatch, cells)) else ","

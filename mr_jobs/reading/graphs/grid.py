@@ -1,8 +1,9 @@
 """A sample of a delimited file, cut into rows and fields for detection."""
 
+import contextlib
 import re
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from mr_jobs.reading import (
@@ -14,8 +15,8 @@ from mr_jobs.reading import (
     split_fields,
     without_empty_end,
 )
-from mr_jobs.reading.delimiters import DELIMITER_LINE, DELIMITERS, WHITESPACE, best_cut
-from mr_jobs.reading.graphs import column_names
+from mr_jobs.reading.delimiters import DELIMITER_LINE, DELIMITERS, HIVE, WHITESPACE, best_cut
+from mr_jobs.reading.graphs import column_names, literals
 from mr_jobs.reading.graphs.dialect import Hints
 from mr_jobs.reading.graphs.fields import is_comment, is_number
 from mr_jobs.reading.text import SAMPLE_LINES
@@ -33,18 +34,41 @@ class Row(NamedTuple):
     fields: list[str]
 
 
+class Reading(NamedTuple):
+    """One of the things that a file may mean."""
+
+    flags: str  # that choose it
+    first_edge: Sequence[str]
+
+    def __str__(self) -> str:
+        edge = " → ".join(map(shown, self.first_edge[:2]))
+        return f"With {self.flags}" + (f" the first edge is {edge}" if self.first_edge[1:] else "")
+
+
 @dataclass
 class Grid:
     sample: Sample
     delimiter: str
     rows: list[Row]
-    comments: dict[int, str]  # those above the first row, by line number
     is_whole: bool
-    attributes: bool
+    comments: dict[int, str] = field(default_factory=dict)  # above the first row, by line number
+    attributes: bool = False
+    literals: bool = False
+
+    @property
+    def name(self) -> str:
+        return self.sample.source.name
+
+    @classmethod
+    def of_records(cls, sample: Sample, records: Sequence[Sequence[object]]) -> "Grid":
+        """For a format that has fields without delimiters."""
+        cells = [["" if cell is None else str(cell) for cell in record] for record in records]
+        rows = [Row(n, ",".join(row), without_empty_end(row)) for n, row in enumerate(cells, 1)]
+        return cls(sample, ",", [row for row in rows if row.fields], len(rows) < SAMPLE_LINES)
 
     @classmethod
     def of(cls, sample: Sample, hints: Hints) -> "Grid":
-        delimiter = hints.delimiter
+        delimiter = "," if sample.source.compression == "xlsx" else hints.delimiter
         lines: dict[int, str] = {}
         comments: dict[int, str] = {}
         for number, line in enumerate(sample.lines[hints.skip_lines :], hints.skip_lines + 1):
@@ -59,14 +83,21 @@ class Grid:
         attributes = _most(bool(_ATTRIBUTES.search(line)) for line in lines.values())
         if attributes:
             lines = {number: split_attributes(line)[0] for number, line in lines.items()}
+        is_whole = sample.is_whole and len(lines) <= SAMPLE_LINES
+        if not delimiter and literals.are_literals(list(lines.values())):
+            return cls(sample, ",", _literal_rows(lines), is_whole, comments, attributes, True)
         filled = {number: line for number, line in lines.items() if line.strip(PADDING + ",;")}
         delimiter = delimiter or _choose_delimiter(filled or lines, sample.source.name)
-        is_whole = sample.is_whole and len(lines) <= SAMPLE_LINES
-        return cls(sample, delimiter, _rows(lines, delimiter), comments, is_whole, attributes)
+        return cls(sample, delimiter, _rows(lines, delimiter), is_whole, comments, attributes)
 
     def doubt(self, row: Row, question: str, remedy: str) -> InputError:
-        place = f"{self.sample.source.name}, row {row.number}"
-        return InputError(f"{place}: {question}: {shown(row.line)}. {remedy}.")
+        return InputError(
+            f"{self.name}, row {row.number}: {question}: {shown(row.line)}. {remedy}."
+        )
+
+    def choice(self, row: Row, question: str, *readings: Reading) -> InputError:
+        lines = "".join(f"\n  {reading}." for reading in readings)
+        return self.doubt(row, question, f"Choose a reading:{lines}".removesuffix("."))
 
 
 def split_attributes(line: str) -> tuple[str, str]:
@@ -91,7 +122,17 @@ def _rows(lines: dict[int, str], delimiter: str) -> list[Row]:
     return [row for row in rows if row.fields]
 
 
+def _literal_rows(lines: dict[int, str]) -> list[Row]:
+    rows = []
+    for number, line in lines.items():
+        with contextlib.suppress(BadRow):  # for the reader to report
+            rows += [Row(number, line, without_empty_end(f)) for f in literals.literal_rows(line)]
+    return [row for row in rows if row.fields][:SAMPLE_LINES] or _rows(lines, ",")
+
+
 def _choose_delimiter(numbered: dict[int, str], name: str) -> str:
+    if _most(HIVE in line for line in numbered.values()):
+        return HIVE
     lines = [_QUOTED.sub("q", line).strip(" ") for line in numbered.values()]
     if all(_NODE_AND_COLON.match(line) for line in lines):
         return WHITESPACE

@@ -4,18 +4,16 @@ import re
 from collections import Counter
 from typing import NamedTuple
 
+from mr_jobs.errors import InputError
 from mr_jobs.reading.graphs import column_names
+from mr_jobs.reading.graphs.counts import count_lines, counts_in
 from mr_jobs.reading.graphs.dialect import Hints
 from mr_jobs.reading.graphs.fields import is_number
-from mr_jobs.reading.graphs.grid import TITLE_ROWS, Grid, Row
+from mr_jobs.reading.graphs.grid import TITLE_ROWS, Grid, Reading, Row
 
-_SAY_WHICH = "Pass --header to skip it or --no-header to read it as an edge"
 _CONVINCING_ROWS = 5  # of numbers, under a row of words
-_ROWS_BEYOND_CHANCE = 10  # with fewer, a first edge may equal the counts by accident
 _ROWS_TO_KNOW_EVERYONE = 30  # with as many, a graph's ids usually recur
 _MOST_COLUMNS = 100  # a longer row is a list of friends
-_MOST_DIGITS = 18  # of a count
-_SIZE_ERROR = 0.4, 2  # how far off a file's size may be when estimated from its first rows
 _DIGITS = re.compile(r"\d+")
 
 
@@ -31,7 +29,8 @@ def find_heading(grid: Grid, hints: Hints) -> Heading:
     if hints.header is False:
         return Heading()
     named = (n for n, row in enumerate(grid.rows[:TITLE_ROWS]) if _names_ends(row, hints))
-    position = next(named, None)
+    if (position := next(named, None)) is None:
+        position = _header_under_title(grid) or None
     if position is not None and _are_titles(grid, position):
         if not hints.header and not hints.columns:
             _check_not_ids(grid, position)
@@ -39,10 +38,9 @@ def find_heading(grid: Grid, hints: Hints) -> Heading:
     titles = _count_titles(grid)
     first, *body = grid.rows[titles:]
     if hints.header:
-        counts = len(first.fields) == 2 and all(field.isdecimal() for field in first.fields)
-        return Heading(titles + 1, () if counts else tuple(first.fields))
-    if titles == 0 and (declared := _declared_rows(grid)) is not None:
-        return Heading(1, (), declared)
+        return Heading(titles + 1, () if counts_in(first) else tuple(first.fields))
+    if hints.format != "adjacency" and (counted := count_lines(grid))[0]:
+        return Heading(counted[0], (), counted[1])
     if _is_header(grid, first, body):
         return Heading(titles + 1, tuple(first.fields))
     # Without a header, only words that an empty line sets apart are a title, and not half an edge.
@@ -58,6 +56,17 @@ def _names_ends(row: Row, hints: Hints) -> bool:
     return len(row.fields) < _MOST_COLUMNS and column_names.find_ends(row.fields) is not None
 
 
+def _header_under_title(grid: Grid) -> int | None:
+    """A row of words for columns, none of which is an id, where the first row is not one."""
+    for position, row in enumerate(grid.rows[:TITLE_ROWS]):
+        names = row.fields[:2]
+        if len(names) == 2 and all(len(n) > 1 and column_names.is_column_word(n) for n in names):
+            ids = {field for other in grid.rows if other is not row for field in other.fields}
+            shapes = {_DIGITS.sub("0", name) for name in ids}
+            return position if shapes.isdisjoint(_DIGITS.sub("0", n) for n in names) else None
+    return None
+
+
 def _are_titles(grid: Grid, count: int) -> bool:
     """Whether the rows above a header are a title rather than edges."""
     header = grid.rows[count]
@@ -68,10 +77,11 @@ def _are_titles(grid: Grid, count: int) -> bool:
     set_apart = grid.rows[count - 1].number < header.number - 1
     if set_apart and not any(field in ids for row in alike for field in row.fields):
         return True
-    raise grid.doubt(
+    raise grid.choice(
         header,
         "this looks like a header, but the rows above it look like edges",
-        f"Pass --skip-lines {header.number - 1} to skip them, or --no-header to read every row",
+        Reading(f"--skip-lines {header.number - 1}", _edge_under(grid, header)),
+        Reading("--no-header", grid.rows[0].fields),
     )
 
 
@@ -81,9 +91,17 @@ def _check_not_ids(grid: Grid, position: int) -> None:
     names = {header.fields[column] for column in ends}
     for row in grid.rows[position + 1 :]:
         if row.fields != header.fields and names & set(row.fields):
-            raise grid.doubt(
-                header, "this looks like a header, but its words recur as ids", _SAY_WHICH
-            )
+            raise _header_or_edge(grid, header)
+
+
+def _header_or_edge(grid: Grid, row: Row) -> InputError:
+    readings = Reading("--header", _edge_under(grid, row)), Reading("--no-header", row.fields)
+    return grid.choice(row, "this may be a header or an edge", *readings)
+
+
+def _edge_under(grid: Grid, header: Row) -> list[str]:
+    fields = next((row.fields for row in grid.rows if row.number > header.number), [])
+    return [fields[n] for n in column_names.find_ends(header.fields) or (0, 1) if n < len(fields)]
 
 
 def _count_titles(grid: Grid) -> int:
@@ -92,37 +110,6 @@ def _count_titles(grid: Grid) -> int:
         if sum(map(bool, row.fields)) > 1:
             return count
     return 0
-
-
-def _declared_rows(grid: Grid) -> int | None:
-    """The edge count of a leading "nodes edges" line. The loader holds the file to it."""
-    first, *body = grid.rows
-    if len(first.fields) != 2 or not body or not all(_is_count(field) for field in first.fields):
-        return None
-    nodes, edges = map(int, first.fields)
-    wider = all(len(row.fields) == len(body[0].fields) > 2 for row in body)
-    if wider and len(body) in (edges, 2 * edges):
-        return edges
-    ids = {field for row in body for field in row.fields[:2]}
-    if len(ids) > nodes or any(_is_count(name) and int(name) > nodes for name in ids):
-        return None
-    if not grid.is_whole:
-        row_bytes = sum(len(row.line) + 1 for row in body) / len(body)
-        source = grid.sample.source
-        share = edges * row_bytes / source.size
-        fits = edges > nodes if source.compression else _SIZE_ERROR[0] < share < _SIZE_ERROR[1]
-        return edges if wider or (fits and edges >= len(body)) else None
-    if wider:
-        return edges
-    if len(body) not in (edges, 2 * edges):
-        return None
-    if len(body) < _ROWS_BEYOND_CHANCE:
-        raise grid.doubt(first, "this may be an edge, or the counts of nodes and edges", _SAY_WHICH)
-    return edges
-
-
-def _is_count(field: str) -> bool:
-    return field.isascii() and field.isdecimal() and len(field) <= _MOST_DIGITS
 
 
 def _is_header(grid: Grid, first: Row, body: list[Row]) -> bool:
@@ -150,7 +137,7 @@ def _is_header(grid: Grid, first: Row, body: list[Row]) -> bool:
         if numbered or not any(len(name) == 1 for name in names[:2]):
             return True
         if not any(len(name) == 1 for name in ids):
-            raise grid.doubt(first, "this may be a header or an edge", _SAY_WHICH)
+            raise _header_or_edge(grid, first)
     if column_names.plain(names[0]) == "id" or sum(map(_is_plain_column_word, names)) > 1:
         return True
     if all(map(is_number, ids)) and len(body) >= _CONVINCING_ROWS:
@@ -160,7 +147,7 @@ def _is_header(grid: Grid, first: Row, body: list[Row]) -> bool:
     # In a well-connected sample, a row of two strangers stands out.
     strangers = sum(all(mentions[field] == 1 for field in row.fields[:2]) for row in body)
     if numbered or (len(body) >= _ROWS_TO_KNOW_EVERYONE and strangers == 0):
-        raise grid.doubt(first, "this may be a header or an edge", _SAY_WHICH)
+        raise _header_or_edge(grid, first)
     return False
 
 

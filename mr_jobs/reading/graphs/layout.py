@@ -1,20 +1,19 @@
 """What the fields of a delimited file mean: a list of friends, or an edge in some columns."""
 
-import itertools
 import re
 from collections import Counter
 
 from mr_jobs.errors import InputError
 from mr_jobs.reading.delimiters import WHITESPACE
-from mr_jobs.reading.graphs import column_names
+from mr_jobs.reading.graphs import column_names, literals
 from mr_jobs.reading.graphs.dialect import Dialect, Hints
+from mr_jobs.reading.graphs.ends import Ends, no_weights
+from mr_jobs.reading.graphs.evidence import ALIKE, FRACTION, Column, Pair
 from mr_jobs.reading.graphs.fields import is_number
-from mr_jobs.reading.graphs.grid import Grid, Row
+from mr_jobs.reading.graphs.grid import Grid, Reading, Row
 
-_FRACTION = re.compile(r"-?\d*\.\d+([eE][+-]?\d+)?")
 _COMMA = re.compile(r"[^.]*,[^.]*")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
-_SAY_FORMAT = "Pass --format adjacency or --format edges"
 
 
 def has_joined_friends(grid: Grid, body: list[Row]) -> bool:
@@ -23,29 +22,72 @@ def has_joined_friends(grid: Grid, body: list[Row]) -> bool:
 
 
 def is_adjacency(grid: Grid, names: list[str], body: list[Row], hints: Hints) -> bool:
-    if hints.format or hints.columns or hints.weighted or grid.attributes:
+    if hints.format or hints.columns or grid.attributes:
         return hints.format == "adjacency"
+    if grid.literals:
+        return _are_literal_lists(grid, body, hints)
     if names:
         return len(names) == 2 and column_names.names_list(names[1])
-    if re.search(r"\.adj(list)?(\.\w+)?$", grid.sample.source.name):
+    if hints.weighted:
+        return _have_many_widths(body)
+    if re.search(r"\.adj(list)?(\.\w+)?$", grid.name):
         return True
     if all(row.fields[0].endswith(":") for row in body):
         return True
-    widths = Counter(len(row.fields) for row in body)
-    if max(widths) <= 2:
+    if all(len(row.fields) <= 2 for row in body):
         return _is_list_per_row(grid, body)
-    if any(_FRACTION.fullmatch(field) for row in body for field in row.fields[2:]):
-        return False
-    heads = {row.fields[0] for row in body}
-    if len(heads) < len(body):
-        return False
-    if len(widths) >= 3 and max(widths.values()) < 0.8 * len(body):
+    if _have_many_widths(body):
         return True
-    ids = heads | {field for row in body for field in row.fields[1:2]}
     wide = [row for row in body if len(row.fields) > 2]
-    if all(ids >= set(row.fields) and len(set(row.fields)) == len(row.fields) for row in wide):
-        raise grid.doubt(wide[0], "this may list friends, or be an edge with a weight", _SAY_FORMAT)
+    if _may_be_lists(body) and _may_be_friends(body, wide):
+        raise _list_or_edge(grid, wide[0])
     return False
+
+
+def _may_be_lists(body: list[Row]) -> bool:
+    has_weights = any(FRACTION.fullmatch(field) for row in body for field in row.fields[2:])
+    return not has_weights and len({row.fields[0] for row in body}) == len(body)
+
+
+def _have_many_widths(body: list[Row]) -> bool:
+    widths = Counter(len(row.fields) for row in body)
+    return len(widths) >= 3 and max(widths.values()) < 0.8 * len(body) and _may_be_lists(body)
+
+
+def _may_be_friends(body: list[Row], wide: list[Row]) -> bool:
+    """Whether the later fields are like the second, as in lists of the nearest neighbours."""
+    if any(len(set(row.fields[1:])) < len(row.fields) - 1 for row in wide):
+        return False
+    ids = {field for row in body for field in row.fields[:2]}
+    if all(ids >= set(row.fields) and row.fields[0] not in row.fields[1:] for row in wide):
+        return True
+    columns = {n: Column(wide, n) for n in range(3)}
+    if columns[0].is_counter or not columns[2].span or columns[2].is_small:
+        return False  # for `Ends` to weigh
+    heads, friends = columns[0].span, columns[2].span
+    is_among = heads is not None and heads.start < friends.stop and friends.start < heads.stop
+    return is_among and len(wide) > 2 and Pair(columns, 1, 2).likeness > ALIKE
+
+
+def _list_or_edge(grid: Grid, row: Row) -> InputError:
+    readings = [
+        Reading("--format adjacency (each later field is a friend)", row.fields),
+        Reading("--format edges (the third field is no id)", row.fields),
+    ]
+    if not grid.literals:
+        readings.append(Reading("--columns 2,3", row.fields[1:]))
+    return grid.choice(row, "this may list friends, or be an edge with a weight", *readings)
+
+
+def _are_literal_lists(grid: Grid, body: list[Row], hints: Hints) -> bool:
+    """A list of two may also be a target and a weight."""
+    if not any(literals.ends_in_list(row.line) for row in body):
+        return False
+    if not all(len(row.fields) == 3 and is_number(row.fields[2]) for row in body):
+        return True
+    if hints.weighted or Column(body, 2).is_measure or not Column(body, 1).is_numeric:
+        return False
+    raise _list_or_edge(grid, body[0])
 
 
 def _is_list_per_row(grid: Grid, body: list[Row]) -> bool:
@@ -67,34 +109,46 @@ def _is_list_per_row(grid: Grid, body: list[Row]) -> bool:
         return False  # ids such as "Fox, George"
     if not any(", " in row.line for row in lists):
         return True
-    raise grid.doubt(lists[0], "the comma may separate friends, or be part of an id", _SAY_FORMAT)
+    node, friends = lists[0].fields[:2]
+    raise grid.choice(
+        lists[0],
+        "the comma may separate friends, or be part of an id",
+        Reading("--format adjacency", [node, friends.split(",")[0].strip()]),
+        Reading("--format edges", [node, friends]),
+    )
 
 
 def choose_columns(dialect: Dialect, grid: Grid, body: list[Row], hints: Hints) -> None:
     """Fill in an edge list's columns and the row widths that it allows."""
-    names = dialect.header or _commented_names(grid, body)
-    widths = Counter(len(row.fields) for row in body if len(row.fields) > 1)
-    width = max(widths, key=lambda size: (widths[size], -size), default=2)
-    if names and len(names) + 1 == width == min(widths, default=0) and '"' in body[0].line:
+    names = dialect.header or _other_names(grid, body, hints)
+    widths = {len(row.fields) for row in body if len(row.fields) > 1}
+    if names and {len(names) + 1} == widths and '"' in body[0].line:
         names = ["", *names]  # R writes row names without a heading
-    if hints.columns:
-        most = max([len(names), *widths, 2])
-        file = grid.sample.source.name
-        used = [column_names.locate(name, names, most, file) for name in hints.columns]
-    else:
-        used = _by_name(grid, names, body) if names else _by_position(grid, body, width, hints)
+    ends = Ends(grid, names, body, hints)
+    used = ends.choose(dialect)
+    if (
+        not dialect.header
+        and used == [0, 1]
+        and not hints.columns
+        and not column_names.find_ends(names)
+    ):
+        used += [2] * (len(names) > 2)  # as without the comment that gave the names
     dialect.source, dialect.target = used[:2]
     read = used if hints.weighted or hints.columns else used[:2]
     dialect.min_fields = max(used[:2]) + 1
-    dialect.max_fields = max(len(names), width, *(column + 1 for column in read))
+    dialect.max_fields = max(len(names), ends.width, *(column + 1 for column in read))
+    # If the last column is read, a field too many may be the rest of its id.
+    has_tail = (len(names) or ends.width) > max(read) + 1 or (not names and len(widths) > 1)
+    dialect.open_end = bool(hints.columns) and has_tail
     if not names:
         # Only a fraction marks an occasional third field as a weight, and not as a slip.
         weights = [row.fields[2] for row in body if len(row.fields) == 3]
-        if weights and all(map(_FRACTION.fullmatch, weights)):
+        if weights and all(map(FRACTION.fullmatch, weights)):
             dialect.max_fields = max(dialect.max_fields, 3)
-        elif grid.delimiter == WHITESPACE and not hints.columns:
-            dialect.min_fields = width  # an id with a space in it would shift the fields
-    dialect.direction = _direction_column(names, body)
+        elif (grid.delimiter == WHITESPACE or grid.literals) and not hints.columns:
+            dialect.min_fields = ends.width  # an id with a space in it would shift the fields
+    dialect.direction = direction_column(names, body)
+    dialect.node = names.index("_id") if {"_id", "_start", "_end"} <= set(names) else None
     dialect.refuse_commas = (
         dialect.max_fields == 2
         and grid.delimiter != ","
@@ -105,72 +159,26 @@ def choose_columns(dialect: Dialect, grid: Grid, body: list[Row], hints: Hints) 
         _choose_weight(dialect, grid, body, used)
 
 
-def _commented_names(grid: Grid, body: list[Row]) -> list[str]:
-    """Column names in the last comment, as SNAP and NumPy write them."""
-    if not grid.comments or not body:
-        return []
-    line = grid.comments[max(grid.comments)].lstrip("#% ")
-    names = [name.strip() for name in line.split(grid.delimiter.strip(" ") or None)]
-    return names if len(names) == len(body[0].fields) and column_names.find_ends(names) else []
+def _other_names(grid: Grid, body: list[Row], hints: Hints) -> list[str]:
+    """Column names in a comment, as SNAP, STRING and NumPy write them, or in PySpark's rows."""
+    if grid.literals and body and (names := literals.field_names(body[0].line)):
+        return names
+    asked = {name.lower() for name in hints.columns or () if not name.isdecimal()}
+    for comment in list(grid.comments.values())[::-1] if body else ():
+        line = comment.lstrip("#% ")
+        names = [name.strip() for name in line.split(grid.delimiter.strip(" ") or None)]
+        if not len(body[0].fields) <= len(names) <= max(len(row.fields) for row in body):
+            continue
+        if column_names.find_ends(names) or (asked and asked <= set(map(str.lower, names))):
+            return names
+        ids = [names[n] for n in column_names.possible_ids(names)]
+        is_prose = grid.delimiter == WHITESPACE and not all(map(column_names.is_column_word, ids))
+        if len(ids) == 2 and not is_prose and any(map(column_names.is_column_word, ids)):
+            return names
+    return []
 
 
-def _by_name(grid: Grid, names: list[str], body: list[Row]) -> list[int]:
-    ends = list(column_names.find_ends(names) or _by_other_names(names, body))
-    if len(ends) != 2:
-        raise InputError(
-            f"{grid.sample.source.name}: the header ({', '.join(names)[:200]}) does not say which "
-            "columns hold the two ids. Pass --columns SOURCE,TARGET."
-        )
-    weight = column_names.find_weight(names)
-    if (
-        weight is None
-        and len(names) == 3
-        and ends == [0, 1]
-        and not column_names.names_time(names[2])
-    ):
-        weight = 2
-    return ends if weight is None else [*ends, weight]
-
-
-def _by_other_names(names: list[str], body: list[Row]) -> list[int]:
-    """Where names leave a choice, two columns that alone share values hold the ids."""
-    if len(names) == 2:
-        return [0, 1]
-    named = column_names.possible_ids(names)
-    columns = sorted({*named, *(n for n, name in enumerate(names) if name.lower() == "id")})
-    values = {n: {row.fields[n] for row in body if len(row.fields) > n} for n in columns[:100]}
-    sharing = [[a, b] for a, b in itertools.combinations(values, 2) if values[a] & values[b]]
-    if not sharing or named in sharing:
-        return named
-    by_chance = 0 in sharing[0] and _counts_rows(body)
-    return columns if by_chance or len(sharing) > 1 else sharing[0]
-
-
-def _by_position(grid: Grid, body: list[Row], width: int, hints: Hints) -> list[int]:
-    margin = min((next(n for n, cell in enumerate(row.fields) if cell) for row in body), default=0)
-    if margin and width - margin < 2:
-        margin = 0  # a missing id, for the reader to report
-    if width - margin > 2 and not hints.format and not hints.weighted:
-        wide = [row for row in body if len(row.fields) == width]
-        ids = {field for row in wide for field in row.fields[margin : margin + 2]}
-        thirds = [row.fields[margin + 2] for row in wide]
-        shared = [third for third in thirds if third in ids]
-        indexed = _counts_rows(body) and not any(map(_FRACTION.fullmatch, thirds))
-        if (indexed and len(set(thirds)) > 1) or not all(map(is_number, shared)):
-            remedy = "Pass --columns 1,2 or --columns 2,3, or --delimiter if ids have spaces"
-            raise grid.doubt(wide[0], "it is unclear which two fields are the ids", remedy)
-    return list(range(margin, max(margin + 2, min(margin + 3, max(len(r.fields) for r in body)))))
-
-
-def _counts_rows(body: list[Row]) -> bool:
-    """Whether the first column is a row number, which the second does not refer to."""
-    firsts = [row.fields[0] for row in body]
-    counting = any(firsts == [str(n + base) for n in range(len(body))] for base in (0, 1))
-    seconds = [row.fields[1] for row in body if len(row.fields) > 1]
-    return counting and len(body) > 2 and (len(body) > 9 or not set(firsts) & set(seconds))
-
-
-def _direction_column(names: list[str], body: list[Row]) -> int | None:
+def direction_column(names: list[str], body: list[Row]) -> int | None:
     plains = list(map(column_names.plain, names))
     if "type" not in plains:
         return None
@@ -184,10 +192,7 @@ def _choose_weight(dialect: Dialect, grid: Grid, body: list[Row], used: list[int
         dialect.weight = 2
         return
     if len(used) < 3:
-        raise InputError(
-            f"{grid.sample.source.name} has no weight column. "
-            "Name one with --columns SOURCE,TARGET,WEIGHT, or run without weights."
-        )
+        raise no_weights(grid.name)
     dialect.weight = used[2]
     commas = [row for row in body if _COMMA.fullmatch("".join(row.fields[used[2] : used[2] + 1]))]
     dialect.decimal_comma = bool(commas)

@@ -1,5 +1,6 @@
 """Files that would parse as an edge list, but not as the one that the user has in mind."""
 
+import itertools
 import re
 from collections.abc import Sequence
 
@@ -7,23 +8,24 @@ from mr_jobs.errors import InputError
 from mr_jobs.reading.delimiters import split_fields
 from mr_jobs.reading.graphs import column_names
 from mr_jobs.reading.graphs.dialect import Dialect
-from mr_jobs.reading.graphs.fields import MAY_BE_ROW, may_be_row
-from mr_jobs.reading.graphs.grid import Grid, Row
+from mr_jobs.reading.graphs.evidence import Pair
+from mr_jobs.reading.graphs.fields import MAY_BE_ROW, is_number, may_be_row
+from mr_jobs.reading.graphs.grid import Grid, Reading, Row
 
 _WHOLE_FLOAT = re.compile(r"-?\d+\.0")
+_ROUNDED = re.compile(r"\d\.\d+[eE]\+(1[1-9]|[2-9]\d)")
+_WEIGHTED_FRIEND = re.compile(r"[^:]+:[\d.]+")
+_BRACKETS = {"(": ")", "[": "]", "{": "}", "<": ">", "'": "'", '"': '"'}
 _SEVERAL = re.compile(r"[,;|]")
 _MESSAGE_KEYS = {"text", "body", "full_text", "links", "discussion"}
 
 
 def refuse_other_tables(grid: Grid) -> None:
     """Judged by the first row, whether or not it would be taken for a header."""
-    first, *body = grid.rows
+    first = grid.rows[0]
     if column_names.describes_nodes(first.fields):
         remedy = "Give the edges, with this file as --vertices, or pass --columns SOURCE,TARGET"
         raise grid.doubt(first, "this looks like a table of nodes", remedy)
-    labels = [row.fields[0] for row in body]
-    if len(labels) > 1 and first.fields == ["", *labels]:
-        raise grid.doubt(first, "this is an adjacency matrix", "Save it with a row for each edge")
 
 
 def refuse_messages(keys: Sequence[str], file: str) -> None:
@@ -34,14 +36,17 @@ def refuse_messages(keys: Sequence[str], file: str) -> None:
         )
 
 
-def refuse_unlikely_ids(dialect: Dialect, grid: Grid, body: list[Row]) -> None:
+def refuse_unlikely_ids(grid: Grid, names: list[str], body: list[Row], pair: Pair) -> None:
     """Judged once the two id columns are known."""
-    ends = dialect.source, dialect.target
+    ends = pair.positions
     rows = [row for row in body if len(row.fields) > max(ends)]
-    ids = {row.fields[end] for row in rows for end in ends}
-    has_lists = column_names.names_list("".join(dialect.header[dialect.target :][:1]))
+    ids = pair.source.values | pair.target.values
+    has_lists = column_names.names_list("".join(names[ends[1] :][:1]))
+    if rows and (sign := _stray_sign(pair)):
+        remedy = "Save each edge as two ids with a comma or a tab between them, and nothing around"
+        raise grid.doubt(rows[0], f"every id on one side has a stray {sign}", remedy)
     for row in rows:
-        if has_lists and _SEVERAL.search(row.fields[dialect.target]):
+        if has_lists and _SEVERAL.search(row.fields[ends[1]]):
             remedy = "Keep only the id and the list, as two columns"
             raise grid.doubt(row, "a field lists several friends", remedy)
         for name in (row.fields[end] for end in ends):
@@ -51,11 +56,67 @@ def refuse_unlikely_ids(dialect: Dialect, grid: Grid, body: list[Row]) -> None:
                     f"{name} and {name.removesuffix('.0')} would be different ids",
                     "Save ids as whole numbers, or pass --format edges to keep them apart",
                 )
+            if _ROUNDED.fullmatch(name):
+                remedy = "Export the ids again, as text"
+                raise grid.doubt(row, "a long id was rounded, and may stand for several", remedy)
+
+
+def _stray_sign(pair: Pair) -> str | None:
+    """Half a pair of brackets or quotes, or a sign that ends a statement."""
+    for ids, others in itertools.permutations(column.values for column in pair.columns):
+        for opener, closer in _BRACKETS.items():
+            if ids and all(name[0] == opener and closer not in name[1:] for name in ids):
+                return opener
+            if ids and all(name[-1] == closer and opener not in name[:-1] for name in ids):
+                return closer
+        for sign in ",;":
+            if {name[-1] for name in ids} == {sign} and sign not in "".join(others):
+                return sign
+    return None
+
+
+def refuse_weighted_lists(grid: Grid, body: list[Row]) -> None:
+    heads = {row.fields[0] for row in body}
+    cells = (cell for row in body[:100] for cell in row.fields[1:100])
+    friends = [friend for cell in cells for friend in re.split("[,;| ]+", cell[:1000])[:10]]
+    if friends and all(map(_WEIGHTED_FRIEND.fullmatch, friends)) and not heads & set(friends):
+        row = next(row for row in body if row.fields[1:])
+        raise grid.doubt(row, "each friend has a weight", "Save the graph with a row for each edge")
+
+
+def refuse_odd_first_row(dialect: Dialect, grid: Grid, body: list[Row]) -> None:
+    """A title, a row of units or a rule, whose cells are strangers unlike every other id."""
+    ends = dialect.source, dialect.target
+    ids = [[row.fields[end] for end in ends] for row in body if len(row.fields) > max(ends)]
+    if len(ids) < 3 or len(body[0].fields) <= max(ends):
+        return
+    first, others = ids[0], {name for edge in ids[1:] for name in edge}
+    is_prose = " " in "".join(first) and " " not in "".join(others)
+    is_wordy = all(map(is_number, others)) and not all(map(is_number, first))
+    is_rule = not "".join(first).strip("-=:+")
+    is_set_apart = not dialect.header and body[0].number < body[1].number - 1 < body[2].number - 1
+    is_set_apart = is_set_apart and body[2].number == body[1].number + 1
+    strangers = [name for name in first if name not in others]
+    if (
+        is_rule
+        or (is_wordy and not dialect.header)
+        or (strangers == first and (is_prose or is_wordy or is_set_apart))
+    ):
+        columns = f" --columns {ends[0] + 1},{ends[1] + 1}" if dialect.header else ""
+        if columns and dialect.weight is not None:
+            columns += f",{dialect.weight + 1}"
+        raise grid.choice(
+            body[0],
+            "this may be an edge, but is unlike those below",
+            Reading(f"--skip-lines {body[0].number}{columns}", ids[1]),
+            Reading("--header" if dialect.header else "--no-header", first),
+        )
 
 
 def refuse_leading_rows_as_comments(dialect: Dialect, grid: Grid, body: list[Row]) -> None:
     """Above the first row, a comment is the likelier reading unless it mentions an id."""
     ids = {field for row in body for field in row.fields}
     for number, line in grid.comments.items():
-        if may_be_row(line, dialect) and ids & set(split_fields(line, dialect.delimiter)):
-            raise grid.doubt(Row(number, line, []), *MAY_BE_ROW)
+        if may_be_row(line, dialect) and ids & set(cells := split_fields(line, dialect.delimiter)):
+            readings = Reading("--comments", body[0].fields), Reading("--no-comments", cells)
+            raise grid.choice(Row(number, line, cells), MAY_BE_ROW[0], *readings)

@@ -10,14 +10,19 @@ from mr_jobs.reading import limits
 from mr_jobs.reading.delimiters import WHITESPACE
 from mr_jobs.reading.graphs.batch import EdgeBatch
 from mr_jobs.reading.graphs.dialect import Dialect
+from mr_jobs.reading.graphs.fields import NULL, are_usable
 
-_IRREGULAR = (b'"', b"#", b"%", b"\xc2\xa0", b"\xef\xbb\xbf")
+_IRREGULAR = (b'"', b"#", b"%", b"\xc2\xa0", b"\xef\xbb\xbf", NULL.encode())
 _EACH_BYTE = 0x0101010101010101
 _LAST_BYTES = np.array([2**64 - 2 ** (64 - 8 * count) for count in range(9)], np.uint64)
 
 
 def parse_plain_block(block: bytes, dialect: Dialect) -> EdgeBatch | None:
     delimiter = dialect.delimiter.encode()
+    if dialect.literals and not (block := _bare_tuples(block)):
+        return None
+    if dialect.tag and (b"\n" + block).count(f"\n{dialect.tag} ".encode()) < block.count(b"\n"):
+        return None
     if dialect.delimiter == WHITESPACE and b"\t" in block:
         block = block.replace(b"\t", b" ")
     if len(delimiter) > 1 or _is_irregular(block, dialect):
@@ -79,6 +84,18 @@ def parse_integers(block: bytes, ends: Array, sizes: Array) -> Array | None:
     return values.view(np.int64) if values.max() < 2**63 else None
 
 
+def _bare_tuples(block: bytes) -> bytes:
+    """Tuples of numbers as CSV, or nothing if the block holds anything else.
+
+    >>> _bare_tuples(b"Edge(1,2,1)\\n(2, 3, 0.5)\\n"), _bare_tuples(b"(1,(2,3))\\n")
+    (b'1,2,1\\n2,3,0.5\\n', b'')
+    """
+    bare = (b"\n" + block).replace(b"\nEdge(", b"\n").replace(b"\n(", b"\n")
+    bare = bare.replace(b")\n", b"\n").replace(b", ", b",")[1:]
+    is_one_a_line = block.count(b"(") == block.count(b")") == block.count(b"\n")
+    return bare if is_one_a_line and not bare.translate(None, b"0123456789.-,\n") else b""
+
+
 def _is_irregular(block: bytes, dialect: Dialect) -> bool:
     return (
         dialect.attributes
@@ -110,12 +127,12 @@ def _weights(fields: list[str], dialect: Dialect) -> Array | None:
         weights = np.array(list(map(float, fields)))
     except ValueError:
         return None
-    highest = 1 if dialect.probabilities else np.finfo(float).max
-    return weights if ((weights >= 0) & (weights <= highest)).all() else None
+    return weights if are_usable(weights, dialect) else None
 
 
 def _within_matrix(source: Array, target: Array, dialect: Dialect) -> bool:
-    return dialect.format != "mtx" or all(
-        ids.dtype != object and ids.min() >= 1 and ids.max() <= dialect.numbered_nodes
-        for ids in (source, target)
+    sizes = dialect.numbered_nodes, dialect.numbered_targets or dialect.numbered_nodes
+    return dialect.format == "edges" or all(
+        ids.dtype != object and ids.min() >= 1 and ids.max() <= size
+        for ids, size in zip((source, target), sizes, strict=True)
     )

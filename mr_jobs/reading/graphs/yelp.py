@@ -1,5 +1,7 @@
 """One user of Yelp's user file, in any of its three generations."""
 
+import ast
+import contextlib
 import math
 from typing import Any
 
@@ -28,6 +30,32 @@ def read_user(record: Any) -> tuple[str, list[str], list[float]]:
         sum(map(_count, compliments)),
     ]
     return user, _friends(record["friends"]), traits
+
+
+def names_users(header: list[str]) -> bool:
+    has_figures = not {"review_count", "yelping_since", "fans", "elite"}.isdisjoint(header)
+    return has_figures and {"user_id", "friends"} <= set(header)
+
+
+def user_in_row(header: list[str], cells: list[str]) -> tuple[str, list[str], list[float]]:
+    """Converters to CSV spell lists and objects as Python does, or flatten the objects.
+
+    >>> user_in_row(["user_id", "friends", "votes.cool"], ["a", "['b']", "2"])
+    ('a', ['b'], [0, 0, 2.0, 0, 0, 0, 0])
+    """
+    if len(cells) > len(header):
+        raise BadRow(f"expected {len(header)} fields but found {len(cells)}")
+    record: dict[str, Any] = {"friends": None}
+    for name, cell in zip(header, cells, strict=False):
+        name = name.removeprefix("votes.").replace("compliments.", "compliment_")
+        record[name] = cell or None
+        if cell.startswith(("[", "{", "b'")):
+            with contextlib.suppress(ValueError, SyntaxError, RecursionError, MemoryError):
+                value = ast.literal_eval(cell)
+                record[name] = value.decode() if isinstance(value, bytes) else value
+    if isinstance(record["friends"], str) and "[" in record["friends"]:
+        raise BadRow("`friends` must be a list or comma-separated text")
+    return read_user(record)
 
 
 def _friends(value: Any) -> list[str]:

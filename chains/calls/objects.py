@@ -1,0 +1,128 @@
+"""A graph that Python holds, saved as a file that tasks read like any other."""
+
+import itertools
+import json
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import IO, Any
+
+from mr_jobs.errors import InputError
+from mr_jobs.libraries import import_for
+
+
+def paths_or_object(inputs: Any) -> tuple[Any, Any]:
+    """The paths and None, or no paths and a table, a NetworkX graph or pairs."""
+    if isinstance(inputs, str | os.PathLike):
+        return [inputs], None
+    if hasattr(inputs, "columns") or hasattr(inputs, "schema") or _is_networkx(inputs):
+        return [], inputs
+    if isinstance(inputs, Mapping | bytes) or not isinstance(inputs, Iterable):
+        raise InputError(
+            f"The input cannot be a {type(inputs).__name__}. Give paths, a table, a NetworkX "
+            "graph or pairs of ids."
+        )
+    first = list(itertools.islice(rest := iter(inputs), 1))
+    whole = itertools.chain(first, rest)
+    return (
+        ([], whole) if first and not isinstance(first[0], str | os.PathLike) else ([*whole], None)
+    )
+
+
+def save_object(graph: Any, file: IO[bytes], options: dict[str, Any]) -> str:
+    """Adds to the options what the file does not say. Gives its name for messages."""
+    if _is_networkx(graph):
+        _write_lines(_networkx_rows(graph, options), file)
+        return "the NetworkX graph"
+    if isinstance(graph, Iterator) and not hasattr(graph, "schema"):
+        _write_lines(itertools.starmap(_pair, enumerate(graph, 1)), file)
+        options["format"] = "edges"
+        return "the pairs"
+    if _is_square_frame(graph) and not options.get("columns"):
+        graph.rename_axis(index=None).to_csv(file)
+        options |= {"format": "matrix", "header": True, "comments": False}
+    else:
+        import_for("a table", "pyarrow.parquet").write_table(_as_arrow(graph), file, 1 << 20)
+    return f"the {type(graph).__name__}"
+
+
+def _write_lines(rows: Iterable[Any], file: IO[bytes]) -> None:
+    file.writelines(json.dumps(row, default=str).encode() + b"\n" for row in rows)
+
+
+def _pair(number: int, item: Any) -> list[Any]:
+    is_row = isinstance(item, Sequence) or getattr(item, "ndim", 0) == 1
+    if not is_row or isinstance(item, str | bytes) or not 2 <= len(item) <= 3:
+        raise InputError(
+            f"Item {number:,} of the input is {repr(item)[:60]}. Give (source, target) or "
+            "(source, target, weight)."
+        )
+    source, target, *weight = item
+    weight = [each.get("weight", 1) if isinstance(each, Mapping) else each for each in weight]
+    return [_id(source), _id(target), *weight]
+
+
+def _id(value: Any) -> Any:
+    """NumPy makes floats of the ids in an array with weights. Other floats are bad rows."""
+    value = value.item() if hasattr(value, "item") else value
+    if isinstance(value, float):
+        return int(value) if abs(value) < 2**53 and value.is_integer() else value
+    return value if value is None or isinstance(value, int) else str(value)
+
+
+def _networkx_rows(graph: Any, options: dict[str, Any]) -> Iterator[dict[str, Any]]:
+    ids = {node: str(node) for node in graph}
+    if len(set(ids.values())) < len(ids):
+        raise InputError(
+            "Two nodes of the NetworkX graph read the same, as 1 and '1' do. Rename one."
+        )
+    if options.get("bipartite"):
+        raise InputError("A NetworkX graph gives each node an id of its own. Drop bipartite.")
+    if options.get("directed"):
+        graph = graph.to_directed(as_view=True)
+    elif not graph.is_directed():
+        options["directed"] = False
+    attribute = "".join((options.get("columns") or [])[2:]) or "weight"
+    if attribute != "weight" and not any(
+        attribute in facts for *_, facts in graph.edges(data=True)
+    ):
+        raise InputError(f"No edge of the NetworkX graph has a {attribute!r}. Name another weight.")
+    options["columns"] = ["source", "target", "weight"]
+    for source, target, weight in graph.edges(data=attribute, default=1):
+        yield {"source": ids[source], "target": ids[target], "weight": weight}
+    yield from ({"type": "node", "id": ids[node]} for node, degree in graph.degree if not degree)
+
+
+def _as_arrow(table: Any) -> Any:
+    arrow = import_for("a table", "pyarrow")
+    if not hasattr(table, "iloc"):
+        try:
+            return arrow.table(table)
+        except (TypeError, ValueError):
+            raise InputError(
+                f"The input cannot be a {type(table).__name__}. Name its files."
+            ) from None
+    if any(name is not None and name not in table.columns for name in table.index.names):
+        table = table.reset_index()  # as after a groupby
+    columns = []
+    for _, cells in table.items():
+        try:
+            columns.append(arrow.array(cells, from_pandas=True))
+        except (arrow.ArrowException, OverflowError):  # such as numbers among text
+            spelled = (
+                None if gap else str(_id(c)) for c, gap in zip(cells, cells.isna(), strict=True)
+            )
+            columns.append(arrow.array(spelled, arrow.string()))
+    return arrow.table(columns, names=list(map(str, table.columns)))
+
+
+def _is_square_frame(table: Any) -> bool:
+    """With the same labels on both axes, other than pandas' own of a few rows of edges."""
+    if not hasattr(table, "iloc") or len(table) != len(table.columns):
+        return False
+    is_few_rows = len(table) <= 3 and list(table.index) == list(range(len(table)))
+    is_matrix = not is_few_rows or (len(table) == 3 and not table.to_numpy().diagonal().any())
+    return set(table.index) == set(table.columns) and is_matrix
+
+
+def _is_networkx(given: Any) -> bool:
+    return hasattr(given, "is_multigraph")

@@ -1,0 +1,60 @@
+"""Notes on a graph that was read without a fault, but may not be the one that was meant."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from mr_jobs.engine import Figures
+from mr_jobs.graph.plausibility import Sides
+from mr_jobs.reading.graphs.dialect import Dialect
+
+_FEW_NODES = 12
+_ROWS_BEYOND_CHANCE = 20
+_MANY_ZEROS = 0.2
+
+
+def notes_on_reading(
+    ranks: Figures, files: list[Dialect], options: Mapping[str, Any]
+) -> Iterator[str]:
+    nodes, rows = ranks.count("nodes"), ranks.count("rows")
+    if nodes <= _FEW_NODES and rows >= max(_ROWS_BEYOND_CHANCE, 2 * nodes**2):
+        yield (
+            f"{rows:,} rows give only {nodes} nodes. If other columns hold the ids, name them "
+            "with --columns SOURCE,TARGET."
+        )
+    elif not options.get("bipartite") and not any(
+        file.is_document or file.numbered_nodes for file in files
+    ):
+        yield from _on_sides(Sides.joined(ranks.each("sides")), rows, files)
+    zeros = max(ranks.count("zero_weights") / max(1, rows), *(file.zero_share for file in files))
+    if zeros >= _MANY_ZEROS and options.get("min_weight") is None:
+        yield (
+            f"About {zeros:.0%} of the rows have a weight of 0, and count as edges. If 0 means no "
+            "tie, pass --min-weight 1e-9."
+        )
+
+
+def _on_sides(sides: Sides, rows: int, files: list[Dialect]) -> Iterator[str]:
+    smaller = min(sides.sources, sides.targets)
+    if sides.both and any(file.two_kinds for file in files):
+        yield (
+            f"The columns are named as different things, but share {sides.both:,} ids, each now "
+            "one node. Pass --bipartite to keep them apart."
+        )
+    elif rows < _ROWS_BEYOND_CHANCE or smaller < 2:
+        return
+    elif not sides.both:
+        yield (
+            "No source is also a target. If the two are different things, all is well, and "
+            "--bipartite says so. Otherwise name the ids' columns with --columns SOURCE,TARGET."
+        )
+    elif 10 <= sides.leading == smaller <= 0.8 * sides.ids and rows > 2 * sides.ids:
+        yield (
+            f"One column has the first {smaller:,} ids of the other, and no more. If each numbers "
+            "its own things, such as users and films, pass --bipartite."
+        )
+
+
+def note_on_doubled_weights(rows: int, edges: float) -> list[str]:
+    """*edges* are the distinct ones, read as undirected, before any was dropped."""
+    text = "Each edge has two rows, whose weights add up. So --min-weight may need to be doubled."
+    return [text] if 0 <= 2 * edges - rows <= 0.1 * rows and rows > 2 else []

@@ -1,0 +1,110 @@
+"""What only the whole input can tell about how it was read. The loader gathers the figures."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mr_jobs.engine.table import Array
+from mr_jobs.reading import InputError, Text
+from mr_jobs.reading.graphs.dialect import Dialect
+
+
+@dataclass
+class FileAccount:
+    """What was read of one split, or of a whole file."""
+
+    file: str
+    edges: int = 0
+    listed: int = 0
+    zero_weights: int = 0
+    good_rows: int = 0
+    bad_rows: int = 0
+    format: str = ""
+    undirected: bool = False
+    declared: int | None = None
+    possible_counts: list[int] = field(default_factory=list)
+
+    def count(self, source: Array, listed: Array, weight: Array) -> None:
+        self.edges, self.listed = self.edges + len(source), self.listed + len(listed)
+        self.zero_weights += int(np.count_nonzero(weight == 0))
+
+    def closed(self, text: Text, dialect: Dialect) -> dict[str, Any]:
+        self.good_rows = (
+            self.listed if dialect.format in ("adjacency", "yelp", "vertices") else self.edges
+        )
+        self.bad_rows, self.format = text.bad_rows, dialect.format
+        self.undirected, self.declared = dialect.undirected, dialect.declared_rows
+        self.possible_counts = dialect.possible_counts
+        return asdict(self)
+
+
+def add_up_accounts(accounts: Iterable[dict[str, Any]], read: Mapping[str, Any]) -> dict[str, Any]:
+    """The figures of all splits. *read* has the examples of bad rows."""
+    files: dict[str, FileAccount] = {}
+    for split in (FileAccount(**account) for account in accounts):
+        if (whole := files.setdefault(split.file, split)) is not split:
+            for name in ("edges", "zero_weights", "good_rows", "bad_rows"):
+                setattr(whole, name, getattr(whole, name) + getattr(split, name))
+    good, bad = (
+        sum(getattr(file, name) for file in files.values()) for name in ("good_rows", "bad_rows")
+    )
+    if bad > good:
+        raise InputError(
+            f"{read['bad_examples'][0]}. That is one of {bad:,} bad rows among {good + bad:,}, too "
+            "many to skip. Run without --skip-bad-rows to see the remedy."
+        )
+    for file in files.values():
+        _check_counts(file)
+    return {
+        "rows": sum(file.edges for file in files.values()),
+        "zero_weights": sum(file.zero_weights for file in files.values()),
+        "says_undirected": list({f.undirected: f.file for f in files.values() if f.edges}.items()),
+    }
+
+
+def _check_counts(file: FileAccount) -> None:
+    """A count in a file's first line exposes a truncated file, or an edge taken for a count."""
+    rows = file.edges + file.bad_rows
+    if file.possible_counts and rows - 1 in (file.possible_counts[1], 2 * file.possible_counts[1]):
+        raise InputError(
+            f"{file.file}: its first row may be an edge, but it also counts the {rows - 1:,} rows "
+            "below it. Pass --header to skip it, or --no-header to read it as an edge."
+        )
+    # Some files list each edge both ways, and some of DIMACS's count it both ways.
+    if file.declared in (None, rows, rows / 2, 2 * rows if file.format == "dimacs" else None):
+        return
+    remedy = "correct that line"
+    if file.format == "edges":
+        remedy = "pass --header to skip that line, or --no-header to read it as an edge"
+    raise InputError(
+        f"{file.file}: the line above the edges announces {file.declared:,} of them, but {rows:,} "
+        f"follow. Copy the file again if it is cut short. Otherwise {remedy}."
+    )
+
+
+class Sides(NamedTuple):
+    """How the ids of one range, or of all, divide into sources and targets."""
+
+    ids: int
+    sources: int
+    targets: int
+    both: int
+    leading: int  # of the first ids in order, how many are both
+
+    @classmethod
+    def of(cls, is_source: Array, is_target: Array) -> "Sides":
+        is_both = is_source & is_target
+        leading = len(is_both) if is_both.all() else is_both.argmin()
+        return cls(
+            len(is_both),
+            *map(int, (*map(np.count_nonzero, (is_source, is_target, is_both)), leading)),
+        )
+
+    @classmethod
+    def joined(cls, ranges: Sequence[Sequence[int]]) -> "Sides":
+        parts = [cls(*part) for part in ranges]
+        last = next((n for n, part in enumerate(parts) if part.leading < part.ids), len(parts))
+        leading = sum(part.leading for part in parts[: last + 1])
+        return cls(*map(sum, zip(*parts, strict=True)))._replace(leading=leading)

@@ -1,0 +1,71 @@
+"""Matrices: in a table, in JSON arrays, and in Matrix Market's dense form."""
+
+import io
+import re
+from collections.abc import Iterator
+
+from mr_jobs.reading import BadRow, InputError, Text, check_decoded, split_fields, without_empty_end
+from mr_jobs.reading.graphs.dialect import Dialect
+from mr_jobs.reading.graphs.documents.document import Document
+from mr_jobs.reading.graphs.fields import is_comment
+from mr_jobs.reading.json_values import json_values
+
+
+def read_matrix(document: Document) -> None:
+    text, dialect = document.text, document.dialect
+    columns = dialect.header or [str(n) for n in range(1, dialect.max_fields + 1)]
+    rows = list(_rows(text, dialect))
+    labels = [fields.pop(0) for _, fields in rows] if dialect.row_labels else []
+    numbers = [str(n) for n in range(1, len(rows) + 1)]
+    if not dialect.sides:
+        if len(rows) != len(columns):
+            raise text.error(
+                f"the matrix has {len(rows):,} rows and {len(columns):,} columns. Copy it again if "
+                "it is cut short, or pass --bipartite if they are different things."
+            )
+        columns = columns if dialect.header or not labels else labels
+        if labels and set(labels) != set(columns) and not all(map(str.isdecimal, labels)):
+            raise text.error(
+                "rows and columns have different labels. Correct them, or pass --bipartite."
+            )
+        labels = labels if set(labels) == set(columns) else columns
+    document.add_matrix(labels or numbers, columns, rows)
+
+
+def read_dense_matrix(document: Document) -> None:
+    """Matrix Market's `array` form."""
+    from scipy.io import mminfo, mmread  # slow to import
+
+    text = document.text
+    try:
+        content = re.sub("^%+", "%%", text.content().lstrip()).encode()
+        height, width, *_ = mminfo(io.BytesIO(content))
+        document.check_size(height * width)
+        cells = mmread(io.BytesIO(content))
+    except ValueError as error:
+        raise InputError(f"{text.name} is a damaged matrix ({error}). Copy it again.") from None
+    labels, columns = ([str(n + 1) for n in range(size)] for size in cells.shape)
+    document.add_matrix(labels, columns, enumerate((list(map(str, row)) for row in cells), 1))
+
+
+def _rows(text: Text, dialect: Dialect) -> Iterator[tuple[int, list[str]]]:
+    if dialect.literals:
+        for value in json_values(text, dialect.by_line):
+            is_nested = isinstance(value, list) and any(isinstance(row, list) for row in value)
+            for row in value if is_nested else [value]:
+                yield (
+                    text.row,
+                    [
+                        "" if c is None else str(c)
+                        for c in (row if isinstance(row, list) else [row])
+                    ],
+                )
+        return
+    for line in text.held_lines():
+        if text.row > dialect.skip_lines and (dialect.comments is False or not is_comment(line)):
+            try:
+                check_decoded(line)
+                if fields := without_empty_end(split_fields(line, dialect.delimiter)):
+                    yield text.row, fields
+            except BadRow as bad:  # skipping it would shift the rows below
+                raise text.error(f"{bad.problem}. Correct the row.") from None

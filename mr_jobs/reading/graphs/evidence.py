@@ -1,0 +1,113 @@
+"""What the values in a sample's columns say about which two of them hold ids."""
+
+import re
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+
+from mr_jobs.reading.graphs.fields import NULL, is_number
+from mr_jobs.reading.graphs.grid import Row
+
+ALIKE = 0.5  # the least likeness of two columns that could hold the same ids
+FRACTION = re.compile(r"-?\d*\.\d+([eE][+-]?\d+)?")
+
+_INTEGER = re.compile(r"-?[0-9]{1,30}")
+_TIME = re.compile(r"\d{4}-\d\d-\d\d([T ].*)?|\d\d?[/.]\d\d?[/.]\d{4}( .*)?|\d\d?:\d\d(:\d\d.*)?")
+_SMALL = 20  # weights, ratings and the ids of a toy graph all stay below
+_ROWS_FOR_A_CATEGORY = 10  # to each of its values
+
+
+class Column:
+    def __init__(self, rows: Sequence[Row], position: int) -> None:
+        self.cells = ["".join(row.fields[position : position + 1]) for row in rows]
+        self.values = set(self.cells) - {"", NULL}
+
+    @cached_property
+    def span(self) -> range | None:
+        """From the least value to the greatest, if all are whole numbers."""
+        if not self.values or not all(map(_INTEGER.fullmatch, self.values)):
+            return None
+        return range(min(map(int, self.values)), max(map(int, self.values)) + 1)
+
+    @cached_property
+    def is_numeric(self) -> bool:
+        return bool(self.values) and all(map(is_number, self.values))
+
+    @cached_property
+    def is_measure(self) -> bool:
+        """Whether it holds times or fractions."""
+        if self.is_numeric:
+            return any(FRACTION.fullmatch(value) and float(value) % 1 for value in self.values)
+        return bool(self.values) and all(map(_TIME.fullmatch, self.values))
+
+    @property
+    def is_small(self) -> bool:
+        return self.span is not None and self.span.stop <= _SMALL
+
+    @property
+    def is_category(self) -> bool:
+        rows = len(self.cells)
+        return rows > 1 and len(self.values) <= max(1, rows // _ROWS_FOR_A_CATEGORY)
+
+    @property
+    def is_counter(self) -> bool:
+        numbers = [str(n) for n in range(len(self.cells) + 1)]
+        return len(self.cells) > 2 and self.cells in (numbers[:-1], numbers[1:])
+
+
+class Pair:
+    """Two columns, taken as the ends of edges."""
+
+    def __init__(self, columns: Mapping[int, Column], source: int, target: int) -> None:
+        self.positions = [source, target]
+        self.source, self.target = self.columns = columns[source], columns[target]
+        cells = zip(self.source.cells, self.target.cells, strict=True)
+        # Loops are rare in a graph, and the rule where one column copies another.
+        self.edges = [(a, b) for a, b in cells if a != b and a and b]
+        sources, targets = {a for a, _ in self.edges}, {b for _, b in self.edges}
+        self.ids, self.shared = sources | targets, sources & targets
+
+    @property
+    def overlap(self) -> float:
+        return len(self.shared) / max(1, len(self.ids))
+
+    @property
+    def has_measure(self) -> bool:
+        """Ids may be spelled like fractions, but then they turn up on both sides."""
+        measures = [column.is_measure for column in self.columns]
+        return any(measures) and not (all(measures) and self.shared)
+
+    @cached_property
+    def likeness(self) -> float:
+        """From 0 to 1: how much the two look like draws from one set of ids.
+
+        A sample of a large graph may show no id twice, so ranges and kinds count too.
+        """
+        if not self.edges or any(column.is_measure for column in self.columns):
+            return 0
+        if (a := self.source.span) and (b := self.target.span):
+            common = min(a.stop, b.stop) - max(a.start, b.start)
+            return max(self.overlap, common / (max(a.stop, b.stop) - min(a.start, b.start)))
+        if self.shared:
+            return 1
+        if self.source.is_numeric != self.target.is_numeric:
+            return 0
+        return ALIKE / 2 if any(column.is_category for column in self.columns) else ALIKE
+
+    @property
+    def is_network(self) -> bool:
+        """Whether sources are targets too and edges seldom repeat, as in most edge lists."""
+        are_targets = len(self.shared) >= len(self.source.values) / 2
+        return are_targets and len(set(self.edges)) > 0.7 * len(self.edges)
+
+    def outweighs(self, usual: "Pair") -> bool:
+        """Whether it casts doubt on the first two columns, which need less evidence."""
+        if self.likeness < ALIKE or self.likeness < usual.likeness + ALIKE / 2:
+            return False
+        if 2 * len(self.ids) < min(len(column.values) for column in usual.columns):
+            return False  # such as the classes of two pupils
+        if any(column.is_small for column in self.columns) and all(c.span for c in usual.columns):
+            # Small numbers meet by chance, and a hub's rows look like one category.
+            is_hub = len(usual.source.values) == 1 and len(set(usual.edges)) == len(usual.edges)
+            repeats = 2 * len(set(usual.edges)) <= len(set(self.edges))
+            return self.overlap >= ALIKE and not is_hub and (not usual.shared or repeats)
+        return not usual.is_network or usual.source.is_counter

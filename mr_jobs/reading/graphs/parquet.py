@@ -1,0 +1,218 @@
+"""Parquet files: split by row group, and read by column."""
+
+import contextlib
+import re
+from collections.abc import Iterator
+from typing import Any
+from urllib.parse import unquote
+
+import numpy as np
+
+from mr_jobs.engine.table import Array
+from mr_jobs.libraries import import_for
+from mr_jobs.reading import BadRow, InputError, Sample, Source, Text, limits
+from mr_jobs.reading.graphs import column_names, lookalikes
+from mr_jobs.reading.graphs.batch import BATCH_IDS, BatchBuilder, EdgeBatch, compact
+from mr_jobs.reading.graphs.dialect import Dialect, Hints
+from mr_jobs.reading.graphs.ends import Ends, no_weights
+from mr_jobs.reading.graphs.fields import are_usable, check_direction, read_weight
+from mr_jobs.reading.graphs.grid import Grid
+from mr_jobs.reading.graphs.layout import direction_column
+from mr_jobs.reading.json_values import json_id
+from mr_jobs.reading.source import open_stored
+from mr_jobs.reading.text import SAMPLE_LINES
+from mr_jobs.storage import Storage
+
+_PARTITION = re.compile(r"(?:^|/)([^/=]+)=([^/]*)(?=/)")
+_NULL_PARTITION = "__HIVE_DEFAULT_PARTITION__"
+_EXACT_BELOW = {16: 2**11, 32: 2**24, 64: 2**53}  # whole numbers, by the bits of a float
+
+
+class _File:
+    """With the columns that a partitioned folder keeps in its path, such as `day=2/`."""
+
+    def __init__(self, source: Source, parquet: Any) -> None:
+        self.parquet, self.arrow = parquet, import_for(source.name, "pyarrow")
+        self.schema = parquet.schema_arrow
+        folders = {unquote(key): unquote(value) for key, value in _PARTITION.findall(source.name)}
+        self._constants = {k: None if v == _NULL_PARTITION else v for k, v in folders.items()}
+        stored = [name for name in self.schema.names if not name.startswith("__index_level_")]
+        self.names = list(dict.fromkeys([*folders, *stored]))
+
+    def batches(
+        self, names: list[str], size: int, groups: list[int] | None = None
+    ) -> Iterator[list[Any]]:
+        stored = [name for name in names if name in self.schema.names]
+        for batch in self.parquet.iter_batches(size, groups, stored, use_threads=False):
+            yield [
+                batch.column(name)
+                if name in stored
+                else self.arrow.repeat(self._constants[name], len(batch))
+                for name in names
+            ]
+
+    def is_nested(self, name: str) -> bool:
+        return name in self.schema.names and self.arrow.types.is_nested(
+            self.schema.field(name).type
+        )
+
+
+@contextlib.contextmanager
+def _opened(source: Source, storage: Storage) -> Iterator[_File]:
+    arrow, parquet = (import_for(source.name, name) for name in ("pyarrow", "pyarrow.parquet"))
+    with open_stored(source, storage) as stream:
+        try:
+            yield _File(source, parquet.ParquetFile(stream, buffer_size=1 << 20, pre_buffer=False))
+        except (arrow.ArrowException, OSError, UnicodeError, KeyError) as error:
+            if isinstance(error, MemoryError | ConnectionError | TimeoutError) or getattr(
+                error, "errno", None
+            ):
+                raise
+            reason = str(error).partition("\n")[0][:100]
+            raise InputError(
+                f"{source.name} is a truncated or damaged Parquet file ({reason}). Copy it again."
+            ) from None
+
+
+def detect_parquet(
+    dialect: Dialect, source: Source, hints: Hints, storage: Storage
+) -> Dialect | None:
+    with _opened(source, storage) as file:
+        if not (rows := file.parquet.metadata.num_rows):
+            return None
+        names, wanted = file.names, _worth_sampling(file, hints, source.name)
+        sampled = dict(zip(wanted, next(file.batches(wanted, SAMPLE_LINES)), strict=True))
+        size = len(sampled[wanted[0]]) if wanted else 0
+        columns = [_cells(sampled[name]) if name in sampled else [None] * size for name in names]
+    grid = Grid.of_records(
+        Sample(source, "utf-8", [], False, False), list(zip(*columns, strict=True))
+    )
+    if len(names) < 2 or (column_names.describes_nodes(names) and not hints.columns):
+        raise InputError(
+            f"{source.name} ({', '.join(names)[:200]}) looks like a table of nodes. Give the "
+            "edges, with this file as --vertices, or pass --columns SOURCE,TARGET."
+        )
+    if not hints.columns:
+        lookalikes.refuse_messages(names, source.name)
+    has_names = hints.columns or not all(re.fullmatch(r"(_c?|column_?)?\d+", n) for n in names)
+    used = Ends(grid, names if has_names else [], grid.rows, hints).choose(dialect)
+    if hints.weighted and len(used) < 3:
+        raise no_weights(source.name)
+    dialect.source, dialect.target = (names[n] for n in used[:2])
+    dialect.weight = names[used[2]] if hints.weighted else None
+    if (column := direction_column(names, grid.rows)) is not None:
+        dialect.direction, dialect.undirected = (
+            names[column],
+            columns[column][0] in ("Undirected", "undirected"),
+        )
+    id_bytes = sum(len("".join(row.fields[n : n + 1])) + 1 for row in grid.rows for n in used[:2])
+    dialect.text_bytes = rows * id_bytes // max(1, len(grid.rows))
+    dialect.format, dialect.splittable = "parquet", True
+    return dialect
+
+
+def detect_parquet_vertices(source: Source, storage: Storage) -> Dialect:
+    with _opened(source, storage) as file:
+        name = file.names[column_names.find_id(file.names) or 0]
+    return Dialect("parquet", source=name, target=None, splittable=True)
+
+
+def _worth_sampling(file: _File, hints: Hints, name: str) -> list[str]:
+    names = file.names
+    if hints.columns:
+        used = [column_names.locate(each, names, len(names), name) for each in hints.columns]
+    elif (ends := column_names.find_ends(names)) and not column_names.may_be_times(names, ends):
+        used = [*ends, *(n for n, each in enumerate(names) if column_names.names_amount(each))]
+    else:
+        used = list(range(len(names)))
+    used += [n for n, each in enumerate(names) if each.lower() == "type"]
+    return [names[n] for n in sorted(set(used)) if not file.is_nested(names[n])]
+
+
+def read_parquet(text: Text, dialect: Dialect) -> Iterator[EdgeBatch]:
+    """As if rows lay evenly over the file's bytes, a split takes the groups that begin in it."""
+    split = text.split
+    wanted = [dialect.source, dialect.target, dialect.weight, dialect.direction]
+    names = list(dict.fromkeys(name for name in wanted if name is not None))
+    with _opened(split.source, text.storage) as file:
+        facts, size = file.parquet.metadata, split.source.size
+        groups, before = [], 0
+        for number in range(facts.num_row_groups):
+            if split.start <= before * size // max(1, facts.num_rows) < (split.end or size):
+                groups.append(number)
+            before += facts.row_group(number).num_rows
+        for batch in file.batches(names, BATCH_IDS, groups) if groups else ():
+            columns = dict(zip(names, batch, strict=True))
+            yield _whole_batch(columns, text, dialect) or _row_by_row(columns, text, dialect)
+
+
+def _whole_batch(columns: dict[str, Any], text: Text, dialect: Dialect) -> EdgeBatch | None:
+    """None if some row needs a look of its own."""
+    if dialect.direction is not None:
+        for kind in columns[dialect.direction].unique().to_pylist():
+            check_direction(str(kind or ""), dialect, text)
+    ends = [_ids(columns[name]) for name in (dialect.source, dialect.target) if name is not None]
+    weight = np.empty(0)
+    if dialect.weight is not None:
+        weight = columns[dialect.weight].to_numpy(zero_copy_only=False)
+        if weight.dtype.kind not in "iuf" or not are_usable(
+            weight := weight.astype(float), dialect
+        ):
+            return None
+    source, target = ends[0], ends[-1]
+    if source is None or target is None:
+        return None
+    text.row += len(source)
+    if dialect.target is None:
+        return EdgeBatch(source[:0], source[:0], weight, source, np.empty(0))
+    return EdgeBatch(source, target, weight, source[:0], np.empty(0))
+
+
+def _ids(column: Any) -> Array | None:
+    values: Array = column.to_numpy(zero_copy_only=False)
+    if column.null_count:
+        return None
+    if values.dtype.kind in "iu":
+        is_plain = values.min() >= 0 and values.max() < 2**63
+        return values.astype(np.int64) if is_plain else compact(list(map(str, values.tolist())))
+    ids = values.tolist()
+    if set(map(type, ids)) != {str} or not all(ids) or "\0" in "".join(ids):
+        return None
+    return compact(ids) if max(map(len, ids)) <= limits.MAX_ID_LENGTH else None
+
+
+def _row_by_row(columns: dict[str, Any], text: Text, dialect: Dialect) -> EdgeBatch:
+    found = BatchBuilder()
+    for cells in zip(*map(_cells, columns.values()), strict=True):
+        text.row += 1
+        row = dict(zip(columns, cells, strict=True))
+        try:
+            source = json_id(row[dialect.source], f"the id in {dialect.source!r}")
+            if dialect.target is None:
+                found.add_list(source, [])
+                continue
+            target = json_id(row[dialect.target], f"the id in {dialect.target!r}")
+            weight = None if dialect.weight is None else read_weight(row[dialect.weight], dialect)
+            found.add_edge(source, target, weight)
+        except BadRow as bad:
+            text.reject(bad)
+    return found.take()
+
+
+def _cells(column: Any) -> list[Any]:
+    """Values as JSON would have them. pandas makes floats of the ids in a column with a gap."""
+    if str(column.type).startswith(("time", "duration")):  # Python has no nanoseconds
+        return list(map(str, column.to_numpy(zero_copy_only=False)))
+    cells = column.to_pylist()
+    if cells and any(type(cell) is float for cell in cells):
+        exact = _EXACT_BELOW.get(column.type.bit_width, 0)
+        return [int(c) if c is not None and abs(c) < exact and c % 1 == 0 else c for c in cells]
+    return [_plain(cell) for cell in cells]
+
+
+def _plain(cell: Any) -> Any:
+    if isinstance(cell, bytes):
+        return cell.decode("utf-8", "surrogateescape")
+    if cell is None or isinstance(cell, str | int):
+        return cell
+    return [] if isinstance(cell, list | dict) else str(cell)
