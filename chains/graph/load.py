@@ -40,6 +40,7 @@ def load(
             files = _with_any_weights(chain, files)
         has_weights = weighted is not False and all(d.weight is not None for d in files.values())
         given = GraphFiles(chain, files, follows_edges=True)
+        chain.notes += given.notes
         directed = not given.says_undirected and options.get("directed") is not False
         is_one_way = not directed and min_weight is not None  # so that both ways are weighed as one
         settings: dict[str, Any] = {
@@ -64,6 +65,7 @@ def load(
             "graph_version": GRAPH_VERSION,
             "yelp_users": given.is_yelp,
             "heaviest_row": routed.largest("heaviest"),
+            "reading_notes": given.notes,
             "checksum": kept.count("checksum"),
         }
         return chain.finish(written)

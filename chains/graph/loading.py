@@ -23,6 +23,7 @@ def load_graph(
     given = StoredGraph.among_inputs(chain, needs_weights, probabilities) or GraphFiles(
         chain, detect_files(chain, weighted, probabilities), follows_edges
     )
+    chain.notes += given.notes
     directed = chain.options.get("directed")
     directed = follows_edges and not given.says_undirected if directed is None else directed
     descending_only = descending_only and not directed

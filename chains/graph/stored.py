@@ -45,6 +45,9 @@ class StoredGraph:
         self._check_call()
         summary = result.summary
         self.says_undirected, self.is_yelp = not summary["directed"], summary["yelp_users"]
+        is_filtered = chain.options.get("min_weight") is not None
+        notes = summary.get("reading_notes", ())
+        self.notes = [note for note in notes if not (is_filtered and "--min-weight" in note)]
         kept = ("nodes", "rows", "outside_friends", "bad_rows")
         self.facts = {key: summary[key] for key in kept if key in summary}
         described = {"file": self.name, "format": "stored", "encoding": "utf-8"}

@@ -91,7 +91,7 @@ def possible_ids(names: Sequence[str]) -> list[int]:
     for keep in (
         lambda name: not _WEIGHT.fullmatch(name),
         lambda name: name != "id" and _COLUMN_WORD.fullmatch(name),
-        lambda name: _PERSON.fullmatch(name) or _THING.fullmatch(name),
+        names_kind,
         lambda name: name == "id" or _RELATION.fullmatch(name),
     ):
         narrower = [n for n in left if keep(plains[n])]
@@ -123,6 +123,10 @@ def are_two_kinds(names: Sequence[str], ends: Sequence[int]) -> bool:
     people = sum(bool(_PERSON.fullmatch(plain(name))) for name in pair)
     rates = "rating" in map(plain, names) and not all(map(is_column_word, pair))
     return len(things) == 2 or (people == 1 and (bool(things) or rates))
+
+
+def names_kind(name: str) -> bool:
+    return any(kind.fullmatch(plain(name)) for kind in (_PERSON, _THING))
 
 
 def names_amount(name: str) -> bool:

@@ -33,7 +33,7 @@ _DOCUMENTS = {
     "graphml": re.compile(_XML + r"graphml\b"),
     "gexf": re.compile(_XML + r"gexf\b"),
     "gml": re.compile(r'((Creator|Version|comment)\s+("[^"]*"|\S+)\s+)*graph\s*\['),
-    "pajek": re.compile(r"(?i)\*(vertices|network)\b"),
+    "pajek": re.compile(r"(?is)\*(vertices|network)\b|.*\n\*vertices\s+\d"),
     "dl": re.compile(r"(?is)dl[\s,]+(n[rcm]?[\s=]+\d|format\b)"),
 }
 _OTHER_FORMATS = {

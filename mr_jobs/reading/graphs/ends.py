@@ -105,6 +105,8 @@ class Ends:
     def _refuse_rivals(self, margin: int) -> None:
         usual, *others = self._pairs(list(range(margin, self.width)))
         rivals = [pair for pair in others if pair.outweighs(usual)]
+        if self._hints.weighted and len(others) == 2 and all(c.is_small for c in usual.columns):
+            rivals = []  # the user says that one of the three is a weight
         if others and not self._hints.weighted:
             third = self._columns[margin + 2]
             is_id = not all(

@@ -12,6 +12,7 @@ FRACTION = re.compile(r"-?\d*\.\d+([eE][+-]?\d+)?")
 
 _INTEGER = re.compile(r"-?[0-9]{1,30}")
 _TIME = re.compile(r"\d{4}-\d\d-\d\d([T ].*)?|\d\d?[/.]\d\d?[/.]\d{4}( .*)?|\d\d?:\d\d(:\d\d.*)?")
+_EPOCH_SECONDS = 3 * 10**8  # in 1979
 _SMALL = 20  # weights, ratings and the ids of a toy graph all stay below
 _ROWS_FOR_A_CATEGORY = 10  # to each of its values
 
@@ -49,9 +50,17 @@ class Column:
         return rows > 1 and len(self.values) <= max(1, rows // _ROWS_FOR_A_CATEGORY)
 
     @property
+    def is_label(self) -> bool:
+        """Whether it repeats a few words, such as `knows` or `->`."""
+        rows = len(self.cells)
+        return not self.is_numeric and rows > 1 and len(self.values) <= max(1, rows // 3)
+
+    @cached_property
     def is_counter(self) -> bool:
-        numbers = [str(n) for n in range(len(self.cells) + 1)]
-        return len(self.cells) > 2 and self.cells in (numbers[:-1], numbers[1:])
+        start = int(self.cells[:1] == ["1"])
+        return len(self.cells) > 2 and all(
+            cell == str(n) for n, cell in enumerate(self.cells, start)
+        )
 
 
 class Pair:
@@ -75,6 +84,14 @@ class Pair:
         """Ids may be spelled like fractions, but then they turn up on both sides."""
         measures = [column.is_measure for column in self.columns]
         return any(measures) and not (all(measures) and self.shared)
+
+    @property
+    def has_clock(self) -> bool:
+        """Whether one column may be seconds since 1970, and the other has far smaller numbers."""
+        spans = sorted(
+            (column.span for column in self.columns if column.span), key=lambda s: s.start
+        )
+        return len(spans) == 2 and spans[1].start > max(_EPOCH_SECONDS, 100 * spans[0].stop)
 
     @cached_property
     def likeness(self) -> float:
@@ -101,13 +118,34 @@ class Pair:
 
     def outweighs(self, usual: "Pair") -> bool:
         """Whether it casts doubt on the first two columns, which need less evidence."""
+        if usual.has_measure or usual.has_clock:
+            return self.likeness > 0
+        left_out = [column for column in usual.columns if column not in self.columns]
+        if usual.source.is_counter and left_out == [usual.source] and self._is_beside_index(usual):
+            return True
+        if not usual.likeness and self.shared and all(c.is_label for c in left_out):
+            return True
         if self.likeness < ALIKE or self.likeness < usual.likeness + ALIKE / 2:
             return False
         if 2 * len(self.ids) < min(len(column.values) for column in usual.columns):
             return False  # such as the classes of two pupils
-        if any(column.is_small for column in self.columns) and all(c.span for c in usual.columns):
-            # Small numbers meet by chance, and a hub's rows look like one category.
-            is_hub = len(usual.source.values) == 1 and len(set(usual.edges)) == len(usual.edges)
-            repeats = 2 * len(set(usual.edges)) <= len(set(self.edges))
-            return self.overlap >= ALIKE and not is_hub and (not usual.shared or repeats)
-        return not usual.is_network or usual.source.is_counter
+        if all(column.span for column in (*usual.columns, *self.columns)):
+            return self._outweighs_numbers(usual, left_out)
+        is_varied = all(
+            len(column.values) > max(2, 0.7 * len(self.edges)) for column in self.columns
+        )
+        return not usual.is_network and bool(self.shared or is_varied or not usual.likeness)
+
+    def _is_beside_index(self, usual: "Pair") -> bool:
+        is_path = len(usual.target.values) == len(usual.edges) and usual.overlap >= self.overlap
+        return not is_path and len(self.shared) > 1 and self.likeness >= ALIKE
+
+    def _outweighs_numbers(self, usual: "Pair", left_out: list[Column]) -> bool:
+        """Weights often have the range of some ids, and small numbers meet by chance."""
+        if left_out == [usual.target] and not usual.target.is_category:
+            return False
+        if not any(column.is_small for column in self.columns):
+            return not usual.is_network
+        is_hub = len(usual.source.values) == 1 and len(set(usual.edges)) == len(usual.edges)
+        repeats = 2 * len(set(usual.edges)) <= len(set(self.edges))
+        return self.overlap >= ALIKE and not is_hub and (not usual.shared or repeats)

@@ -14,6 +14,7 @@ from mr_jobs.reading.graphs.grid import TITLE_ROWS, Grid, Reading, Row
 _CONVINCING_ROWS = 5  # of numbers, under a row of words
 _ROWS_TO_KNOW_EVERYONE = 30  # with as many, a graph's ids usually recur
 _MOST_COLUMNS = 100  # a longer row is a list of friends
+_TWINS = re.compile(r"(.*\D)1\n(\1)2|(.+[_ ])[aA]\n(\3)[bB]")  # gene1 and gene2
 _DIGITS = re.compile(r"\d+")
 
 
@@ -140,8 +141,11 @@ def _is_header(grid: Grid, first: Row, body: list[Row]) -> bool:
             raise _header_or_edge(grid, first)
     if column_names.plain(names[0]) == "id" or sum(map(_is_plain_column_word, names)) > 1:
         return True
-    if all(map(is_number, ids)) and len(body) >= _CONVINCING_ROWS:
+    has_numbers = all(map(is_number, ids)) or any(_is_numeric_column(body, n) for n in (0, 1))
+    if has_numbers and len(body) >= _CONVINCING_ROWS:
         return True
+    if all(map(column_names.names_kind, names[:2])) or _TWINS.fullmatch("\n".join(names[:2])):
+        raise _header_or_edge(grid, first)
     if any(_DIGITS.search(name) for name in names[:2]) and not all(map(is_number, ids)):
         return False
     # In a well-connected sample, a row of two strangers stands out.

@@ -2,7 +2,6 @@
 
 import contextlib
 import itertools
-from collections import Counter
 from collections.abc import Generator, Iterator
 from dataclasses import replace
 from typing import Any
@@ -19,7 +18,7 @@ from mr_jobs.reading.json_values import is_json_lines, json_id, json_values
 from mr_jobs.reading.text import SAMPLE_LINES
 from mr_jobs.storage import Storage
 
-_MOST_KEYS = 100
+_MOST_KEYS = 1000
 
 
 def detect_json(dialect: Dialect, sample: Sample, hints: Hints, storage: Storage) -> Dialect | None:
@@ -60,28 +59,22 @@ def as_yelp(dialect: Dialect, hints: Hints, file: str) -> Dialect:
 def _choose_keys(
     dialect: Dialect, sample: Sample, objects: list[dict[str, Any]], hints: Hints
 ) -> list[Any]:
-    name, edges = sample.source.name, [record for record in objects if not _is_node(record)]
-    if not edges and not hints.columns:
-        return ["start", "end", "weight"]  # Neo4j exports all nodes first
-    flat = list(map(_flat, edges))
-    keys = [
-        key for key, _ in Counter(key for record in flat for key in record).most_common(_MOST_KEYS)
-    ]
-    order = list(
-        dict.fromkeys(key for record in sorted(flat, key=len, reverse=True) for key in record)
-    )
-    keys = [key for key in order if key in keys or key in (hints.columns or ())]
-    if not edges:
-        keys = list(hints.columns or ())
+    records = [_flat(record) for record in objects if not _is_node(record)]
+    if not records:  # Neo4j exports all nodes first
+        return [*(hints.columns or ["start", "end"]), "weight"]
+    fullest_first = sorted(records, key=len, reverse=True)
+    keys = list(dict.fromkeys(key for record in fullest_first for key in record))[:_MOST_KEYS]
     if not hints.columns:
-        lookalikes.refuse_messages(keys, name)
-        keys = [k for k in keys if not any(isinstance(r.get(k), list | dict) for r in flat)]
-    if len(keys) < 2:
-        raise InputError(
-            f"{name}, row 1: the keys ({', '.join(order)[:200]}) do not name an edge's two ids. "
-            "Give an object per edge, and pass --columns SOURCE,TARGET."
-        )
-    grid = Grid.of_records(sample, [[record.get(key) for key in keys] for record in flat])
+        lookalikes.refuse_messages(keys, sample.source.name)
+        ends = column_names.find_ends(keys) or column_names.possible_ids(keys)
+        if len(ends) < 2 or any(
+            isinstance(fullest_first[0].get(keys[n]), list | dict) for n in ends
+        ):
+            raise InputError(
+                f"{sample.source.name}, row 1: the keys ({', '.join(keys)[:200]}) do not name an "
+                "edge's two ids. Give an object per edge, and pass --columns SOURCE,TARGET."
+            )
+    grid = Grid.of_records(sample, [[record.get(key) for key in keys] for record in records])
     used = Ends(grid, keys, grid.rows, hints).choose(dialect)
     weight = used[2:] if hints.columns else [column_names.find_weight(keys)]
     return [*(keys[n] for n in used[:2] + weight if n is not None), "weight"]

@@ -58,10 +58,12 @@ def _may_be_friends(body: list[Row], wide: list[Row]) -> bool:
     """Whether the later fields are like the second, as in lists of the nearest neighbours."""
     if any(len(set(row.fields[1:])) < len(row.fields) - 1 for row in wide):
         return False
+    columns = {n: Column(wide, n) for n in range(3)}
+    if columns[1].is_label:
+        return False
     ids = {field for row in body for field in row.fields[:2]}
     if all(ids >= set(row.fields) and row.fields[0] not in row.fields[1:] for row in wide):
         return True
-    columns = {n: Column(wide, n) for n in range(3)}
     if columns[0].is_counter or not columns[2].span or columns[2].is_small:
         return False  # for `Ends` to weigh
     heads, friends = columns[0].span, columns[2].span
@@ -122,6 +124,9 @@ def choose_columns(dialect: Dialect, grid: Grid, body: list[Row], hints: Hints) 
     """Fill in an edge list's columns and the row widths that it allows."""
     names = dialect.header or _other_names(grid, body, hints)
     widths = {len(row.fields) for row in body if len(row.fields) > 1}
+    if body and not widths:
+        remedy = "Name the --delimiter, or give a list of nodes as --vertices"
+        raise grid.doubt(body[0], "no row has two fields", remedy)
     if names and {len(names) + 1} == widths and '"' in body[0].line:
         names = ["", *names]  # R writes row names without a heading
     ends = Ends(grid, names, body, hints)

@@ -19,6 +19,7 @@ _FIELD_NAME = re.compile(rf"({_QUOTED})|\b(\w+)=")
 _STARTS_ROW = re.compile(rf"{_TUPLE}\(?[^()]*,|\[(?!\[)[^\]\t]*,[^\]\t]*\],?$")
 _OUTER_BRACKET = re.compile(r"^(\w+ *= *)?\[(?= *(\(|$))|(^|(?<=[),])) *\]$")
 _TWO_TUPLES = re.compile(r"\([^()]*\)[ ,\t]+\([^()]*\)")
+_JUDGED_LINES = 200
 _UNREADABLE = "the row is not a pair of values, or a value and a list of ids"
 
 
@@ -31,7 +32,7 @@ def are_literals(lines: Sequence[str]) -> bool:
     >>> are_literals(["(a, b), 0.5"]), are_literals(["(unknown),bob"]), are_literals(["[1, 2]"])
     (True, False, False)
     """
-    rows = [row for line in lines if (row := _inner(line))]
+    rows = [row for line in lines[:_JUDGED_LINES] if (row := _inner(line))]
     if not rows or all(map(_TWO_TUPLES.fullmatch, rows)):  # those may be the ids of a grid
         return False
     if re.search(r'\[|\\[u"/]', "".join(rows)) and _is_mrjob_line(rows[0]):

@@ -9,6 +9,7 @@ from mr_jobs.reading.graphs.dialect import Dialect, Hints
 from mr_jobs.reading.graphs.documents.document import cell_value
 from mr_jobs.reading.graphs.grid import TITLE_ROWS, Grid, Reading, Row
 
+_JUDGED_ROWS = 60
 _WIDER_THAN_EDGES = 5  # from here, a square of numbers is hardly an edge list by chance
 
 
@@ -19,11 +20,11 @@ class _Table(NamedTuple):
     columns: list[str]  # their labels, if they have any
     labels: list[str]  # those of the rows
     rows: list[Row]
-    cells: list[list[float]]
+    cells: list[list[float]]  # of the first rows
 
     @property
     def width(self) -> int:
-        return len(self.columns) or max(map(len, self.cells))
+        return len(self.columns) or max(len(row.fields) for row in self.rows) - bool(self.labels)
 
     @property
     def is_binary(self) -> bool:
@@ -37,7 +38,7 @@ class _Table(NamedTuple):
 
     @property
     def is_symmetric(self) -> bool:
-        size = range(min(100, len(self.cells)))
+        size = range(len(self.cells))
         return all(self.at(i, j) == self.at(j, i) for i in size for j in size)
 
     def at(self, row: int, column: int) -> float:
@@ -103,7 +104,7 @@ def _cuts(grid: Grid, hints: Hints) -> Iterator[_Table]:
             continue
         if has_labels and not header and all(_values([label]) for label in labels):
             continue
-        cells = [_values(row.fields[has_labels:]) for row in own]
+        cells = [_values(row.fields[has_labels:]) for row in own[:_JUDGED_ROWS]]
         if all(row is not None for row in cells):
             yield _Table(header, columns, labels, own, [row or [] for row in cells])
 
@@ -126,7 +127,7 @@ def _are_labels(header: Row, columns: list[str], labels: list[str], hints: Hints
 
 
 def _is_matrix(grid: Grid, table: _Table, hints: Hints) -> bool:
-    height, width = len(table.cells), table.width
+    height, width = len(table.rows), table.width
     if max(map(len, table.cells)) > width:
         return False
     is_square = height == width or (height < width and not grid.is_whole)

@@ -73,22 +73,21 @@ def _end(end: Any) -> Any:
 
 def _ids(nodes: list[dict[Any, Any]], ends: list[Any], file: str) -> tuple[list[Any], bool]:
     """The nodes' ids, and whether links give positions among them."""
-    named = [
-        [node.get(key) for node in nodes]
-        for key in (*_NAMES, 0)
-        if any(key in node for node in nodes)
-    ]
+    keys = [key for key in (*_NAMES, 0) if any(key in node for node in nodes)]
+    named = {key: [node.get(key) for node in nodes] for key in keys}
     given = {end for end in ends if type(end) in (str, int)}
-    for ids in named:
-        if given <= {id_ for id_ in ids if type(id_) in (str, int)}:
+    spelled = set(map(str, given))
+    are_positions = bool(given) and all(type(end) is int and 0 <= end < len(nodes) for end in given)
+    for key, ids in named.items():
+        if spelled <= set(map(str, ids)) and not (are_positions and key in ("name", "label")):
             return ids, False
-    if given and all(type(end) is int and 0 <= end < len(nodes) for end in given):
+    if are_positions:
         ids = list(range(len(nodes)))
-        for labels in reversed(named):
+        for labels in reversed(named.values()):
             ids = list(labels_or(ids, labels))
         return ids, True
-    for ids in named:
-        if not set(map(str, given)).isdisjoint(map(str, ids)):
+    for ids in named.values():
+        if not spelled.isdisjoint(map(str, ids)):
             return ids, False
     if nodes:
         raise InputError(

@@ -44,6 +44,9 @@ def read_ucinet(document: Document) -> None:
         (n, words) for n, line in enumerate(data[0].split("\n"), start) if (words := words_of(line))
     ]
     text.row = start
+    if is_embedded:  # UCINET ignores the case of labels
+        spelled = {label.lower(): label for label in (ids if given else ())}
+        rows = [(n, [spelled.setdefault(w.lower(), w) for w in words]) for n, words in rows]
     if form != "matrix":
         _read_rows(document, rows, None if is_embedded else ids, form == "lists")
     elif is_embedded and rows:
