@@ -51,7 +51,7 @@ class GraphFiles:
             raise InputError(f"The graph has more than {limits.MAX_NODES:,} nodes. Split it.")
         says = dict(ranks.joined("says_undirected"))
         self.says_undirected = asks_files and _files_say_undirected(says)
-        self.notes = list(notes_on_reading(ranks, list(files.values()), chain.options))
+        self.notes = list(notes_on_reading(ranks, files, chain.options))
         described = [{"file": source.name, **d.described()} for source, d in files.items()]
         self.facts = {
             **{name: ranks.count(name) for name in ("nodes", "rows")},

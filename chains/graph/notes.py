@@ -5,6 +5,7 @@ from typing import Any
 
 from mr_jobs.engine import Figures
 from mr_jobs.graph.plausibility import Sides
+from mr_jobs.reading import Source
 from mr_jobs.reading.graphs.dialect import Dialect
 
 _FEW_NODES = 12
@@ -13,8 +14,13 @@ _MANY_ZEROS = 0.2
 
 
 def notes_on_reading(
-    ranks: Figures, files: list[Dialect], options: Mapping[str, Any]
+    ranks: Figures, sources: Mapping[Source, Dialect], options: Mapping[str, Any]
 ) -> Iterator[str]:
+    files = list(sources.values())
+    if sheets := [
+        source.name for source in sources if source.compression == "xlsx" and source.member
+    ]:
+        yield f"Only one sheet of a workbook is read: {sheets[0]}. Name a sheet Edges to choose it."
     nodes, rows = ranks.count("nodes"), ranks.count("rows")
     if nodes <= _FEW_NODES and rows >= max(_ROWS_BEYOND_CHANCE, 2 * nodes**2):
         yield (

@@ -12,7 +12,7 @@ from mr_jobs.reading import limits
 from mr_jobs.reading.text import BadRow, Sample, Text, check_decoded
 
 _GAP = re.compile(r"[\s,\ufeff]*")
-_JSON_START = re.compile(r'\{\s*(["}]|$)|\[\s*([\[\]{"]|$|-?\d+\s*,)')
+_JSON_START = re.compile(r'\{\s*(["}]|$)|\[\s*([\[\]{"]|$|(-?[\d.]+|null|NaN|true|false)\s*,)')
 _TOO_DEEP = f"the JSON is nested more than {limits.MAX_JSON_DEPTH} deep"
 
 

@@ -24,7 +24,7 @@ def python_of(options: dict[str, Any]) -> tuple[int, int] | None:
 
 
 def bootstrap_commands(
-    options: dict[str, Any], has_environment: bool, formats: Sequence[str]
+    options: dict[str, Any], has_environment: bool, formats: Sequence[str] = ()
 ) -> list[str]:
     """They follow the user's own."""
     version, release = python_of(options), options["release_label"]

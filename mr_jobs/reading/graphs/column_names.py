@@ -91,7 +91,7 @@ def possible_ids(names: Sequence[str]) -> list[int]:
     for keep in (
         lambda name: not _WEIGHT.fullmatch(name),
         lambda name: name != "id" and _COLUMN_WORD.fullmatch(name),
-        names_kind,
+        _names_kind,
         lambda name: name == "id" or _RELATION.fullmatch(name),
     ):
         narrower = [n for n in left if keep(plains[n])]
@@ -125,8 +125,12 @@ def are_two_kinds(names: Sequence[str], ends: Sequence[int]) -> bool:
     return len(things) == 2 or (people == 1 and (bool(things) or rates))
 
 
-def names_kind(name: str) -> bool:
-    return any(kind.fullmatch(plain(name)) for kind in (_PERSON, _THING))
+def names_ids(name: str) -> bool:
+    """
+    >>> names_ids("Movie"), names_ids("wine_id"), names_ids("David")
+    (True, True, False)
+    """
+    return _names_kind(name) or bool(re.search(r"[_ ](?i:id)$|[a-z]I[dD]$", name))
 
 
 def names_amount(name: str) -> bool:
@@ -154,6 +158,10 @@ def locate(wanted: str, names: Sequence[str], width: int, file: str) -> int:
         return int(wanted) - 1
     choices = ", ".join(name for name in names if name) or f"1 to {width}"
     raise InputError(f"{file} has no column {wanted!r}. Give --columns from: {choices}.")
+
+
+def _names_kind(name: str) -> bool:
+    return any(kind.fullmatch(plain(name)) for kind in (_PERSON, _THING))
 
 
 def _find(patterns: Sequence[re.Pattern[str]], names: Sequence[str]) -> int | None:

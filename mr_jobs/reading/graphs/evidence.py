@@ -123,7 +123,7 @@ class Pair:
         left_out = [column for column in usual.columns if column not in self.columns]
         if usual.source.is_counter and left_out == [usual.source] and self._is_beside_index(usual):
             return True
-        if not usual.likeness and self.shared and all(c.is_label for c in left_out):
+        if not usual.likeness and self.shared and self._is_beside_strangers(left_out):
             return True
         if self.likeness < ALIKE or self.likeness < usual.likeness + ALIKE / 2:
             return False
@@ -139,6 +139,12 @@ class Pair:
     def _is_beside_index(self, usual: "Pair") -> bool:
         is_path = len(usual.target.values) == len(usual.edges) and usual.overlap >= self.overlap
         return not is_path and len(self.shared) > 1 and self.likeness >= ALIKE
+
+    def _is_beside_strangers(self, left_out: list[Column]) -> bool:
+        if all(column.is_label for column in left_out):
+            return True
+        is_chance = self.overlap < ALIKE / 2 or any(column.is_small for column in self.columns)
+        return not is_chance and self.positions[0] > 0 and bool(self.source.span)
 
     def _outweighs_numbers(self, usual: "Pair", left_out: list[Column]) -> bool:
         """Weights often have the range of some ids, and small numbers meet by chance."""

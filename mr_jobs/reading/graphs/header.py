@@ -144,7 +144,11 @@ def _is_header(grid: Grid, first: Row, body: list[Row]) -> bool:
     has_numbers = all(map(is_number, ids)) or any(_is_numeric_column(body, n) for n in (0, 1))
     if has_numbers and len(body) >= _CONVINCING_ROWS:
         return True
-    if all(map(column_names.names_kind, names[:2])) or _TWINS.fullmatch("\n".join(names[:2])):
+    if all(map(column_names.names_ids, names[:2])):
+        return True
+    if column_names.names_amount(names[1]) and _is_numeric_column(body, 1):
+        return True
+    if _TWINS.fullmatch("\n".join(names[:2])):
         raise _header_or_edge(grid, first)
     if any(_DIGITS.search(name) for name in names[:2]) and not all(map(is_number, ids)):
         return False

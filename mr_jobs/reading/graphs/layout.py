@@ -32,6 +32,8 @@ def is_adjacency(grid: Grid, names: list[str], body: list[Row], hints: Hints) ->
         return _have_many_widths(body)
     if re.search(r"\.adj(list)?(\.\w+)?$", grid.name):
         return True
+    if any("\x02" in field for row in body for field in row.fields[1:2]):  # Hive's array
+        return True
     if all(row.fields[0].endswith(":") for row in body):
         return True
     if all(len(row.fields) <= 2 for row in body):

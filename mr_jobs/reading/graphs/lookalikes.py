@@ -16,6 +16,7 @@ _WHOLE_FLOAT = re.compile(r"-?\d+\.0")
 _ROUNDED = re.compile(r"\d\.\d+[eE]\+(1[1-9]|[2-9]\d)")
 _WEIGHTED_FRIEND = re.compile(r"[^:]+:[\d.]+")
 _BRACKETS = {"(": ")", "[": "]", "{": "}", "<": ">", "'": "'", '"': '"'}
+_ROWS_UNDER_UNITS = 10
 _SEVERAL = re.compile(r"[,;|]")
 _MESSAGE_KEYS = {"text", "body", "full_text", "links", "discussion"}
 
@@ -42,7 +43,7 @@ def refuse_unlikely_ids(grid: Grid, names: list[str], body: list[Row], pair: Pai
     rows = [row for row in body if len(row.fields) > max(ends)]
     ids = pair.source.values | pair.target.values
     has_lists = column_names.names_list("".join(names[ends[1] :][:1]))
-    if rows and (sign := _stray_sign(pair)):
+    if len(rows) > 2 * bool(names) and (sign := _stray_sign(pair)):
         remedy = "Save each edge as two ids with a comma or a tab between them, and nothing around"
         raise grid.doubt(rows[0], f"every id on one side has a stray {sign}", remedy)
     for row in rows:
@@ -85,30 +86,30 @@ def refuse_weighted_lists(grid: Grid, body: list[Row]) -> None:
 
 
 def refuse_odd_first_row(dialect: Dialect, grid: Grid, body: list[Row]) -> None:
-    """A title, a row of units or a rule, whose cells are strangers unlike every other id."""
+    """A title, a row of units or a rule, whose cells are unlike every other id."""
     ends = dialect.source, dialect.target
-    ids = [[row.fields[end] for end in ends] for row in body if len(row.fields) > max(ends)]
-    if len(ids) < 3 or len(body[0].fields) <= max(ends):
+    edges = [[row.fields[end] for end in ends] for row in body if len(row.fields) > max(ends)]
+    if len(edges) < 3 or len(body[0].fields) <= max(ends):
         return
-    first, others = ids[0], {name for edge in ids[1:] for name in edge}
-    is_prose = " " in "".join(first) and " " not in "".join(others)
-    is_wordy = all(map(is_number, others)) and not all(map(is_number, first))
+    first, others = edges[0], {name for edge in edges[1:] for name in edge}
     is_rule = not "".join(first).strip("-=:+")
-    is_set_apart = not dialect.header and body[0].number < body[1].number - 1 < body[2].number - 1
-    is_set_apart = is_set_apart and body[2].number == body[1].number + 1
-    strangers = [name for name in first if name not in others]
-    if (
-        is_rule
-        or (is_wordy and not dialect.header)
-        or (strangers == first and (is_prose or is_wordy or is_set_apart))
-    ):
-        columns = f" --columns {ends[0] + 1},{ends[1] + 1}" if dialect.header else ""
-        if columns and dialect.weight is not None:
-            columns += f",{dialect.weight + 1}"
+    words = sum(not is_number(name) for name in first) if all(map(is_number, others)) else 0
+    if dialect.header:
+        is_odd = words == 2 and len(edges) > _ROWS_UNDER_UNITS
+        used = [n + 1 for n in (*ends, dialect.weight) if n is not None]
+        columns = f" --columns {','.join(map(str, used))}"
+    else:
+        is_prose = " " in "".join(first) and " " not in "".join(others)
+        is_set_apart = body[0].number + 2 <= body[1].number == body[2].number - 1
+        is_odd, columns = (
+            bool(words) or (others.isdisjoint(first) and (is_prose or is_set_apart)),
+            "",
+        )
+    if is_rule or is_odd:
         raise grid.choice(
             body[0],
             "this may be an edge, but is unlike those below",
-            Reading(f"--skip-lines {body[0].number}{columns}", ids[1]),
+            Reading(f"--skip-lines {body[0].number}{columns}", edges[1]),
             Reading("--header" if dialect.header else "--no-header", first),
         )
 

@@ -121,7 +121,7 @@ def _are_labels(header: Row, columns: list[str], labels: list[str], hints: Hints
         return False  # a first column of cells
     return (
         bool(hints.header)
-        or not _values(header.fields)
+        or not (_values(columns) and header.fields[0])
         or (is_counting and len(columns) > 2 and not labels)
     )
 

@@ -32,7 +32,8 @@ def detect_matrix_market(dialect: Dialect, sample: Sample, hints: Hints, banner:
     dialect.undirected = "symmetric" in banner or "hermitian" in banner
     dialect.weight = 2 if hints.weighted else None
     if is_dense:
-        dialect.format = "dense-mtx"
+        dialect.format, dialect.skip_lines = "dense-mtx", size.number
+        dialect.numbered_nodes, dialect.max_fields = rows, columns
         return dialect
     dialect.format, dialect.max_fields = "mtx", 4
     dialect.numbered_targets = columns if hints.bipartite else 0

@@ -103,7 +103,10 @@ def _is_irregular(block: bytes, dialect: Dialect) -> bool:
         or dialect.decimal_comma
         or any(sign[:1] in block and sign in block for sign in _IRREGULAR)
         or (dialect.refuse_commas and b"," in block)
-        or (bool(dialect.header) and dialect.delimiter.join(dialect.header).encode() in block)
+        or (
+            bool(dialect.header)
+            and dialect.delimiter.join(dialect.header).encode(errors="replace") in block
+        )
     )
 
 

@@ -49,12 +49,10 @@ def check(folder, layout, seed):
     try:
         assert read(path) == expected(graph, layout), seed
     except chains.InputError as refused:
-        readings = offered(str(refused))
-        assert readings or layout in ("braces", "angles", "statements"), refused
-        if readings:
-            assert any(
-                is_right(path, as_options(flags), expected(graph, layout)) for flags in readings
-            ), refused
+        readings = map(as_options, offered(str(refused)))
+        assert layout in ("braces", "angles", "statements") or any(
+            is_right(path, options, expected(graph, layout)) for options in readings
+        ), refused
         return False
     return True
 

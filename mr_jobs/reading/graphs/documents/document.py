@@ -45,7 +45,11 @@ class Document:
         self.check_size(len(self._edges))
 
     def add_matrix(
-        self, labels: Sequence[str], columns: Sequence[str], rows: Iterable[tuple[int, list[str]]]
+        self,
+        labels: Sequence[str],
+        columns: Sequence[str],
+        rows: Iterable[tuple[int, list[str]]],
+        is_mutual: bool = False,
     ) -> None:
         """Read as undirected, two equal cells across the diagonal are one edge of that weight."""
         for names in (labels, columns):
@@ -72,7 +76,7 @@ class Document:
                 continue
             for target, value in ((columns[n], value) for n, value in values if value):
                 if earlier.pop((target, source), None) != value:
-                    self.add_edge(source, target, value, is_mutual=False)
+                    self.add_edge(source, target, value, is_mutual)
                     if self.dialect.directed is False:
                         earlier[source, target] = value
 

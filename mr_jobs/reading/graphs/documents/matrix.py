@@ -1,10 +1,9 @@
 """Matrices: in a table, in JSON arrays, and in Matrix Market's dense form."""
 
-import io
-import re
+import itertools
 from collections.abc import Iterator
 
-from mr_jobs.reading import BadRow, InputError, Text, check_decoded, split_fields, without_empty_end
+from mr_jobs.reading import BadRow, Text, check_decoded, split_fields, without_empty_end
 from mr_jobs.reading.graphs.dialect import Dialect
 from mr_jobs.reading.graphs.documents.document import Document
 from mr_jobs.reading.graphs.fields import is_comment
@@ -33,19 +32,20 @@ def read_matrix(document: Document) -> None:
 
 
 def read_dense_matrix(document: Document) -> None:
-    """Matrix Market's `array` form."""
-    from scipy.io import mminfo, mmread  # slow to import
-
-    text = document.text
-    try:
-        content = re.sub("^%+", "%%", text.content().lstrip()).encode()
-        height, width, *_ = mminfo(io.BytesIO(content))
-        document.check_size(height * width)
-        cells = mmread(io.BytesIO(content))
-    except ValueError as error:
-        raise InputError(f"{text.name} is a damaged matrix ({error}). Copy it again.") from None
-    labels, columns = ([str(n + 1) for n in range(size)] for size in cells.shape)
-    document.add_matrix(labels, columns, enumerate((list(map(str, row)) for row in cells), 1))
+    """Matrix Market's `array` form, column by column. SciPy's reader crashes on a damaged one."""
+    text, is_symmetric = document.text, document.dialect.undirected
+    lines = itertools.islice(text.held_lines(), document.dialect.skip_lines, None)
+    cells = (cell for line in lines if not is_comment(line) for cell in line.split())
+    height, width = document.dialect.numbered_nodes, document.dialect.max_fields
+    document.check_size(max(height, width, height * width))
+    rows = [["0"] * width for _ in range(height)]
+    for column in range(width):
+        for row in rows[column * is_symmetric :]:
+            row[column] = next(cells, "")
+    if next(cells, "") or not all(map(all, rows)):
+        raise text.error("the cells do not fill the matrix. Save it again, in coordinate form.")
+    labels, columns = ([str(n + 1) for n in range(count)] for count in (height, width))
+    document.add_matrix(labels, columns, enumerate(rows, 1), is_symmetric)
 
 
 def _rows(text: Text, dialect: Dialect) -> Iterator[tuple[int, list[str]]]:
