@@ -22,9 +22,9 @@ from mr_jobs.reading.graphs.fields import (
     read_weight,
 )
 from mr_jobs.reading.graphs.friend_lists import split_list
-from mr_jobs.reading.graphs.grid import split_attributes
 from mr_jobs.reading.graphs.literals import literal_rows
 from mr_jobs.reading.graphs.plain_block import parse_plain_block
+from mr_jobs.reading.graphs.tables.grid import split_attributes
 from mr_jobs.reading.graphs.yelp import user_in_row
 from mr_jobs.reading.text import lines_of
 

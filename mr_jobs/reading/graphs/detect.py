@@ -5,25 +5,18 @@ from dataclasses import replace
 
 from mr_jobs.reading import InputError, Sample, Source, json_values, limits
 from mr_jobs.reading.delimiters import WHITESPACE
-from mr_jobs.reading.graphs import (
-    column_names,
-    friend_lists,
-    layout,
-    literals,
-    lookalikes,
-    numbered,
-    yelp,
-)
-from mr_jobs.reading.graphs.counts import counts_in
+from mr_jobs.reading.graphs import column_names, friend_lists, literals, numbered, yelp
 from mr_jobs.reading.graphs.dialect import STORED_PREFIX, Dialect, Hints
 from mr_jobs.reading.graphs.documents.node_link import is_node_link
 from mr_jobs.reading.graphs.documents.trivial import is_trivial
 from mr_jobs.reading.graphs.fields import is_comment, is_number
-from mr_jobs.reading.graphs.grid import Grid, Row
-from mr_jobs.reading.graphs.header import find_heading
 from mr_jobs.reading.graphs.json_edges import as_yelp, detect_json
-from mr_jobs.reading.graphs.matrices import detect_matrix
 from mr_jobs.reading.graphs.parquet import detect_parquet, detect_parquet_vertices
+from mr_jobs.reading.graphs.tables import layout, lookalikes
+from mr_jobs.reading.graphs.tables.counts import counts_in
+from mr_jobs.reading.graphs.tables.grid import Grid, Row
+from mr_jobs.reading.graphs.tables.header import find_heading
+from mr_jobs.reading.graphs.tables.matrices import detect_matrix
 from mr_jobs.reading.text import too_large
 from mr_jobs.storage import Storage
 

@@ -7,12 +7,13 @@ from dataclasses import replace
 from typing import Any
 
 from mr_jobs.reading import BadRow, InputError, Sample, Split, Text
-from mr_jobs.reading.graphs import column_names, lookalikes, matrices
+from mr_jobs.reading.graphs import column_names
 from mr_jobs.reading.graphs.batch import BatchBuilder, EdgeBatch
 from mr_jobs.reading.graphs.dialect import Dialect, Hints
-from mr_jobs.reading.graphs.ends import Ends
 from mr_jobs.reading.graphs.fields import read_weight
-from mr_jobs.reading.graphs.grid import Grid
+from mr_jobs.reading.graphs.tables import lookalikes, matrices
+from mr_jobs.reading.graphs.tables.ends import Ends
+from mr_jobs.reading.graphs.tables.grid import Grid
 from mr_jobs.reading.graphs.yelp import read_user
 from mr_jobs.reading.json_values import is_json_lines, json_id, json_values
 from mr_jobs.reading.text import SAMPLE_LINES

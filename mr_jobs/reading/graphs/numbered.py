@@ -8,7 +8,7 @@ from mr_jobs.reading import WHITESPACE, BadRow, InputError, Sample, Text, limits
 from mr_jobs.reading.graphs.batch import BatchBuilder, EdgeBatch
 from mr_jobs.reading.graphs.dialect import Dialect, Hints
 from mr_jobs.reading.graphs.fields import is_count, read_index, read_weight
-from mr_jobs.reading.graphs.grid import Grid, Reading, Row
+from mr_jobs.reading.graphs.tables.grid import Grid, Reading, Row
 from mr_jobs.reading.text import SAMPLE_LINES
 
 _DIMACS_PROBLEM = re.compile(r"p\s+[a-z]+\s+(\d{1,18})\s+(\d{1,18})\s*")

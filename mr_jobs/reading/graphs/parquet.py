@@ -11,13 +11,14 @@ import numpy as np
 from mr_jobs.engine.table import Array
 from mr_jobs.libraries import import_for
 from mr_jobs.reading import BadRow, InputError, Sample, Source, Text, limits
-from mr_jobs.reading.graphs import column_names, lookalikes
+from mr_jobs.reading.graphs import column_names
 from mr_jobs.reading.graphs.batch import BATCH_IDS, BatchBuilder, EdgeBatch, compact
 from mr_jobs.reading.graphs.dialect import Dialect, Hints
-from mr_jobs.reading.graphs.ends import Ends, no_weights
 from mr_jobs.reading.graphs.fields import are_usable, check_direction, read_weight
-from mr_jobs.reading.graphs.grid import Grid
-from mr_jobs.reading.graphs.layout import direction_column
+from mr_jobs.reading.graphs.tables import lookalikes
+from mr_jobs.reading.graphs.tables.ends import Ends, no_weights
+from mr_jobs.reading.graphs.tables.grid import Grid
+from mr_jobs.reading.graphs.tables.layout import direction_column
 from mr_jobs.reading.json_values import json_id
 from mr_jobs.reading.source import open_stored
 from mr_jobs.reading.text import SAMPLE_LINES

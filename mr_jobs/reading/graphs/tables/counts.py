@@ -3,9 +3,8 @@
 from typing import NamedTuple
 
 from mr_jobs.reading.graphs.fields import is_count
-from mr_jobs.reading.graphs.grid import Grid, Reading, Row
+from mr_jobs.reading.graphs.tables.grid import ROWS_BEYOND_CHANCE, Grid, Reading, Row
 
-_ROWS_BEYOND_CHANCE = 10  # with fewer, a first edge may equal the counts by accident
 _SIZE_ERROR = 0.4, 2  # how far off a file's size may be when estimated from its first rows
 
 
@@ -27,49 +26,49 @@ def count_lines(grid: Grid) -> tuple[int, int | None]:
     first, *body = grid.rows
     if len(first.fields) == 1:
         return _lone_counts(grid)
-    if not body or not (counts := counts_in(first)):
-        return 0, None
-    ids = {field for row in body for field in row.fields[:2]}
-    is_long = len(body) >= _ROWS_BEYOND_CHANCE
-    if grid.is_whole and is_long and counts == (len(body), len(ids)):
-        counts = Counts(len(ids), len(body))
-    is_other_width = len({len(row.fields) for row in body} - {len(first.fields)}) == 1 and all(
-        len(row.fields) != len(first.fields) for row in body
-    )
+    counts = counts_in(first)
+    if (
+        counts
+        and grid.is_whole
+        and len(body) >= ROWS_BEYOND_CHANCE
+        and counts == (len(body), len(_ids(body)))
+    ):
+        return 1, len(body)  # the edges come first
+    return (1, counts.edges) if body and counts and _are_counts(grid, counts) else (0, None)
+
+
+def _are_counts(grid: Grid, counts: Counts) -> bool:
+    first, *body = grid.rows
+    widths, ids = {len(row.fields) for row in body}, _ids(body)
+    is_other_width = len(widths) == 1 and len(first.fields) not in widths
     adds_up = grid.is_whole and len(body) in (counts.edges, 2 * counts.edges)
-    if is_other_width and adds_up:
-        return 1, counts.edges
-    if len(ids) > counts.nodes:
-        return 0, None
-    are_dense = not any(is_count(name) and int(name) > counts.nodes for name in ids)
+    if len(ids) > counts.nodes or (is_other_width and adds_up):
+        return is_other_width and adds_up
+    numbers = [int(name) for name in ids if is_count(name)]
+    are_dense = max(numbers, default=0) <= counts.nodes
+    are_apart = all(len(str(number)) > len(str(max(counts))) for number in numbers)
     if is_other_width and are_dense and len(first.fields) == 2:
-        return 1, counts.edges
-    are_apart = all(len(name) > len(str(max(counts))) or not is_count(name) for name in ids)
-    is_exact = are_dense or len(ids) == counts.nodes
-    if adds_up and not (is_long and is_exact) and (is_long or is_exact or are_apart):
-        raise grid.choice(
-            first,
-            "this may be an edge, or the counts of nodes and edges",
-            Reading("--header", body[0].fields),
-            Reading("--no-header", first.fields),
-        )
-    stands_out = are_dense or are_apart or is_other_width
-    is_counts = (
-        (adds_up and is_long) if grid.is_whole else stands_out and _fit_the_size(grid, counts)
-    )
-    return (1, counts.edges) if is_counts else (0, None)
+        return True
+    if not grid.is_whole:
+        return (are_dense or are_apart or is_other_width) and _fit_the_size(grid, counts)
+    is_long, is_exact = len(body) >= ROWS_BEYOND_CHANCE, are_dense or len(ids) == counts.nodes
+    if not adds_up or (is_long and is_exact) or not (is_long or is_exact or are_apart):
+        return adds_up and is_long
+    readings = Reading("--header", body[0].fields), Reading("--no-header", first.fields)
+    raise grid.choice(first, "this may be an edge, or the counts of nodes and edges", *readings)
+
+
+def _ids(rows: list[Row]) -> set[str]:
+    return {field for row in rows for field in row.fields[:2]}
 
 
 def _fit_the_size(grid: Grid, counts: Counts) -> bool:
     body, source = grid.rows[1:], grid.sample.source
+    if source.compression:
+        return counts.edges > counts.nodes and counts.edges >= len(body)
     row_bytes = sum(len(row.line) + 1 for row in body) / len(body)
     share = counts.edges * row_bytes / source.size
-    fits = (
-        counts.edges > counts.nodes
-        if source.compression
-        else _SIZE_ERROR[0] < share < _SIZE_ERROR[1]
-    )
-    return fits and counts.edges >= len(body)
+    return _SIZE_ERROR[0] < share < _SIZE_ERROR[1] and counts.edges >= len(body)
 
 
 def _lone_counts(grid: Grid) -> tuple[int, int | None]:

@@ -8,15 +8,14 @@ from mr_jobs.errors import InputError
 from mr_jobs.reading.delimiters import split_fields
 from mr_jobs.reading.graphs import column_names
 from mr_jobs.reading.graphs.dialect import Dialect
-from mr_jobs.reading.graphs.evidence import Pair
 from mr_jobs.reading.graphs.fields import MAY_BE_ROW, is_number, may_be_row
-from mr_jobs.reading.graphs.grid import Grid, Reading, Row
+from mr_jobs.reading.graphs.tables.evidence import Pair
+from mr_jobs.reading.graphs.tables.grid import ROWS_BEYOND_CHANCE, Grid, Reading, Row
 
 _WHOLE_FLOAT = re.compile(r"-?\d+\.0")
 _ROUNDED = re.compile(r"\d\.\d+[eE]\+(1[1-9]|[2-9]\d)")
 _WEIGHTED_FRIEND = re.compile(r"[^:]+:[\d.]+")
 _BRACKETS = {"(": ")", "[": "]", "{": "}", "<": ">", "'": "'", '"': '"'}
-_ROWS_UNDER_UNITS = 10
 _SEVERAL = re.compile(r"[,;|]")
 _MESSAGE_KEYS = {"text", "body", "full_text", "links", "discussion"}
 
@@ -95,7 +94,7 @@ def refuse_odd_first_row(dialect: Dialect, grid: Grid, body: list[Row]) -> None:
     is_rule = not "".join(first).strip("-=:+")
     words = sum(not is_number(name) for name in first) if all(map(is_number, others)) else 0
     if dialect.header:
-        is_odd = words == 2 and len(edges) > _ROWS_UNDER_UNITS
+        is_odd = words == 2 and len(edges) > ROWS_BEYOND_CHANCE
         used = [n + 1 for n in (*ends, dialect.weight) if n is not None]
         columns = f" --columns {','.join(map(str, used))}"
     else:

@@ -7,10 +7,10 @@ from mr_jobs.errors import InputError
 from mr_jobs.reading.delimiters import WHITESPACE
 from mr_jobs.reading.graphs import column_names, literals
 from mr_jobs.reading.graphs.dialect import Dialect, Hints
-from mr_jobs.reading.graphs.ends import Ends, no_weights
-from mr_jobs.reading.graphs.evidence import ALIKE, FRACTION, Column, Pair
 from mr_jobs.reading.graphs.fields import is_number
-from mr_jobs.reading.graphs.grid import Grid, Reading, Row
+from mr_jobs.reading.graphs.tables.ends import Ends, no_weights
+from mr_jobs.reading.graphs.tables.evidence import ALIKE, FRACTION, Column, Columns
+from mr_jobs.reading.graphs.tables.grid import Grid, Reading, Row
 
 _COMMA = re.compile(r"[^.]*,[^.]*")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
@@ -60,7 +60,7 @@ def _may_be_friends(body: list[Row], wide: list[Row]) -> bool:
     """Whether the later fields are like the second, as in lists of the nearest neighbours."""
     if any(len(set(row.fields[1:])) < len(row.fields) - 1 for row in wide):
         return False
-    columns = {n: Column(wide, n) for n in range(3)}
+    columns = Columns(wide)
     if columns[1].is_label:
         return False
     ids = {field for row in body for field in row.fields[:2]}
@@ -70,7 +70,7 @@ def _may_be_friends(body: list[Row], wide: list[Row]) -> bool:
         return False  # for `Ends` to weigh
     heads, friends = columns[0].span, columns[2].span
     is_among = heads is not None and heads.start < friends.stop and friends.start < heads.stop
-    return is_among and len(wide) > 2 and Pair(columns, 1, 2).likeness > ALIKE
+    return is_among and len(wide) > 2 and columns.pair(1, 2).likeness > ALIKE
 
 
 def _list_or_edge(grid: Grid, row: Row) -> InputError:

@@ -1,11 +1,12 @@
 """What the values in a sample's columns say about which two of them hold ids."""
 
+import itertools
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 
 from mr_jobs.reading.graphs.fields import NULL, is_number
-from mr_jobs.reading.graphs.grid import Row
+from mr_jobs.reading.graphs.tables.grid import Row
 
 ALIKE = 0.5  # the least likeness of two columns that could hold the same ids
 FRACTION = re.compile(r"-?\d*\.\d+([eE][+-]?\d+)?")
@@ -13,12 +14,14 @@ FRACTION = re.compile(r"-?\d*\.\d+([eE][+-]?\d+)?")
 _INTEGER = re.compile(r"-?[0-9]{1,30}")
 _TIME = re.compile(r"\d{4}-\d\d-\d\d([T ].*)?|\d\d?[/.]\d\d?[/.]\d{4}( .*)?|\d\d?:\d\d(:\d\d.*)?")
 _EPOCH_SECONDS = 3 * 10**8  # in 1979
+_MOST_COLUMNS = 16  # that are weighed against each other
 _SMALL = 20  # weights, ratings and the ids of a toy graph all stay below
 _ROWS_FOR_A_CATEGORY = 10  # to each of its values
 
 
 class Column:
     def __init__(self, rows: Sequence[Row], position: int) -> None:
+        self.position = position
         self.cells = ["".join(row.fields[position : position + 1]) for row in rows]
         self.values = set(self.cells) - {"", NULL}
 
@@ -66,9 +69,9 @@ class Column:
 class Pair:
     """Two columns, taken as the ends of edges."""
 
-    def __init__(self, columns: Mapping[int, Column], source: int, target: int) -> None:
-        self.positions = [source, target]
-        self.source, self.target = self.columns = columns[source], columns[target]
+    def __init__(self, source: Column, target: Column) -> None:
+        self.positions = [source.position, target.position]
+        self.source, self.target = self.columns = source, target
         cells = zip(self.source.cells, self.target.cells, strict=True)
         # Loops are rare in a graph, and the rule where one column copies another.
         self.edges = [(a, b) for a, b in cells if a != b and a and b]
@@ -78,6 +81,11 @@ class Pair:
     @property
     def overlap(self) -> float:
         return len(self.shared) / max(1, len(self.ids))
+
+    @property
+    def first_edge(self) -> list[str]:
+        cells = zip(self.source.cells, self.target.cells, strict=True)
+        return list(next(filter(all, cells), ()))
 
     @property
     def has_measure(self) -> bool:
@@ -155,3 +163,22 @@ class Pair:
         is_hub = len(usual.source.values) == 1 and len(set(usual.edges)) == len(usual.edges)
         repeats = 2 * len(set(usual.edges)) <= len(set(self.edges))
         return self.overlap >= ALIKE and not is_hub and (not usual.shared or repeats)
+
+
+class Columns(dict[int, Column]):
+    """Each is made when it is first asked for, since a row may have millions."""
+
+    def __init__(self, rows: list[Row]) -> None:
+        self.rows = rows
+
+    def __missing__(self, position: int) -> Column:
+        return self.setdefault(position, Column(self.rows, position))
+
+    def pair(self, source: int, target: int) -> Pair:
+        return Pair(self[source], self[target])
+
+    def among(self, positions: Sequence[int]) -> list[Column]:
+        return [self[position] for position in positions[:_MOST_COLUMNS]]
+
+    def pairs(self, positions: Sequence[int]) -> list[Pair]:
+        return list(itertools.starmap(Pair, itertools.combinations(self.among(positions), 2)))

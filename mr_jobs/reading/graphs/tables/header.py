@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 from mr_jobs.errors import InputError
 from mr_jobs.reading.graphs import column_names
-from mr_jobs.reading.graphs.counts import count_lines, counts_in
 from mr_jobs.reading.graphs.dialect import Hints
 from mr_jobs.reading.graphs.fields import is_number
-from mr_jobs.reading.graphs.grid import TITLE_ROWS, Grid, Reading, Row
+from mr_jobs.reading.graphs.tables.counts import count_lines, counts_in
+from mr_jobs.reading.graphs.tables.grid import TITLE_ROWS, Grid, Reading, Row
 
 _CONVINCING_ROWS = 5  # of numbers, under a row of words
 _ROWS_TO_KNOW_EVERYONE = 30  # with as many, a graph's ids usually recur

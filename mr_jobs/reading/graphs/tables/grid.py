@@ -21,6 +21,7 @@ from mr_jobs.reading.graphs.dialect import Hints
 from mr_jobs.reading.graphs.fields import is_comment, is_number
 from mr_jobs.reading.text import SAMPLE_LINES
 
+ROWS_BEYOND_CHANCE = 10  # with fewer, a pattern may be an accident
 TITLE_ROWS = 10  # a header is looked for this far down
 
 _NODE_AND_COLON = re.compile(r"\d+:( |$)")

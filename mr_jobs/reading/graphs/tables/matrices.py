@@ -1,0 +1,167 @@
+"""Tells an adjacency matrix from a table of edges."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+from mr_jobs.reading import BadRow, InputError
+from mr_jobs.reading.graphs import column_names
+from mr_jobs.reading.graphs.dialect import Dialect, Hints
+from mr_jobs.reading.graphs.documents.document import cell_value
+from mr_jobs.reading.graphs.tables.grid import TITLE_ROWS, Grid, Reading, Row
+
+_JUDGED_ROWS = 60
+_WIDER_THAN_EDGES = 5  # from here, a square of numbers is hardly an edge list by chance
+
+
+class _Cut:
+    """The sample as cells, with or without labels on either axis."""
+
+    def __init__(self, header: Row | None, rows: list[Row], has_labels: bool) -> None:
+        self.header, self.rows, self._start = header, rows, int(has_labels)
+        self.labels = [row.fields[0] for row in rows] if has_labels else []
+        self.longest = max(len(row.fields) for row in rows) - self._start
+        names = header.fields if header else []
+        has_corner = has_labels and len(names) > self.longest  # R leaves it out
+        self.corner, self.columns = "".join(names[:has_corner]), names[has_corner:]
+        self.width = len(self.columns) or self.longest
+        self.has_same_labels = has_labels and set(self.labels) <= set(self.columns)
+
+    @cached_property
+    def cells(self) -> list[list[float]]:
+        """Of the first rows, or none if one is no number."""
+        cells = [_values(row.fields[self._start :]) for row in self.rows[:_JUDGED_ROWS]]
+        return [] if None in cells else [row or [] for row in cells]
+
+    def has_real_labels(self, is_told: bool) -> bool:
+        """Whether what it takes for labels is unlike cells."""
+        is_axis = self.has_same_labels and not _values([self.corner or "x"])
+        if "" in self.columns or (len(set(self.labels)) < len(self.labels) and not is_axis):
+            return False
+        are_numbers = _values(self.labels) is not None and bool(self.labels)
+        if not self.header or is_axis:
+            return is_axis or not are_numbers
+        if are_numbers and self.corner and len(self.labels) == self.width + 1:
+            return False  # a first column of cells
+        counting = [[str(n + base) for n in range(self.width)] for base in (0, 1)]
+        is_by_pandas = self.columns in counting and self.width > 2 and not self.labels
+        return is_told or is_by_pandas or not (_values(self.columns) and self.header.fields[0])
+
+    @property
+    def is_two_mode(self) -> bool:
+        has_words = _values(self.labels) is None and _values(self.columns) is None
+        return has_words and not self.has_same_labels
+
+    @property
+    def is_binary(self) -> bool:
+        cells = (cell for row in self.rows for cell in set(row.fields[self._start :]))
+        return all(_values([cell]) in ([0], [1]) for cell in cells)
+
+    @property
+    def is_symmetric(self) -> bool:
+        size = range(len(self.cells))
+        return all(self._at(i, j) == self._at(j, i) for i in size for j in size)
+
+    @property
+    def is_like_a_network(self) -> bool:
+        """Nobody is tied to themselves, or everybody alike and all ties are mutual."""
+        diagonal = {self._at(n, n) for n in range(len(self.cells))}
+        return diagonal == {0} or (len(diagonal) == 1 and self.is_symmetric)
+
+    def first_edge(self, has_sides: bool) -> list[str]:
+        ties = ((i, j) for i, row in enumerate(self.cells) for j, cell in enumerate(row) if cell)
+        axes = [self.labels, self.columns] if has_sides else [self.columns or self.labels] * 2
+        sides = ("left:", "right:") if has_sides else ("", "")
+        return [
+            side + (labels[n] if labels[n:] else str(n + 1))
+            for side, labels, n in zip(sides, axes, next(ties, ()), strict=False)
+        ]
+
+    def _at(self, row: int, column: int) -> float:
+        return self.cells[row][column] if column < len(self.cells[row]) else 0
+
+
+def detect_matrix(dialect: Dialect, grid: Grid, hints: Hints) -> bool:
+    if hints.columns or hints.format not in (None, "matrix") or grid.attributes:
+        return False
+    cut = next((cut for cut in _cuts(grid, hints) if _is_matrix(grid, cut, hints)), None)
+    if not cut:
+        if hints.format:
+            remedy = "Give a square of numbers, or pass --bipartite if rows and columns differ"
+            raise grid.doubt(grid.rows[0], "this is not the start of a matrix", remedy)
+        return False
+    dialect.literals = dialect.format == "json"
+    dialect.format, dialect.delimiter, dialect.splittable = "matrix", grid.delimiter, False
+    dialect.header, dialect.row_labels = cut.columns, bool(cut.labels)
+    dialect.skip_lines, dialect.max_fields = cut.rows[0].number - 1, cut.width
+    dialect.weight = 0 if hints.weighted else None
+    dialect.decimal_comma = any("," in "".join(row.fields[1:]) for row in cut.rows)
+    return True
+
+
+def _cuts(grid: Grid, hints: Hints) -> Iterator[_Cut]:
+    """Those in which every cell is a number, the ones with the most labels first."""
+    are_titles = [
+        len(row.fields) == 1 and not _values(row.fields) for row in grid.rows[:TITLE_ROWS]
+    ]
+    first, *body = rows = grid.rows[are_titles.index(False) if False in are_titles else 0 :]
+    cuts = []
+    if hints.header is not False:
+        if column_names.find_ends(first.fields[:100]):
+            return
+        cuts += [_Cut(first, body, True), _Cut(first, body, False)] if body else []
+    if not hints.header:
+        cuts += [_Cut(None, rows, False), _Cut(None, rows, True)]
+    for cut in cuts:
+        if cut.longest <= cut.width and cut.has_real_labels(bool(hints.header)) and cut.cells:
+            yield cut
+
+
+def _is_matrix(grid: Grid, cut: _Cut, hints: Hints) -> bool:
+    height, width = len(cut.rows), cut.width
+    is_square = (height == width or (height < width and not grid.is_whole)) and not cut.is_two_mode
+    if hints.format:
+        return is_square or hints.bipartite
+    if cut.has_same_labels and is_square and not _values(cut.columns):
+        return True
+    if width < 3 and not cut.has_same_labels and not (cut.is_two_mode and width == 2):
+        return False
+    return _judge_square(grid, cut) if is_square else _judge_oblong(grid, cut, hints)
+
+
+def _judge_square(grid: Grid, cut: _Cut) -> bool:
+    is_wide = cut.width >= _WIDER_THAN_EDGES
+    if cut.is_binary or (is_wide and cut.has_same_labels):
+        return True
+    if cut.is_like_a_network and (is_wide or cut.is_symmetric):
+        return True
+    is_full = len(set(map(len, cut.cells))) == 1
+    names_ids = sum(map(column_names.is_column_word, cut.columns)) == 2
+    if is_full and not names_ids and (is_wide or cut.has_same_labels or cut.is_like_a_network):
+        raise _choice(grid, cut, Reading("--format matrix", cut.first_edge(has_sides=False)))
+    return False
+
+
+def _judge_oblong(grid: Grid, cut: _Cut, hints: Hints) -> bool:
+    """Such as people by the events that they went to."""
+    has_axes = cut.is_two_mode and not cut.corner and cut.width > 2
+    if not has_axes and not (len(cut.rows) > 1 and cut.is_binary):
+        return False
+    if hints.bipartite:
+        return True
+    if cut.has_same_labels:
+        raise grid.doubt(cut.rows[-1], "the matrix has fewer rows than columns", "Add the rest")
+    raise _choice(grid, cut, Reading("--bipartite", cut.first_edge(has_sides=True)))
+
+
+def _choice(grid: Grid, cut: _Cut, as_matrix: Reading) -> InputError:
+    row, start = cut.rows[0], int(bool(cut.labels and cut.header))
+    flags = "--header " * bool(cut.header) + f"--columns {start + 1},{start + 2}"
+    readings = [as_matrix] if cut.is_binary else [as_matrix, Reading(flags, row.fields[start:])]
+    return grid.choice(row, "this looks like a matrix, with a cell for each pair", *readings)
+
+
+def _values(fields: list[str]) -> list[float] | None:
+    try:
+        return [cell_value(field, decimal_comma=True) for field in fields]
+    except BadRow:
+        return None
