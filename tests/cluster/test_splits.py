@@ -6,6 +6,7 @@ import pytest
 
 import chains
 from tests.cluster.support import after_job, assert_same, hadoop
+from tests.reading.graphs.layouts import sample_in_formats
 from tests.support import SAMPLE
 
 pytestmark = pytest.mark.cluster
@@ -37,6 +38,15 @@ def test_rows_and_their_numbers_are_those_of_this_machine(storage, hdfs, monkeyp
     there = chains.degree(hdfs, runner="hadoop", partitions=3, skip_bad_rows=True)
     assert_same(there, chains.degree(hdfs, partitions=1, skip_bad_rows=True))
     assert "d.tsv, row 901: " in there.summary["bad_row_examples"][2]
+
+
+def test_formats_on_a_python_without_their_libraries(storage, hdfs, tmp_path):
+    for name, content in sample_in_formats().items():
+        storage.store(hdfs).write_bytes(f"{hdfs}/{name}", content)
+    chains.pack_libraries(archive := str(tmp_path / "libraries.tar"), formats=True)
+    bare = {"environment": archive, "mrjob_options": ["--python-bin=python3 -S"]}
+    there = chains.degree(hdfs, runner="hadoop", partitions=2, **bare)
+    assert_same(there, chains.degree(SAMPLE), but=["input", "input_files"])
 
 
 def test_a_file_that_grows_while_it_is_read(storage, hdfs, monkeypatch):

@@ -25,6 +25,12 @@ def test_every_pip_line_has_the_floors(requirement):
     assert f"'{requirement}'" in (ROOT / "docs" / "hadoop.md").read_text()
 
 
+def test_the_formats_extra_has_the_floors_that_nodes_get():
+    declared = (ROOT / "setup.cfg").read_text().split()
+    for requirement in libraries.requirements(libraries.FORMATS):
+        assert requirement in declared and requirement in (ROOT / "docs" / "hadoop.md").read_text()
+
+
 def test_doctor_on_this_machine():
     (python,) = chains.doctor()["python"]
     assert sys.executable in python

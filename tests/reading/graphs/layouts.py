@@ -9,6 +9,8 @@ import numpy as np
 import pandas
 import scipy.io
 
+from tests.support import SAMPLE
+
 
 def rows(graph):
     return list(graph.edges(data="weight"))
@@ -160,3 +162,15 @@ NUMBERED = {
     "dimacs": dimacs,
     "metis": metis,
 }
+
+
+def sample_in_formats():
+    """By file name, the sample's edges dealt out to the formats that need the extra."""
+    edges = pandas.read_csv(SAMPLE, sep="\t").set_axis(["src", "dst"], axis=1)
+    graph = nx.from_pandas_edgelist(edges[:50], "src", "dst", create_using=nx.MultiDiGraph)
+    in_groups = in_memory(lambda table, to: table.to_parquet(to, row_group_size=100))
+    return {
+        "a.gml": WHOLE_GRAPHS["gml"](graph),
+        "b.xlsx": in_memory(pandas.DataFrame.to_excel)(edges[50:100]),
+        "day=1/c.parquet": in_groups(edges[100:]),
+    }

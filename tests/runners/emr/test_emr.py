@@ -14,6 +14,7 @@ from chains.output.workspace import Workspace
 from chains.runners.code_archive import write_code_archive
 from tests.cluster.support import assert_same, wait_for
 from tests.output.interrupted import interrupted
+from tests.reading.graphs.layouts import sample_in_formats
 from tests.runners.emr.account import refusal
 from tests.runners.emr.streaming import jobconf_of
 from tests.support import HOPS, ROOT, SAMPLE, by_id, write_edges
@@ -34,6 +35,21 @@ def test_supersteps_on_one_cluster(aws):
     assert aws.terminated() == [True]
     parts = ["out/_SUCCESS", "out/_summary.json", "out/part-00000", "out/part-00001"]
     assert aws.keys() == ["in/friends.tsv", *parts]
+
+
+@pytest.mark.slow
+def test_nodes_get_the_libraries_of_the_input(aws):
+    aws.write("in", sample_in_formats()["day=1/c.parquet"])
+    scripts, run_step = [], aws.on_step
+
+    def on_step(*given):
+        (action,) = aws.asked("RunJobFlow")[0]["BootstrapActions"]
+        scripts.append(aws.read(action["ScriptBootstrapAction"]["Path"]).decode())
+        return run_step(*given)
+
+    aws.on_step = on_step
+    assert aws.run(source=f"{aws.root}/in").summary["input"][0]["format"] == "parquet"
+    assert "pyarrow>=" in scripts[0] and "networkx" not in scripts[0]
 
 
 @pytest.mark.slow

@@ -12,6 +12,7 @@ import pytest
 import chains
 from hadoop_conf import site_files
 from tests.cluster.support import STATE, applications, assert_same, wait_for
+from tests.reading.graphs.layouts import sample_in_formats
 from tests.runners.emr.on_yarn import NODE_MB, Node
 from tests.support import ROOT, SAMPLE
 
@@ -57,6 +58,14 @@ def test_the_local_answer_through_broken_streams(aws, node, analysis, source, op
     assert {agent[:5] for agent in aws.broken} == {"Boto3", "Hadoo"}
     assert not any("Status : FAILED" in log for log in node.logs)  # no task was tried twice
     assert aws.terminated() == [True] and not aws.keys("tmp")
+
+
+@pytest.mark.slow
+def test_the_bootstrap_installs_what_the_input_needs(aws, node):
+    for name, content in sample_in_formats().items():
+        aws.write(f"in/{name}", content)
+    result = aws.run(chains.degree, f"{aws.root}/in", partitions=2)
+    assert_same(result, chains.degree(SAMPLE), but=["input", "input_files"])
 
 
 def test_ctrl_c_ends_our_job_on_their_cluster_whose_heaps_fit(aws, node, tmp_path):

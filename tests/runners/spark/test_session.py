@@ -77,7 +77,7 @@ def test_chains_in_two_threads_take_turns(spark):
 
 
 def test_a_dataframe_is_read_by_the_executors(spark, tmp_path):
-    ids = ["007", "7", "#tag", "a,b", 'say "hi"', "back\\slash", "é", "null", "two\nlines"]
+    ids = ["007", "7", " 7", "#tag", "a,b", 'say "hi"', "back\\slash", "é", "null", "two\nlines"]
     edges = [(index + 1.5, source, ids[index - 1]) for index, source in enumerate(ids)]
     table = spark.createDataFrame(edges, ["weight", "dst", "src"]).repartition(12)
     result = chains.degree(table, directed=True)
@@ -92,7 +92,7 @@ def test_a_dataframe_is_read_by_the_executors(spark, tmp_path):
 
 def test_what_is_wrong_with_a_dataframe(spark, tmp_path):
     table = spark.createDataFrame([("a", "b"), ("c", None)], ["src", "dst"]).coalesce(1)
-    with pytest.raises(chains.InputError, match=r"DataFrame.*row 3"):
+    with pytest.raises(chains.InputError, match=r"DataFrame.*row 2"):
         chains.degree(table)
     assert chains.degree(table, skip_bad_rows=True).summary["bad_rows"] == 1
     with pytest.raises(chains.InputError, match="With -r local"):
