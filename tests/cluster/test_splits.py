@@ -28,6 +28,7 @@ def test_rows_and_their_numbers_are_those_of_this_machine(storage, hdfs, monkeyp
         "b.tsv.gz": gzip.compress("\n".join(rows(500, 5000)).encode()),
         "c-plain-in-spite-of-its-name.gz": "\n".join(rows(800, 6000)).encode(),
         "d.tsv": "\n".join([*rows(900, 7000), "last\t"]).encode(),
+        "e.parquet": sample_in_formats()["day=1/c.parquet"],
     }
     for name, content in files.items():
         storage.store(hdfs).write_bytes(f"{hdfs}/{name}", content)
@@ -40,6 +41,7 @@ def test_rows_and_their_numbers_are_those_of_this_machine(storage, hdfs, monkeyp
     assert "d.tsv, row 901: " in there.summary["bad_row_examples"][2]
 
 
+@pytest.mark.slow
 def test_formats_on_a_python_without_their_libraries(storage, hdfs, tmp_path):
     for name, content in sample_in_formats().items():
         storage.store(hdfs).write_bytes(f"{hdfs}/{name}", content)
