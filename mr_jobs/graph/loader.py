@@ -152,7 +152,7 @@ def _ask_ranks(sender: Sender, chunk: Chunk, splitters: Array, holder: int) -> O
 
 def _marked(size: int, positions: Array) -> Array:
     marks = np.zeros(size, bool)
-    marks[positions] = True
+    marks[positions.astype(np.intp)] = True  # quicker than NumPy's own conversion
     return marks
 
 

@@ -153,13 +153,9 @@ def _whole_batch(columns: dict[str, Any], text: Text, dialect: Dialect) -> EdgeB
         for kind in columns[dialect.direction].unique().to_pylist():
             check_direction(str(kind or ""), dialect, text)
     ends = [_ids(columns[name]) for name in (dialect.source, dialect.target) if name is not None]
-    weight = np.empty(0)
-    if dialect.weight is not None:
-        weight = columns[dialect.weight].to_numpy(zero_copy_only=False)
-        if weight.dtype.kind not in "iuf" or not are_usable(
-            weight := weight.astype(float), dialect
-        ):
-            return None
+    weight = np.empty(0) if dialect.weight is None else _numbers(columns[dialect.weight])
+    if weight is None or not are_usable(weight := weight.astype(float), dialect):
+        return None
     source, target = ends[0], ends[-1]
     if source is None or target is None:
         return None
@@ -169,14 +165,18 @@ def _whole_batch(columns: dict[str, Any], text: Text, dialect: Dialect) -> EdgeB
     return EdgeBatch(source, target, weight, source[:0], np.empty(0))
 
 
+def _numbers(column: Any) -> Array | None:
+    """Arrow's `to_numpy` would import pandas, which takes longer than a million rows."""
+    is_numeric = re.fullmatch(r"u?int\d+|float|double", str(column.type))
+    return np.from_dlpack(column) if is_numeric and not column.null_count else None
+
+
 def _ids(column: Any) -> Array | None:
-    values: Array = column.to_numpy(zero_copy_only=False)
-    if column.null_count:
-        return None
-    if values.dtype.kind in "iu":
-        is_plain = values.min() >= 0 and values.max() < 2**63
-        return values.astype(np.int64) if is_plain else compact(list(map(str, values.tolist())))
-    ids = values.tolist()
+    numbers = _numbers(column)
+    if numbers is not None and numbers.dtype.kind != "f":
+        is_plain = numbers.min() >= 0 and numbers.max() < 2**63
+        return numbers.astype(np.int64) if is_plain else compact(list(map(str, numbers.tolist())))
+    ids = column.to_pylist() if "string" in str(column.type) else []
     if set(map(type, ids)) != {str} or not all(ids) or "\0" in "".join(ids):
         return None
     return compact(ids) if max(map(len, ids)) <= limits.MAX_ID_LENGTH else None

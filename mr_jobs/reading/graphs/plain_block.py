@@ -3,6 +3,9 @@
 It accepts only what the row-by-row reader would read the same way, and leaves it the rest.
 """
 
+import re
+import string
+
 import numpy as np
 
 from mr_jobs.engine.table import Array, texts
@@ -13,6 +16,8 @@ from mr_jobs.reading.graphs.dialect import Dialect
 from mr_jobs.reading.graphs.fields import NULL, are_usable
 
 _IRREGULAR = (b'"', b"#", b"%", b"\xc2\xa0", b"\xef\xbb\xbf", NULL.encode())
+_WORD = (string.ascii_letters + string.digits + "._-").encode()
+_GLUED_QUOTE = re.compile(rb"'(?<=[^,\n]')[^,\n]")  # as in u'a'
 _EACH_BYTE = 0x0101010101010101
 _LAST_BYTES = np.array([2**64 - 2 ** (64 - 8 * count) for count in range(9)], np.uint64)
 
@@ -85,15 +90,23 @@ def parse_integers(block: bytes, ends: Array, sizes: Array) -> Array | None:
 
 
 def _bare_tuples(block: bytes) -> bytes:
-    """Tuples of numbers as CSV, or nothing if the block holds anything else.
+    """Tuples of numbers and plain words as CSV, or nothing if the block holds anything else.
 
-    >>> _bare_tuples(b"Edge(1,2,1)\\n(2, 3, 0.5)\\n"), _bare_tuples(b"(1,(2,3))\\n")
-    (b'1,2,1\\n2,3,0.5\\n', b'')
+    >>> _bare_tuples(b"Edge(1,2,1)\\n('a', 'b', 0.5)\\n"), _bare_tuples(b"('a,b', 3)\\n")
+    (b'1,2,1\\na,b,0.5\\n', b'')
     """
     bare = (b"\n" + block).replace(b"\nEdge(", b"\n").replace(b"\n(", b"\n")
     bare = bare.replace(b")\n", b"\n").replace(b", ", b",")[1:]
     is_one_a_line = block.count(b"(") == block.count(b")") == block.count(b"\n")
-    return bare if is_one_a_line and not bare.translate(None, b"0123456789.-,\n") else b""
+    if b"'" in bare:
+        pieces = bare.split(b"'")
+        if b"".join(pieces[1::2]).translate(None, _WORD) or _GLUED_QUOTE.search(bare):
+            return b""
+        bare = b"".join(pieces)
+    has_gaps = b"None" in bare or b"null" in bare
+    return (
+        bare if is_one_a_line and not has_gaps and not bare.translate(None, _WORD + b",\n") else b""
+    )
 
 
 def _is_irregular(block: bytes, dialect: Dialect) -> bool:
