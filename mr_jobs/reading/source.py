@@ -34,7 +34,15 @@ _SIGNATURES = {
     b"PK\x05\x06": "zip",
     **{b"BZh%d%b" % (n, start): "bzip2" for n in range(1, 10) for start in (b"1AY&SY", b"\x17rE8")},
 }
-_DAMAGE = (EOFError, zlib.error, lzma.LZMAError, zstd.ZstdError, zipfile.BadZipFile)
+# zipfile takes a damaged version number for one that it does not implement.
+_DAMAGE = (
+    EOFError,
+    zlib.error,
+    lzma.LZMAError,
+    zstd.ZstdError,
+    zipfile.BadZipFile,
+    NotImplementedError,
+)
 _LONG_WINDOW: dict[int, int] = {zstd.DecompressionParameter.window_log_max: 31}  # Reddit dumps
 
 

@@ -63,6 +63,15 @@ def find_ends(names: Sequence[str]) -> tuple[int, int] | None:
     return None if source is None or target is None else (source, target)
 
 
+def are_default(names: Sequence[str]) -> bool:
+    """Whether a program numbered the columns, which says nothing about them.
+
+    >>> are_default(["", "V1", "V2", "V3"]), are_default(["_c0", "_c1"]), are_default(["node1"])
+    (True, True, False)
+    """
+    return all(re.fullmatch(r"((_c?|[VX]|[Cc]ol(umn)?_?)?\d+)?", name) for name in names)
+
+
 def may_be_times(names: Sequence[str], ends: Sequence[int]) -> bool:
     return len(names) > 3 and all(names[n].lower() in ("start", "end", "from", "to") for n in ends)
 
@@ -107,7 +116,8 @@ def describes_nodes(names: Sequence[str]) -> bool:
     """
     first, second, *rest = map(plain, [*names[:100], ""])
     is_fact = bool(_NODE_FACT.fullmatch(second))
-    return first == "id" and is_fact and not any(map(is_column_word, rest))
+    is_id = first == "id" or (first in ("userid", "nodeid") and second in ("name", "label"))
+    return is_id and is_fact and not any(map(is_column_word, rest))
 
 
 def are_two_kinds(names: Sequence[str], ends: Sequence[int]) -> bool:

@@ -12,7 +12,7 @@ _TUPLE = r"(?:Edge|Row)?\("
 _LIST = r"\[|(?:List|Seq|Vector|Set|Array|ArraySeq|WrappedArray|(?:Compact|Array|List)Buffer)\("
 _QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
 _TOKEN = re.compile(
-    rf" *(?:(?P<tuple>{_TUPLE})|(?P<list>{_LIST})|(?P<close>[)\]])|(?P<comma>[,\t])"
+    rf"[ \xa0]*(?:(?P<tuple>{_TUPLE})|(?P<list>{_LIST})|(?P<close>[)\]])|(?P<comma>[,\t])"
     rf"|u?(?P<quoted>{_QUOTED})|(?P<bare>[^,\t()\[\]{{}}]+))"
 )
 _FIELD_NAME = re.compile(rf"({_QUOTED})|\b(\w+)=")

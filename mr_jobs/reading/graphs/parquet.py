@@ -95,8 +95,7 @@ def detect_parquet(
         )
     if not hints.columns:
         lookalikes.refuse_messages(names, source.name)
-    has_names = hints.columns or not all(re.fullmatch(r"(_c?|column_?)?\d+", n) for n in names)
-    used = Ends(grid, names if has_names else [], grid.rows, hints).choose(dialect)
+    used = Ends(grid, names, grid.rows, hints).choose(dialect)
     if hints.weighted and len(used) < 3:
         raise no_weights(source.name)
     dialect.source, dialect.target = (names[n] for n in used[:2])

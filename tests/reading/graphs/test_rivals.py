@@ -17,6 +17,7 @@ STEPS = [(step, a, b) for step in (1, 2) for a, b in itertools.permutations(rang
 DOUBTS = {
     "time": ("20 51 56 3B\n40 56 60 3B\n40 51 60 4A\n", "--columns 2,3", "51>56 56>60 51>60"),
     "date": ("2020-01-01,a,b\n2020-01-02,c,d\n", "--columns 2,3", "a>b c>d"),
+    "default names": ('"","V1","V2","V3"\n"1",2020-01-01,a,b\n', "--columns V2,V3", "a>b"),
     "seconds": ("1600000000 1 2\n1600000005 3 1\n", "--columns 2,3", "1>2 3>1"),
     "steps": ("".join("{} {} {}\n".format(*row) for row in STEPS), "--columns 2,3",
               " ".join(f"{a}>{b}" for _, a, b in STEPS)),
@@ -81,6 +82,10 @@ def test_a_reading_names_the_weight_where_one_is_needed(tmp_path):
         ("(1,List((2,0.5)))\n", "row 1"),
         ('{"width": 8, "height": 6, "values": [1, 2]}', "do not name an edge"),
         (",a,b,c\na,0,1,0\nb,1,0,0\n", "fewer rows than columns"),
+        (",a,b,c\na,0,1,0\nB2,1,0,0\nc,0,0,0\n", "row 3: no column of the matrix"),
+        ("0,1,0,0,0\n" * 4 + "0,#N/A,0,0,0\n", "row 5: a matrix holds numbers"),
+        ("0,1,0,note\n0,0,1,note\n1,0,0,note\n", "the ids would be 0 and 1"),
+        ("user_id,name,fans\nu,Ann,2\n", "table of nodes"),
     ],
 )
 def test_what_no_flag_would_mend(tmp_path, content, said):
@@ -115,6 +120,10 @@ def test_what_no_flag_would_mend(tmp_path, content, said):
         ("a,0,1,0\nb,0,0,1\nc,0,0,0\n", "a>b b>c"),
         ("0,1,2\n0,1,0\n0,0,1\n0,0,0\n", "0>1 1>2"),
         ("Ties in May\n,a,b\na,FALSE,TRUE\nb,FALSE,FALSE\n", "a>b"),
+        ('"","a.b","X2"\n"a-b",0,1\n"2",0,0\n', "a-b>2"),
+        ("ann,\"['bob', 'cy']\"\nbob,[]\n", "ann>bob ann>cy"),
+        ("1,2,a;b\n2,3,c\n3,4,d\n", "1>2 2>3 3>4"),
+        ("1 A \n2 B \n# \n1 2 \n", "1>2"),
         ("0\n1 0\n0 1 0\n", "2>1 3>2"),
     ],
 )

@@ -1,6 +1,7 @@
 """The nodes and edges of a document, whatever its format."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
@@ -158,3 +159,12 @@ def labels_or(numbers: Sequence[object], labels: Sequence[object]) -> Sequence[o
     """Labels stand for nodes only if every node has its own."""
     are_ids = all(type(label) in (str, int) and label != "" for label in labels)
     return labels if are_ids and len(set(map(str, labels))) == len(numbers) else numbers
+
+
+def label_key(label: str) -> str:
+    """R changes the labels of columns into names of variables.
+
+    >>> label_key("Ann.Lee") == label_key("Ann Lee"), label_key("X7") == label_key("7")
+    (True, True)
+    """
+    return re.sub(r"^X(?=\d)|[\W_]", "", label).lower()

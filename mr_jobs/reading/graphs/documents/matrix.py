@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from mr_jobs.reading import BadRow, Text, check_decoded, split_fields, without_empty_end
 from mr_jobs.reading.graphs.dialect import Dialect
-from mr_jobs.reading.graphs.documents.document import Document
+from mr_jobs.reading.graphs.documents.document import Document, label_key
 from mr_jobs.reading.graphs.fields import is_comment
 from mr_jobs.reading.json_values import json_values
 
@@ -22,13 +22,19 @@ def read_matrix(document: Document) -> None:
                 f"the matrix has {len(rows):,} rows and {len(columns):,} columns. Copy it again if "
                 "it is cut short, or pass --bipartite if they are different things."
             )
-        columns = columns if dialect.header or not labels else labels
-        if labels and set(labels) != set(columns) and not all(map(str.isdecimal, labels)):
-            raise text.error(
-                "rows and columns have different labels. Correct them, or pass --bipartite."
-            )
-        labels = labels if set(labels) == set(columns) else columns
+        labels, columns = _one_axis(labels, columns if dialect.header else labels or columns, text)
     document.add_matrix(labels or numbers, columns, rows)
+
+
+def _one_axis(labels: list[str], columns: list[str], text: Text) -> tuple[list[str], list[str]]:
+    """The same ids for rows and columns, whichever of them has the better labels."""
+    if set(labels) == set(columns):
+        return labels, columns
+    if list(map(label_key, labels)) == list(map(label_key, columns)):
+        return labels, labels
+    if all(map(str.isdecimal, labels)):  # row numbers
+        return columns, columns
+    raise text.error("rows and columns have different labels. Correct them, or pass --bipartite.")
 
 
 def read_dense_matrix(document: Document) -> None:

@@ -6,15 +6,13 @@ from mr_jobs.reading.graphs.fields import is_comment
 
 
 def is_trivial(sample: Sample) -> bool:
+    has_mark = "#" in map(str.strip, sample.lines)
+    lines = [line.split() for line in sample.lines if line.strip()] if has_mark else []
     if sample.source.name.lower().removesuffix(".gz").endswith(".tgf"):
-        return "#" in sample.lines or not sample.is_whole
-    if "#" not in sample.lines:
+        return has_mark or not sample.is_whole
+    if not has_mark:
         return False
-    middle = sample.lines.index("#")
-    nodes, edges = (
-        [line.split() for line in part if line.strip()]
-        for part in (sample.lines[:middle], sample.lines[middle + 1 :])
-    )
+    nodes, edges = lines[: lines.index(["#"])], lines[lines.index(["#"]) + 1 :]
     ids = {words[0] for words in nodes}
     if not nodes or len(ids) < len(nodes) or any(map(is_comment, ids)):
         return False

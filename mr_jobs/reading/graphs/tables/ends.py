@@ -31,7 +31,7 @@ class Ends:
         if hints.columns:
             used = [column_names.locate(each, names, self._widest, file) for each in hints.columns]
         else:
-            used = self._by_name() if names else self._by_position()
+            used = self._by_position() if column_names.are_default(names) else self._by_name()
         pair = self._columns.pair(*used[:2])
         if not hints.format:
             lookalikes.refuse_unlikely_ids(self._grid, names, self._body, pair)
@@ -90,7 +90,7 @@ class Ends:
 
     def _by_position(self) -> list[int]:
         starts = (next(n for n, cell in enumerate(row.fields) if cell) for row in self._body)
-        margin = min(starts, default=0)
+        margin = max(min(starts, default=0), int(self._names[:1] == [""]))  # row numbers
         if self.width - margin < 2:
             margin = 0  # a missing id, for the reader to report
         if not self._hints.format:

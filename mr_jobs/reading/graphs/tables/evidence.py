@@ -124,6 +124,11 @@ class Pair:
         are_targets = len(self.shared) >= len(self.source.values) / 2
         return are_targets and len(set(self.edges)) > 0.7 * len(self.edges)
 
+    @property
+    def is_hub(self) -> bool:
+        """Whether all are edges of one node, whose id then looks like a category."""
+        return len(self.source.values) == 1 and len(set(self.edges)) == len(self.edges)
+
     def outweighs(self, usual: "Pair") -> bool:
         """Whether it casts doubt on the first two columns, which need less evidence."""
         if usual.has_measure or usual.has_clock:
@@ -131,7 +136,7 @@ class Pair:
         left_out = [column for column in usual.columns if column not in self.columns]
         if usual.source.is_counter and left_out == [usual.source] and self._is_beside_index(usual):
             return True
-        if not usual.likeness and self.shared and self._is_beside_strangers(left_out):
+        if not usual.likeness and self.shared and self._is_beside_strangers(usual, left_out):
             return True
         if self.likeness < ALIKE or self.likeness < usual.likeness + ALIKE / 2:
             return False
@@ -148,11 +153,13 @@ class Pair:
         is_path = len(usual.target.values) == len(usual.edges) and usual.overlap >= self.overlap
         return not is_path and len(self.shared) > 1 and self.likeness >= ALIKE
 
-    def _is_beside_strangers(self, left_out: list[Column]) -> bool:
+    def _is_beside_strangers(self, usual: "Pair", left_out: list[Column]) -> bool:
         if all(column.is_label for column in left_out):
             return True
         is_chance = self.overlap < ALIKE / 2 or any(column.is_small for column in self.columns)
-        return not is_chance and self.positions[0] > 0 and bool(self.source.span)
+        return (
+            not is_chance and not usual.is_hub and self.positions[0] > 0 and bool(self.source.span)
+        )
 
     def _outweighs_numbers(self, usual: "Pair", left_out: list[Column]) -> bool:
         """Weights often have the range of some ids, and small numbers meet by chance."""
@@ -160,9 +167,8 @@ class Pair:
             return False
         if not any(column.is_small for column in self.columns):
             return not usual.is_network
-        is_hub = len(usual.source.values) == 1 and len(set(usual.edges)) == len(usual.edges)
         repeats = 2 * len(set(usual.edges)) <= len(set(self.edges))
-        return self.overlap >= ALIKE and not is_hub and (not usual.shared or repeats)
+        return self.overlap >= ALIKE and not usual.is_hub and (not usual.shared or repeats)
 
 
 class Columns(dict[int, Column]):

@@ -25,6 +25,7 @@ ROWS_BEYOND_CHANCE = 10  # with fewer, a pattern may be an accident
 TITLE_ROWS = 10  # a header is looked for this far down
 
 _NODE_AND_COLON = re.compile(r"\d+:( |$)")
+_SEVERAL = re.compile(r"\S[\s,;|]+\S")
 _QUOTED = re.compile(r'"[^"]*"')
 _ATTRIBUTES = re.compile(r"""\s*[ ,;\t]"?\{(['"].*:.*)?\}"?\s*$""")
 
@@ -143,7 +144,7 @@ def _choose_delimiter(numbered: dict[int, str], name: str) -> str:
         having = [line for line in lines if delimiter in line]
         inner = [line for line in having if delimiter in line.strip(PADDING)]
         # Rows of a single id say nothing, and an adjacency list can have many.
-        others = [line for line in lines if delimiter not in line and len(line.split()) > 1]
+        others = [line for line in lines if delimiter not in line and _SEVERAL.search(line)]
         rivals = any(sign in line for line in having for sign in DELIMITERS[1:])
         if delimiter == "\t" and not inner and (rivals or any(" " in n.strip() for n in having)):
             continue  # stray tabs at the ends of lines

@@ -8,6 +8,7 @@ from mr_jobs.reading.delimiters import WHITESPACE
 from mr_jobs.reading.graphs import column_names, literals
 from mr_jobs.reading.graphs.dialect import Dialect, Hints
 from mr_jobs.reading.graphs.fields import is_number
+from mr_jobs.reading.graphs.tables import lookalikes
 from mr_jobs.reading.graphs.tables.ends import Ends, no_weights
 from mr_jobs.reading.graphs.tables.evidence import ALIKE, FRACTION, Column, Columns
 from mr_jobs.reading.graphs.tables.grid import Grid, Reading, Row
@@ -26,6 +27,8 @@ def is_adjacency(grid: Grid, names: list[str], body: list[Row], hints: Hints) ->
         return hints.format == "adjacency"
     if grid.literals:
         return _are_literal_lists(grid, body, hints)
+    if all(len(row.fields) <= 2 for row in body) and lookalikes.holds_lists(Column(body, 1)):
+        return True
     if names:
         return len(names) == 2 and column_names.names_list(names[1])
     if hints.weighted:

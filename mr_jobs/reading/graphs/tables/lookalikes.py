@@ -9,13 +9,14 @@ from mr_jobs.reading.delimiters import split_fields
 from mr_jobs.reading.graphs import column_names
 from mr_jobs.reading.graphs.dialect import Dialect
 from mr_jobs.reading.graphs.fields import MAY_BE_ROW, is_number, may_be_row
-from mr_jobs.reading.graphs.tables.evidence import Pair
+from mr_jobs.reading.graphs.tables.evidence import Column, Pair
 from mr_jobs.reading.graphs.tables.grid import ROWS_BEYOND_CHANCE, Grid, Reading, Row
 
 _WHOLE_FLOAT = re.compile(r"-?\d+\.0")
 _ROUNDED = re.compile(r"\d\.\d+[eE]\+(1[1-9]|[2-9]\d)")
 _WEIGHTED_FRIEND = re.compile(r"[^:]+:[\d.]+")
 _BRACKETS = {"(": ")", "[": "]", "{": "}", "<": ">", "'": "'", '"': '"'}
+_LIST = re.compile(r"""\[(u?['"].*['"]|[\d, ]*)\]""")
 _SEVERAL = re.compile(r"[,;|]")
 _MESSAGE_KEYS = {"text", "body", "full_text", "links", "discussion"}
 
@@ -42,6 +43,17 @@ def refuse_unlikely_ids(grid: Grid, names: list[str], body: list[Row], pair: Pai
     rows = [row for row in body if len(row.fields) > max(ends)]
     ids = pair.source.values | pair.target.values
     has_lists = column_names.names_list("".join(names[ends[1] :][:1]))
+    has_lists = has_lists or holds_lists(pair.target)
+    bits = sum(cell in ("0", "1") for column in pair.columns for cell in column.cells)
+    if (
+        len(rows) > 2
+        and len(rows[0].fields) > 3
+        and bits >= 1.8 * len(rows)
+        and len(ids) <= 3
+        and not column_names.find_ends(names)
+    ):
+        remedy = "Keep only the matrix and its labels, or name the ids' columns with --columns"
+        raise grid.doubt(rows[0], "the ids would be 0 and 1, like the cells of a matrix", remedy)
     if len(rows) > 2 * bool(names) and (sign := _stray_sign(pair)):
         remedy = "Save each edge as two ids with a comma or a tab between them, and nothing around"
         raise grid.doubt(rows[0], f"every id on one side has a stray {sign}", remedy)
@@ -59,6 +71,11 @@ def refuse_unlikely_ids(grid: Grid, names: list[str], body: list[Row], pair: Pai
             if _ROUNDED.fullmatch(name):
                 remedy = "Export the ids again, as text"
                 raise grid.doubt(row, "a long id was rounded, and may stand for several", remedy)
+
+
+def holds_lists(column: Column) -> bool:
+    """As Python and JSON spell them."""
+    return bool(column.values) and all(map(_LIST.fullmatch, column.values))
 
 
 def _stray_sign(pair: Pair) -> str | None:

@@ -6,10 +6,12 @@ from functools import cached_property
 from mr_jobs.reading import BadRow, InputError
 from mr_jobs.reading.graphs import column_names
 from mr_jobs.reading.graphs.dialect import Dialect, Hints
-from mr_jobs.reading.graphs.documents.document import cell_value
+from mr_jobs.reading.graphs.documents.document import cell_value, label_key
 from mr_jobs.reading.graphs.tables.grid import TITLE_ROWS, Grid, Reading, Row
 
 _JUDGED_ROWS = 60
+_MOST_COLUMNS = 50_000  # a longer row is a hub's list of friends
+_SLIPS = 0.05  # of the cells
 _WIDER_THAN_EDGES = 5  # from here, a square of numbers is hardly an edge list by chance
 
 
@@ -24,20 +26,30 @@ class _Cut:
         has_corner = has_labels and len(names) > self.longest  # R leaves it out
         self.corner, self.columns = "".join(names[:has_corner]), names[has_corner:]
         self.width = len(self.columns) or self.longest
-        self.has_same_labels = has_labels and set(self.labels) <= set(self.columns)
+        known = set(map(label_key, self.columns if has_labels else ()))
+        self.strangers = [
+            label for label in self.labels if not known or label_key(label) not in known
+        ]
+        self.has_same_labels = has_labels and not self.strangers
 
     @cached_property
     def cells(self) -> list[list[float]]:
-        """Of the first rows, or none if one is no number."""
-        cells = [_values(row.fields[self._start :]) for row in self.rows[:_JUDGED_ROWS]]
-        return [] if None in cells else [row or [] for row in cells]
+        """Of the first rows, if they are numbers, but for a slip that the reader will name."""
+        rows = [
+            [_values([cell]) for cell in row.fields[self._start :]]
+            for row in self.rows[:_JUDGED_ROWS]
+        ]
+        if sum(row.count(None) for row in rows) > _SLIPS * sum(map(len, rows)):
+            return []
+        return [[cell[0] if cell else 0 for cell in row] for row in rows]
 
     def has_real_labels(self, is_told: bool) -> bool:
         """Whether what it takes for labels is unlike cells."""
         is_axis = self.has_same_labels and not _values([self.corner or "x"])
-        if "" in self.columns or (len(set(self.labels)) < len(self.labels) and not is_axis):
+        are_numbers = 2 * sum(bool(_values([label])) for label in self.labels) > len(self.labels)
+        has_repeats = len(set(self.labels)) < len(self.labels)
+        if "" in self.columns or (has_repeats and (are_numbers or not is_axis)):
             return False
-        are_numbers = _values(self.labels) is not None and bool(self.labels)
         if not self.header or is_axis:
             return is_axis or not are_numbers
         if are_numbers and self.corner and len(self.labels) == self.width + 1:
@@ -54,7 +66,7 @@ class _Cut:
     @property
     def is_binary(self) -> bool:
         cells = (cell for row in self.rows for cell in set(row.fields[self._start :]))
-        return all(_values([cell]) in ([0], [1]) for cell in cells)
+        return all(_values([cell]) in ([0], [1], None) for cell in cells)
 
     @property
     def is_symmetric(self) -> bool:
@@ -104,6 +116,8 @@ def _cuts(grid: Grid, hints: Hints) -> Iterator[_Cut]:
         len(row.fields) == 1 and not _values(row.fields) for row in grid.rows[:TITLE_ROWS]
     ]
     first, *body = rows = grid.rows[are_titles.index(False) if False in are_titles else 0 :]
+    if max(len(row.fields) for row in rows) > _MOST_COLUMNS:
+        return
     cuts = []
     if hints.header is not False:
         if column_names.find_ends(first.fields[:100]):
@@ -150,6 +164,11 @@ def _judge_oblong(grid: Grid, cut: _Cut, hints: Hints) -> bool:
         return True
     if cut.has_same_labels:
         raise grid.doubt(cut.rows[-1], "the matrix has fewer rows than columns", "Add the rest")
+    if 2 * len(cut.strangers) < len(cut.labels):
+        row = cut.rows[cut.labels.index(cut.strangers[0])]
+        raise grid.doubt(
+            row, "no column of the matrix has this row's label", "Correct or remove it"
+        )
     raise _choice(grid, cut, Reading("--bipartite", cut.first_edge(has_sides=True)))
 
 
