@@ -97,10 +97,8 @@ class Sides(NamedTuple):
     def of(cls, is_source: Array, is_target: Array) -> "Sides":
         is_both = is_source & is_target
         leading = len(is_both) if is_both.all() else is_both.argmin()
-        return cls(
-            len(is_both),
-            *map(int, (*map(np.count_nonzero, (is_source, is_target, is_both)), leading)),
-        )
+        counts = (is_source.sum(), is_target.sum(), is_both.sum(), leading)
+        return cls(len(is_both), *map(int, counts))
 
     @classmethod
     def joined(cls, ranges: Sequence[Sequence[int]]) -> "Sides":

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from mr_jobs.errors import InputError
 
+_LONGEST_NAME = 200  # a field may hold a million friends
 _SUFFIX = r"(node|vertex|user|account)?(id|name|label)?"
 _PAIR = r"(node|vertex|user|id|person|member|author|character|name|userid|nodeid|v|n)"
 # The plainest come first: `start` and `end` beside `source` and `target` are times.
@@ -45,6 +46,7 @@ def plain(name: str) -> str:
     >>> plain("who:START_ID(Person)"), plain("Unnamed: 0"), plain("weight:float")
     ('sourceid', 'unnamed0', 'weight')
     """
+    name = name[:_LONGEST_NAME]
     if end := _NEO4J_END.fullmatch(name):
         return "sourceid" if end[1] == "START" else "targetid"
     name = re.sub(r":(int|long|float|double|string)$", "", name)

@@ -103,6 +103,8 @@ class DelimitedReader:
             rows = [split_list(line, dialect)]
         else:
             rows = [split_fields(line, dialect.delimiter, self._following_lines())]
+        if NULL in line and not dialect.literals:
+            rows = [["" if field == NULL else field for field in rows[0]]]
         for fields in filter(None, map(without_empty_end, rows)):
             if fields != dialect.header:  # joined files repeat it
                 self._read_fields(fields, attributes, line)
@@ -112,7 +114,7 @@ class DelimitedReader:
         if dialect.format == "adjacency":
             node, *friends = fields
             node = node.removesuffix(":") if dialect.colon_after_node else node
-            self._add_list(node, [friend for friend in friends if friend not in ("", NULL)])
+            self._add_list(node, list(filter(None, friends)))
         elif dialect.format == "vertices":
             self._add_list("".join(fields[dialect.source : dialect.source + 1]), [])
         elif dialect.format == "yelp":

@@ -13,7 +13,7 @@ from mr_jobs.reading.graphs.fields import is_comment, is_number
 from mr_jobs.reading.graphs.json_edges import as_yelp, detect_json
 from mr_jobs.reading.graphs.parquet import detect_parquet, detect_parquet_vertices
 from mr_jobs.reading.graphs.tables import layout, lookalikes
-from mr_jobs.reading.graphs.tables.counts import counts_in
+from mr_jobs.reading.graphs.tables.counts import possible_counts
 from mr_jobs.reading.graphs.tables.grid import Grid, Row
 from mr_jobs.reading.graphs.tables.header import find_heading
 from mr_jobs.reading.graphs.tables.matrices import detect_matrix
@@ -200,8 +200,8 @@ def _describe_edges(dialect: Dialect, grid: Grid, body: list[Row], hints: Hints)
     layout.choose_columns(dialect, grid, body, hints)
     if hints.header is None and not hints.format:
         lookalikes.refuse_odd_first_row(dialect, grid, body)
-    if hints.header is None and body and body[0] is grid.rows[0] and not grid.is_whole:
-        dialect.possible_counts = list(counts_in(body[0]) or ())
+    if hints.header is None and body[:1] == grid.rows[:1]:
+        dialect.possible_counts = possible_counts(grid)
     if dialect.direction is not None:
         kinds = (row.fields[dialect.direction : dialect.direction + 1] for row in body)
         dialect.undirected = next(filter(None, kinds))[0].lower() == "undirected"

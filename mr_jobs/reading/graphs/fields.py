@@ -48,7 +48,7 @@ def is_count(field: str) -> bool:
 
 
 def check_ids(*ids: str) -> None:
-    if not all(ids) or NULL in ids:
+    if not all(ids):
         raise BadRow("an id is missing")
     if max(map(len, ids)) > limits.MAX_ID_LENGTH:
         raise BadRow(f"an id is longer than {limits.MAX_ID_LENGTH} characters")

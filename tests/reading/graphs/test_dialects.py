@@ -210,6 +210,7 @@ def test_friend_lists_are_input_whatever_the_ids(tmp_path):
         " padded ",
         "source",
         "x:",
+        "\\N",
     ]
     edges = [(a, b) for a in odd for b in odd[:4] if a != b] + [("alone", "alone")]
     (tmp_path / "odd.jsonl").write_text("\n".join(map(json.dumps, edges)))

@@ -29,7 +29,7 @@ MIXED = {
 node [ id 2 label "b" ] node [ id 3 label "c" ] node [ id 4 label "z" ] edge [ source 1 target 2 ]
 edge [ source 2 target 3 value 50e-1 ] edge [ source 3 target 2 value 2 ]
 edge [ source 3 target 2 value 3 ] ]""",
-    "pajek": PAJEK + '*Arcs :1 "x"\n1 2\n*Edges\n2 3 5 c Blue\n*Partition p\n*Vertices 4\n1\n2\n',
+    "pajek": PAJEK + '*Arcs:1 "x"\n1 2\n*Edges\n2 3 5 c Blue\n*Partition p\n*Vertices 4\n1\n2\n',
     "pajek matrix": PAJEK + "*Matrix\n0 1 0 0\n0 0 5 0\n0 5\n0 0\n0 0 0 0\n",
     "dl": "DL N=4, FORMAT=EL1\nLABELS:\na,b,c,z\nlabels embedded\nDATA:\nA b\nb c 5\nC b 5\n",
     "dl matrix": "dl n=4 labels embedded data:\na b c z\n"
@@ -96,6 +96,7 @@ def test_the_weight_can_be_named(tmp_path):
         (MIXED["gml"][:-9], "broken GML"),
         (PAJEK + "*Arcs\n1 5\n", "row 10: an index must be"),
         (PAJEK + "*Matrix\n0 1\n", "has 2 cells"),
+        (PAJEK + "*Links\n1 2\n", "row 9: *links is no section"),
         (PAJEK + "*Network second\n", "several networks"),
         ("*Vertices 99999999\n", "one task must hold"),
         ("dl n=2 nm=2\ndata:\n0 1\n1 0\n0 1\n1 0\n", "one fullmatrix"),

@@ -112,9 +112,12 @@ def test_weights_that_are_absent_or_unclear(refusal):
     )
 
 
-def test_mixed_directions(refusal):
+def test_mixed_directions(refusal, tmp_path):
     content = b"Source,Target,Type\na,b,Directed\nb,c,Undirected\n"
     assert "row 3: the file mixes" in refusal(content, chains.pagerank)
+    assert chains.pagerank(tmp_path / "graph.txt", directed=False).summary["edges"] == 2
+    (tmp_path / "graph.txt").write_bytes(content + b"c,b,Undirected\n")
+    assert chains.pagerank(tmp_path / "graph.txt", directed=True).summary["edges"] == 3
 
 
 @pytest.mark.parametrize(

@@ -77,7 +77,7 @@ def test_a_reading_names_the_weight_where_one_is_needed(tmp_path):
         ("1::2::3\n2::3::4\n", "no row has two fields"),
         ("1 2:0.5 3:1 4:2\n2 3:1\n3\n", "each friend has a weight"),
         ("from,to\n1.23457E+17,5\n", "row 2: a long id was rounded"),
-        ("1\t2\n2\t\\N\n", "row 2: an id is missing"),
+        ("1\t2\n\\N\t2\n", "row 2: an id is missing"),
         ("(1,2)\n(2,None)\n", "row 2"),
         ("(1,List((2,0.5)))\n", "row 1"),
         ('{"width": 8, "height": 6, "values": [1, 2]}', "do not name an edge"),

@@ -1,5 +1,6 @@
 """The nodes and edges of a document, whatever its format."""
 
+import contextlib
 import math
 import re
 from collections import Counter
@@ -15,6 +16,9 @@ from mr_jobs.reading.json_values import json_id
 from mr_jobs.reading.text import too_large
 
 _CELL_WORDS = {"": 0, "0": 0, "-": 0, "na": 0, "nan": 0, "false": 0, "true": 1}
+_WORD = re.compile(r'"((?:[^"\\]|\\.)*)"|(\S+)')
+
+Row = tuple[int, list[str]]  # its number, and its words
 
 
 class _Edge(NamedTuple):
@@ -49,7 +53,7 @@ class Document:
         self,
         labels: Sequence[str],
         columns: Sequence[str],
-        rows: Iterable[tuple[int, list[str]]],
+        rows: Iterable[Row],
         is_mutual: bool = False,
     ) -> None:
         """Read as undirected, two equal cells across the diagonal are one edge of that weight."""
@@ -81,9 +85,7 @@ class Document:
                     if self.dialect.directed is False:
                         earlier[source, target] = value
 
-    def add_cells(
-        self, labels: Sequence[str], columns: Sequence[str], lines: list[tuple[int, list[str]]]
-    ) -> None:
+    def add_cells(self, labels: Sequence[str], columns: Sequence[str], lines: list[Row]) -> None:
         """A matrix whose rows may run over several lines."""
         cells, width = [cell for _, words in lines for cell in words], len(columns)
         if len(cells) != len(labels) * width:
@@ -144,6 +146,24 @@ class Document:
                 yield found.take()
         found.listed += self._nodes
         yield found.take()
+
+
+def words_of(line: str) -> list[str]:
+    """
+    >>> words_of('1 "Ann Lee" 0.5')
+    ['1', 'Ann Lee', '0.5']
+    """
+    if '"' not in line:
+        return line.split()
+    return [bare or quoted.replace('\\"', '"') for quoted, bare in _WORD.findall(line)]
+
+
+@contextlib.contextmanager
+def rejecting(text: Text, words: list[str]) -> Iterator[None]:
+    try:
+        yield
+    except BadRow as bad:
+        text.reject(bad, " ".join(words))
 
 
 def cell_value(cell: str, decimal_comma: bool = False) -> float:

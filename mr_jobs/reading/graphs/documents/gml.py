@@ -21,6 +21,7 @@ _MENDED = {
     "key": "x_key",
     "odd": "NAN",
 }
+_OTHER_FAULTS = (RecursionError, TypeError, AttributeError, ValueError, IndexError)  # of NetworkX's
 
 
 def read_gml(document: Document) -> None:
@@ -28,18 +29,9 @@ def read_gml(document: Document) -> None:
     networkx = import_for(text.name, "networkx")
     try:
         graph = networkx.parse_gml(_AWKWARD.sub(_mended, text.content()), label=None)
-    except (
-        networkx.NetworkXError,
-        RecursionError,
-        TypeError,
-        AttributeError,
-        ValueError,
-        IndexError,
-    ) as error:
+    except (networkx.NetworkXError, *_OTHER_FAULTS) as error:
         reason = str(error).partition("\n")[0][:200]
-        raise InputError(
-            f"{text.name} is broken GML ({reason}). Export or download it again."
-        ) from None
+        raise InputError(f"{text.name} is broken GML ({reason}). Export it again.") from None
     ids: Any = list(graph)
     for key in ("name", "label"):
         ids = labels_or(ids, [label for _, label in graph.nodes(key)])

@@ -2,61 +2,62 @@
 
 import itertools
 import re
+from collections.abc import Iterator
 
 from mr_jobs.reading import BadRow
-from mr_jobs.reading.graphs.documents.document import Document, labels_or
+from mr_jobs.reading.graphs.documents.document import Document, Row, labels_or, rejecting, words_of
 from mr_jobs.reading.graphs.fields import is_count, is_number, read_index
 
-_WORD = re.compile(r'"((?:[^"\\]|\\.)*)"|(\S+)')
-_OF_EDGES = ("*arcs", "*edges", "*arcslist", "*edgeslist", "*matrix")
-
-Rows = list[tuple[int, list[str]]]
-
-
-def words_of(line: str) -> list[str]:
-    """
-    >>> words_of('1 "Ann Lee" 0.5')
-    ['1', 'Ann Lee', '0.5']
-    """
-    if '"' not in line:
-        return line.split()
-    return [bare or quoted.replace('\\"', '"') for quoted, bare in _WORD.findall(line)]
+_OF_EDGES = ("arcs", "edges", "arcslist", "edgeslist")
+_WITHOUT_EDGES = ("network", "vertices", "partition", "vector", "cluster", "permutation", "end")
 
 
 def read_pajek(document: Document) -> None:
-    text, section, labels, ids = document.text, "", dict[int, str](), list[str]()
-    nodes, first_mode, cells = 0, 0, Rows()
-    for line in itertools.chain(text.held_lines(), ["*end"]):
-        if not (words := words_of(line)) or line.lstrip().startswith("%"):
-            continue
-        if not line.lstrip().startswith("*"):
-            try:
-                if section == "*vertices":
-                    labels[read_index(words[0], nodes)] = "".join(words[1:2])
-                elif section == "*matrix":
-                    cells.append((text.row, words))
-                elif section:
-                    _add_edges(document, section, words, ids)
-            except BadRow as bad:
-                text.reject(bad, line)
-            continue
-        if section == "*vertices":
-            numbers = list(map(str, range(1, nodes + 1)))
-            ids = list(map(str, labels_or(numbers, [labels.get(n + 1) for n in range(nodes)])))
-            for node in ids:
-                document.add_node(node)
-        elif section == "*matrix":
-            document.add_cells(ids[: first_mode or nodes], ids[first_mode:], cells)
-        section, cells = words[0].lower(), []
-        if section == "*vertices" and not ids:
-            if not words[1:] or not all(map(is_count, words[1:3])):
+    text, ids, first_mode = document.text, list[str](), 0
+    for section, sizes, rows in _sections(document):
+        if section == "vertices" and not ids:  # later ones belong to partitions and vectors
+            if not sizes or not all(map(is_count, sizes[:2])):
                 raise text.error("*Vertices lacks their number. Add it.")
-            nodes, first_mode = map(int, [*words[1:3], "0"][:2])
-            document.check_size(nodes)
-        elif section == "*network" and ids:
+            nodes, first_mode = map(int, [*sizes, "0"][:2])
+            ids = _add_nodes(document, nodes, rows)
+        elif section == "matrix":
+            document.add_cells(ids[: first_mode or None], ids[first_mode:], list(rows))
+        elif section in _OF_EDGES:
+            for _, words in rows:
+                with rejecting(text, words):
+                    _add_edges(document, section, words, ids)
+        elif section == "network" and ids:
             raise text.error("the project holds several networks. Save each in a file of its own.")
-        elif section not in _OF_EDGES:
-            section = ""  # a partition or a vector, with *Vertices of its own
+        elif section not in _WITHOUT_EDGES:
+            raise text.error(f"*{section} is no section of Pajek's. Correct or remove it.")
+
+
+def _sections(document: Document) -> Iterator[tuple[str, list[str], Iterator[Row]]]:
+    """Each one's name, the words after that, and its rows."""
+    text = document.text
+    lines = (line.strip() for line in text.held_lines())
+    numbered, count = ((text.row, line) for line in lines if line and line[0] != "%"), 0
+
+    def section_of(row: tuple[int, str]) -> int:
+        nonlocal count
+        return (count := count + row[1].startswith("*"))
+
+    for number, rows in itertools.groupby(numbered, section_of):
+        if number:
+            name, *words = re.split(r"[\s:]+", next(rows)[1][1:].strip().lower())
+            yield name, words, ((row, words_of(line)) for row, line in rows)
+
+
+def _add_nodes(document: Document, nodes: int, rows: Iterator[Row]) -> list[str]:
+    document.check_size(nodes)
+    labels = [""] * nodes
+    for _, words in rows:
+        with rejecting(document.text, words):
+            labels[read_index(words[0], nodes) - 1] = "".join(words[1:2])
+    ids = list(map(str, labels_or(range(1, nodes + 1), labels)))
+    for node in ids:
+        document.add_node(node)
+    return ids
 
 
 def _add_edges(document: Document, section: str, words: list[str], ids: list[str]) -> None:
@@ -67,4 +68,4 @@ def _add_edges(document: Document, section: str, words: list[str], ids: list[str
     source, *targets = (ids[read_index(end, len(ids)) - 1] for end in ends)
     weight = next(filter(is_number, words[len(ends) :][:1]), None)
     for target in targets:
-        document.add_edge(source, target, weight, section.startswith("*edges"))
+        document.add_edge(source, target, weight, section.startswith("edges"))

@@ -3,8 +3,7 @@
 import re
 
 from mr_jobs.reading import BadRow
-from mr_jobs.reading.graphs.documents.document import Document, labels_or
-from mr_jobs.reading.graphs.documents.pajek import Rows, words_of
+from mr_jobs.reading.graphs.documents.document import Document, Row, labels_or, rejecting, words_of
 from mr_jobs.reading.graphs.fields import read_index
 
 _DATA = re.compile(r"\bdata\s*:", re.IGNORECASE)
@@ -58,18 +57,14 @@ def read_ucinet(document: Document) -> None:
         document.add_node(node)
 
 
-def _read_rows(document: Document, rows: Rows, ids: list[str] | None, are_lists: bool) -> None:
+def _read_rows(document: Document, rows: list[Row], ids: list[str] | None, are_lists: bool) -> None:
     for document.text.row, words in rows:
-        try:
+        with rejecting(document.text, words):
             if not are_lists and len(words) > 3:
                 raise BadRow(f"expected 3 fields but found {len(words)}")
             ends = words if are_lists else words[:2]
-            source, *targets = (
-                ends if ids is None else (ids[read_index(end, len(ids)) - 1] for end in ends)
-            )
-        except BadRow as bad:
-            document.text.reject(bad, " ".join(words))
-            continue
-        document.add_node(source)
-        for target in targets:
-            document.add_edge(source, target, next(iter(words[len(ends) :]), None), False)
+            if ids is not None:
+                ends = [ids[read_index(end, len(ids)) - 1] for end in ends]
+            document.add_node(ends[0])
+            for target in ends[1:]:
+                document.add_edge(ends[0], target, next(iter(words[len(ends) :]), None), False)

@@ -37,6 +37,12 @@ def count_lines(grid: Grid) -> tuple[int, int | None]:
     return (1, counts.edges) if body and counts and _are_counts(grid, counts) else (0, None)
 
 
+def possible_counts(grid: Grid) -> list[int]:
+    """Those of a first row that is read as an edge, for the loader to rule out."""
+    counts = None if grid.is_whole else counts_in(grid.rows[0])
+    return list(counts) if counts and len(_ids(grid.rows[1:])) <= counts.nodes else []
+
+
 def _are_counts(grid: Grid, counts: Counts) -> bool:
     first, *body = grid.rows
     widths, ids = {len(row.fields) for row in body}, _ids(body)
