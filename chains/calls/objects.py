@@ -37,7 +37,8 @@ def save_object(graph: Any, file: IO[bytes], options: dict[str, Any]) -> str:
         _write_lines(itertools.starmap(_pair, enumerate(graph, 1)), file)
         options["format"] = "edges"
         return "the pairs"
-    if _is_square_frame(graph) and not options.get("columns"):
+    is_told = options.get("format") == "matrix" and hasattr(graph, "iloc")
+    if is_told or (_is_square_frame(graph) and not options.get("columns")):
         graph.rename_axis(index=None).to_csv(file)
         options |= {"format": "matrix", "header": True, "comments": False}
     else:
@@ -50,7 +51,7 @@ def _write_lines(rows: Iterable[Any], file: IO[bytes]) -> None:
 
 
 def _pair(number: int, item: Any) -> list[Any]:
-    is_row = isinstance(item, Sequence) or getattr(item, "ndim", 0) == 1
+    is_row = isinstance(item, Sequence) or (hasattr(item, "tolist") and item.ndim == 1)
     if not is_row or isinstance(item, str | bytes) or not 2 <= len(item) <= 3:
         raise InputError(
             f"Item {number:,} of the input is {repr(item)[:60]}. Give (source, target) or "

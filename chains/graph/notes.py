@@ -31,6 +31,11 @@ def notes_on_reading(
         file.is_document or file.numbered_nodes for file in files
     ):
         yield from _on_sides(Sides.joined(ranks.each("sides")), rows, files)
+    if (floats := ranks.joined("whole_floats")) and ranks.count("has_integers"):
+        yield (
+            f"Ids such as {floats[0]} stand among whole numbers, and are not the same nodes as "
+            "those. If they should be, save all ids as whole numbers."
+        )
     zeros = max(ranks.count("zero_weights") / max(1, rows), *(file.zero_share for file in files))
     if zeros >= _MANY_ZEROS and options.get("min_weight") is None:
         yield (

@@ -15,7 +15,7 @@ import numpy as np
 from mr_jobs.engine import Array, Outgoing, Partition, Sender, Step
 from mr_jobs.engine.ids import cut_points, sort_ids
 from mr_jobs.engine.table import Bytes, Counts, Ids, Nodes, Reals, Table, Texts, join_columns, texts
-from mr_jobs.graph.plausibility import FileAccount, Sides, add_up_accounts
+from mr_jobs.graph.plausibility import FileAccount, Sides, add_up_accounts, spellings_of_numbers
 from mr_jobs.reading import Text
 from mr_jobs.reading.graphs.batch import EdgeBatch
 from mr_jobs.reading.graphs.dialect import Dialect
@@ -112,7 +112,7 @@ class RankIds(ReadingJob):
         is_listed, is_source, is_target = (
             _marked(len(ids), ranks[asked.roles & role > 0]) for role in (_LISTED, _SOURCE, _TARGET)
         )
-        here.report(sides=Sides.of(is_source, is_target))
+        here.report(sides=Sides.of(is_source, is_target), **spellings_of_numbers(ids))
         if self.listed_only:
             kept = is_listed
             here.report(outsiders=np.count_nonzero(~kept))

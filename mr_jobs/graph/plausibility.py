@@ -1,14 +1,18 @@
 """What only the whole input can tell about how it was read. The loader gathers the figures."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from mr_jobs.engine.ids import id_order
 from mr_jobs.engine.table import Array
 from mr_jobs.reading import InputError, Text
 from mr_jobs.reading.graphs.dialect import Dialect
+
+_WHOLE_FLOAT = re.compile(r"^(\d+\.0|\de\+\d\d)$", re.MULTILINE)  # by pandas, and by R
 
 
 @dataclass
@@ -82,6 +86,14 @@ def _check_counts(file: FileAccount) -> None:
         f"{file.file}: the line above the edges announces {file.declared:,} of them, but {rows:,} "
         f"follow. Copy the file again if it is cut short. Otherwise {remedy}."
     )
+
+
+def spellings_of_numbers(ids: Array) -> dict[str, Any]:
+    """Whether some of the ordered ids are integers, and one that is written as a float."""
+    are_text = ids.dtype == object
+    found = _WHOLE_FLOAT.search("\n".join(ids.tolist())) if are_text else None
+    has_integers = len(ids) > 0 and (not are_text or id_order(ids[0])[0] == 0)
+    return {"has_integers": has_integers, "whole_floats": [found[0]] if found else []}
 
 
 class Sides(NamedTuple):

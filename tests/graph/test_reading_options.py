@@ -141,6 +141,12 @@ def test_notes_and_their_remedies(tmp_path, content, said, flags, after):
     assert (summary["nodes"], summary["edges"]) == after
 
 
+@pytest.mark.parametrize("late", ["7.0", "1e+05"])
+def test_fractions_among_whole_numbers_beyond_the_sample(tmp_path, late):
+    path = saved(tmp_path, table(lambda n, _: (n, late if n == 2500 else n + 1), 2501))
+    assert f"such as {late} stand" in chains.degree(path, partitions=3).summary["notes"][0]
+
+
 def test_zero_weights_beyond_the_sample(tmp_path):
     path = saved(
         tmp_path, table(lambda n, draw: (*draw.sample(range(99), 2), float(n < 2500)), 5000)

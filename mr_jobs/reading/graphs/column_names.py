@@ -9,8 +9,8 @@ _LONGEST_NAME = 200  # a field may hold a million friends
 _SUFFIX = r"(node|vertex|user|account)?(id|name|label)?"
 _PAIR = r"(node|vertex|user|id|person|member|author|character|name|userid|nodeid|v|n)"
 # The plainest come first: `start` and `end` beside `source` and `target` are times.
-_SOURCES = ("source|src", "from|sender|follower", "origin", "start")
-_TARGETS = ("target|dst|tgt", "to|receiver|recipient|followee|followed", "dest|destination", "end")
+_SOURCES = ("source|src", "from|origin", "sender|follower", "start")
+_TARGETS = ("target|dst|tgt|dest|destination", "to", "receiver|recipient|followee|followed", "end")
 _SOURCE, _TARGET = (
     [re.compile(rf"({words}){_SUFFIX}") for words in side] for side in (_SOURCES, _TARGETS)
 )
@@ -61,8 +61,12 @@ def find_ends(names: Sequence[str]) -> tuple[int, int] | None:
     >>> find_ends(["start", "end", "edges.src", "edges.dst"])
     (2, 3)
     """
-    source, target = (_find(side, names) for side in (_SOURCE, _TARGET))
-    return None if source is None or target is None else (source, target)
+    alike = (_SOURCE[:1], _TARGET[:1]), (_SOURCE[2:3], _TARGET[2:3])
+    for sources, targets in (*alike, (_SOURCE, _TARGET)):
+        source, target = _find(sources, names), _find(targets, names)
+        if source is not None and target is not None:
+            return source, target
+    return None
 
 
 def are_default(names: Sequence[str]) -> bool:
@@ -72,6 +76,20 @@ def are_default(names: Sequence[str]) -> bool:
     (True, True, False)
     """
     return all(re.fullmatch(r"((_c?|[VX]|[Cc]ol(umn)?_?)?\d+)?", name) for name in names)
+
+
+def names_nominations(names: Sequence[str]) -> bool:
+    """Whether a person is followed by numbered friends, as in a survey.
+
+    >>> names_nominations(["ego", "alter1", "alter2"]), names_nominations(["id", "node1", "node2"])
+    (True, False)
+    """
+    first, *rest = map(plain, names)
+    stems = {name.rstrip("0123456789") for name in rest}
+    is_numbered = len(stems) == 1 and len(rest) > 1 and stems.isdisjoint(rest)
+    return is_numbered and (
+        len(rest) > 2 or bool(_RELATION.fullmatch(min(stems)) and first not in ("", "id"))
+    )
 
 
 def may_be_times(names: Sequence[str], ends: Sequence[int]) -> bool:

@@ -164,7 +164,7 @@ class DelimitedReader:
 def _wrong_width(width: int, dialect: Dialect) -> BadRow:
     expected = min(max(width, dialect.min_fields), dialect.max_fields)
     remedy = "Correct the row"
-    if dialect.format == "edges" and not dialect.header:
+    if dialect.format == "edges" and not (dialect.header or dialect.attributes):
         remedy += ", pass --format adjacency if rows list friends"
     used = [n + 1 for n in (dialect.source, dialect.target, dialect.weight) if n is not None]
     if dialect.format == "edges" and width > expected > max(used):

@@ -45,6 +45,10 @@ def detect(source: Source, hints: Hints, storage: Storage) -> Dialect | None:
     blank = Dialect(comments=hints.comments, probabilities=hints.probabilities, signed=hints.signed)
     blank.sides = ["left", "right"] if hints.bipartite else []
     if source.compression == "parquet":
+        if hints.format not in (None, "edges"):
+            raise InputError(
+                f"{source.name}: Parquet is read as edges. Save it as CSV, or drop --format."
+            )
         dialect = detect_parquet(blank, source, hints, storage)
     else:
         dialect = _of_text(blank, Sample.of(source, storage, hints.encoding), hints, storage)
@@ -178,6 +182,7 @@ def _delimited(
     else:
         _describe_edges(dialect, grid, body, hints)
     if hints.comments is None and not dialect.header:
+        lookalikes.refuse_sources_in_comments(grid)
         lookalikes.refuse_leading_rows_as_comments(dialect, grid, body)
     return dialect
 
@@ -193,7 +198,8 @@ def _describe_lists(dialect: Dialect, grid: Grid, body: list[Row], hints: Hints)
         dialect.separator = friend_lists.choose_separator("".join(r.fields[1:]) for r in body)
     if hints.bipartite and len(set(dialect.header)) == 2:
         dialect.sides = dialect.header[:2]
-    lookalikes.refuse_weighted_lists(grid, body)
+    if not hints.format and not grid.literals:
+        lookalikes.refuse_unlikely_lists(grid, body)
 
 
 def _describe_edges(dialect: Dialect, grid: Grid, body: list[Row], hints: Hints) -> None:

@@ -82,7 +82,7 @@ class Dialect:
 
     min_fields: int = 2
     max_fields: int = 2
-    open_end: bool = False  # any fields may follow those
+    open_end: bool = False  # any fields may follow those, or a matrix's axes may differ
     decimal_comma: bool = False
     probabilities: bool = False
     signed: bool = False

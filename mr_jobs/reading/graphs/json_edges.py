@@ -73,7 +73,8 @@ def _choose_keys(
         ):
             raise InputError(
                 f"{sample.source.name}, row 1: the keys ({', '.join(keys)[:200]}) do not name an "
-                "edge's two ids. Give an object per edge, and pass --columns SOURCE,TARGET."
+                "edge's two ids. Give an object per edge, as pandas does with "
+                'orient="records", and name its keys with --columns SOURCE,TARGET.'
             )
     grid = Grid.of_records(sample, [[record.get(key) for key in keys] for record in records])
     used = Ends(grid, keys, grid.rows, hints).choose(dialect)

@@ -25,6 +25,7 @@ from mr_jobs.reading.text import SAMPLE_LINES
 from mr_jobs.storage import Storage
 
 _PARTITION = re.compile(r"(?:^|/)([^/=]+)=([^/]*)(?=/)")
+_WIDEST_FEW = 4  # a larger square is not a few rows of edges
 _NULL_PARTITION = "__HIVE_DEFAULT_PARTITION__"
 _EXACT_BELOW = {16: 2**11, 32: 2**24, 64: 2**53}  # whole numbers, by the bits of a float
 
@@ -95,6 +96,12 @@ def detect_parquet(
         )
     if not hints.columns:
         lookalikes.refuse_messages(names, source.name)
+        if (
+            not hints.format
+            and rows == len(names) > _WIDEST_FEW
+            and column_names.are_default(names)
+        ):
+            raise InputError(f"{source.name} looks like a matrix. Save it as CSV.")
     used = Ends(grid, names, grid.rows, hints).choose(dialect)
     if hints.weighted and len(used) < 3:
         raise no_weights(source.name)
@@ -215,4 +222,4 @@ def _plain(cell: Any) -> Any:
         return cell.decode("utf-8", "surrogateescape")
     if cell is None or isinstance(cell, str | int):
         return cell
-    return [] if isinstance(cell, list | dict) else str(cell)
+    return ["..."] if isinstance(cell, list | dict) else str(cell)

@@ -151,6 +151,8 @@ WHOLE_GRAPHS = {
     "labelled matrix": lambda graph: adjacency(graph).to_csv(),
     "matrix in a sheet": in_memory(lambda g, to: adjacency(g).replace(0, None).to_excel(to)),
     "dl": labelled_dl,
+    "spaced lists": lambda g: "".join(" ".join(map(str, [a, *g[a]])) + "\n" for a in g),
+    "joined lists": lambda g: "".join(f"{a}\t{','.join(map(str, g[a]))}\n" for a in g),
     "mrjob lists": lists("{}\t{}\n", json.dumps),
     "pyspark lists": lists("({}, {})\n", repr),
 }

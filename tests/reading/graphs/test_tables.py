@@ -136,6 +136,13 @@ def test_a_networkx_graph_keeps_its_kind_and_its_lone_nodes():
     assert read(nx.empty_graph(2)) == ({"0", "1"}, set())
 
 
+def test_matrices(tmp_path):
+    attended = pandas.DataFrame([[0, 2]], ["ann"], ["e", "f"])
+    assert read(attended, format="matrix", bipartite=True)[1] == arcs("left:ann>right:f")
+    nx.to_pandas_adjacency(nx.path_graph(5)).rename(columns=str).to_parquet(tmp_path / "matrix")
+    assert "Save it as CSV" in refusal(tmp_path / "matrix")
+
+
 def test_paths_may_come_from_any_iterable(tmp_path):
     written(tmp_path, src=[1], dst=[2])
     assert read(tmp_path.glob("*"))[1] == arcs("1>2")
@@ -155,6 +162,7 @@ def test_a_run_on_a_table_is_resumed_only_if_that_is_the_same(tmp_path):
         (7, "cannot be a int"),
         ([(1, 2), "ab"], "Item 2"),
         (np.eye(4), "Item 1"),
+        (nx.to_scipy_sparse_array(nx.path_graph(3)), "Item 1"),
         ([(1, 2), (2, None)], "the pairs, row 2"),
         ([(1.5, 2)], "the pairs, row 1"),
         (FRAME.assign(target=[2, None, 1]), "the DataFrame, row 2"),

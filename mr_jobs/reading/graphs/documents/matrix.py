@@ -16,7 +16,8 @@ def read_matrix(document: Document) -> None:
     rows = list(_rows(text, dialect))
     labels = [fields.pop(0) for _, fields in rows] if dialect.row_labels else []
     numbers = [str(n) for n in range(1, len(rows) + 1)]
-    if not dialect.sides:
+    is_crosstab = dialect.open_end and not set(labels).isdisjoint(columns)
+    if not dialect.sides and not is_crosstab:
         if len(rows) != len(columns):
             raise text.error(
                 f"the matrix has {len(rows):,} rows and {len(columns):,} columns. Copy it again if "

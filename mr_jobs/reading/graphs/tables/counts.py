@@ -27,12 +27,9 @@ def count_lines(grid: Grid) -> tuple[int, int | None]:
     if len(first.fields) == 1:
         return _lone_counts(grid)
     counts = counts_in(first)
-    if (
-        counts
-        and grid.is_whole
-        and len(body) >= ROWS_BEYOND_CHANCE
-        and counts == (len(body), len(_ids(body)))
-    ):
+    is_even = len({len(row.fields) for row in body}) == 1
+    is_long = grid.is_whole and len(body) >= ROWS_BEYOND_CHANCE
+    if is_even and is_long and counts == (len(body), len(_ids(body))):
         return 1, len(body)  # the edges come first
     return (1, counts.edges) if body and counts and _are_counts(grid, counts) else (0, None)
 
@@ -53,6 +50,8 @@ def _are_counts(grid: Grid, counts: Counts) -> bool:
     numbers = [int(name) for name in ids if is_count(name)]
     are_dense = max(numbers, default=0) <= counts.nodes
     are_apart = all(len(str(number)) > len(str(max(counts))) for number in numbers)
+    if len(widths) > 1 and not are_dense:
+        return False  # lists of friends
     if is_other_width and are_dense and len(first.fields) == 2:
         return True
     if not grid.is_whole:

@@ -75,6 +75,9 @@ class Ends:
         possible = sorted({*named, *(n for n, name in enumerate(names) if name.lower() == "id")})
         pairs = self._columns.pairs(possible if possible[1:] else range(self._widest))
         sharing = [pair for pair in pairs if pair.source.values & pair.target.values]
+        if column_names.names_nominations(names):
+            question = "each row may list friends, or hold one edge"
+            raise self._rivals.ask(question, self._columns.pairs(range(len(names))))
         if len(named) == 2 and (not sharing or named in (pair.positions for pair in sharing)):
             chosen = self._columns.pair(*named)
             if chosen.has_measure or any(column_names.names_amount(names[n]) for n in named):

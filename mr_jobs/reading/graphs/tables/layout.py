@@ -129,6 +129,15 @@ def choose_columns(dialect: Dialect, grid: Grid, body: list[Row], hints: Hints) 
     """Fill in an edge list's columns and the row widths that it allows."""
     names = dialect.header or _other_names(grid, body, hints)
     widths = {len(row.fields) for row in body if len(row.fields) > 1}
+    if body and not widths and "::" in body[0].line:
+        flags, (user, _, item, *_) = (
+            f"--delimiter : --columns 1,3{',5' * hints.weighted}",
+            body[0].line.split(":"),
+        )
+        sides = Reading(f"{flags} --bipartite", [f"left:{user}", f"right:{item}"])
+        raise grid.choice(
+            body[0], "two colons separate fields", sides, Reading(flags, [user, item])
+        )
     if body and not widths:
         remedy = "Name the --delimiter, or give a list of nodes as --vertices"
         raise grid.doubt(body[0], "no row has two fields", remedy)

@@ -9,13 +9,14 @@ from mr_jobs.reading.delimiters import split_fields
 from mr_jobs.reading.graphs import column_names
 from mr_jobs.reading.graphs.dialect import Dialect
 from mr_jobs.reading.graphs.fields import MAY_BE_ROW, is_number, may_be_row
-from mr_jobs.reading.graphs.tables.evidence import Column, Pair
+from mr_jobs.reading.graphs.tables.evidence import FRACTION, Column, Pair
 from mr_jobs.reading.graphs.tables.grid import ROWS_BEYOND_CHANCE, Grid, Reading, Row
+from mr_jobs.reading.text import SAMPLE_LINES
 
 _WHOLE_FLOAT = re.compile(r"-?\d+\.0")
 _ROUNDED = re.compile(r"\d\.\d+[eE]\+(1[1-9]|[2-9]\d)")
-_WEIGHTED_FRIEND = re.compile(r"[^:]+:[\d.]+")
-_BRACKETS = {"(": ")", "[": "]", "{": "}", "<": ">", "'": "'", '"': '"'}
+_WEIGHTED_FRIEND = re.compile(r"[^:,]+(,[\d.]+|:[\d.]+([,;| ].*)?)")
+_PARTNERS = dict(zip("()[]{}<>'\"", ")(][}{><'\"", strict=True))
 _LIST = re.compile(r"""\[(u?['"].*['"]|[\d, ]*)\]""")
 _SEVERAL = re.compile(r"[,;|]")
 _MESSAGE_KEYS = {"text", "body", "full_text", "links", "discussion"}
@@ -42,24 +43,24 @@ def refuse_unlikely_ids(grid: Grid, names: list[str], body: list[Row], pair: Pai
     ends = pair.positions
     rows = [row for row in body if len(row.fields) > max(ends)]
     ids = pair.source.values | pair.target.values
-    has_lists = column_names.names_list("".join(names[ends[1] :][:1]))
-    has_lists = has_lists or holds_lists(pair.target)
-    bits = sum(cell in ("0", "1") for column in pair.columns for cell in column.cells)
+    if len(rows) > 2 * bool(names) and (sign := _stray_sign(pair)):
+        remedy = "Save each edge as two ids with one comma or tab between them, and nothing around"
+        raise grid.doubt(rows[0], f"every id on one side has a stray {sign}", remedy)
     if (
         len(rows) > 2
         and len(rows[0].fields) > 3
-        and bits >= 1.8 * len(rows)
-        and len(ids) <= 3
+        and ids <= {"0", "1"}
         and not column_names.find_ends(names)
     ):
         remedy = "Keep only the matrix and its labels, or name the ids' columns with --columns"
         raise grid.doubt(rows[0], "the ids would be 0 and 1, like the cells of a matrix", remedy)
-    if len(rows) > 2 * bool(names) and (sign := _stray_sign(pair)):
-        remedy = "Save each edge as two ids with a comma or a tab between them, and nothing around"
-        raise grid.doubt(rows[0], f"every id on one side has a stray {sign}", remedy)
+    has_lists = column_names.names_list("".join(names[ends[1] :][:1])) or holds_lists(pair.target)
     for row in rows:
-        if has_lists and _SEVERAL.search(row.fields[ends[1]]):
-            remedy = "Keep only the id and the list, as two columns"
+        if _SEVERAL.search(target := row.fields[ends[1]]) and (
+            has_lists or _joins_ids(target, pair)
+        ):
+            remedy = "Save a row for each edge, or a CSV file of just `id` and `friends`"
+            remedy += ". If it is one id, pass --format edges" * (not has_lists)
             raise grid.doubt(row, "a field lists several friends", remedy)
         for name in (row.fields[end] for end in ends):
             if _WHOLE_FLOAT.fullmatch(name) and name.removesuffix(".0") in ids:
@@ -78,27 +79,55 @@ def holds_lists(column: Column) -> bool:
     return bool(column.values) and all(map(_LIST.fullmatch, column.values))
 
 
+def _joins_ids(field: str, pair: Pair) -> bool:
+    parts = {part.strip() for part in _SEVERAL.split(field)} - {""}
+    known = [p for p in parts if "@" in p or p in pair.source.values or p in pair.target.values]
+    return len(known) > 1 and field not in pair.source.values
+
+
 def _stray_sign(pair: Pair) -> str | None:
-    """Half a pair of brackets or quotes, or a sign that ends a statement."""
+    """Half a pair of brackets or quotes, or a second kind of delimiter."""
     for ids, others in itertools.permutations(column.values for column in pair.columns):
-        for opener, closer in _BRACKETS.items():
-            if ids and all(name[0] == opener and closer not in name[1:] for name in ids):
-                return opener
-            if ids and all(name[-1] == closer and opener not in name[:-1] for name in ids):
-                return closer
-        for sign in ",;":
-            if {name[-1] for name in ids} == {sign} and sign not in "".join(others):
+        for sign, partner in _PARTNERS.items() if ids else ():
+            if all(sign in name and partner not in name.replace(sign, "", 1) for name in ids) and (
+                sign != partner or all(sign in (name[0], name[-1]) for name in ids)
+            ):
+                return sign
+        for sign in ",;" if ids and not any(map(_SEVERAL.search, others)) else ():
+            ends_all = all(name[-1] == sign for name in ids)
+            splits_all = len(ids) > 2 and all(sign in name and " " not in name for name in ids)
+            if ends_all or (splits_all and ids is pair.source.values):
                 return sign
     return None
 
 
-def refuse_weighted_lists(grid: Grid, body: list[Row]) -> None:
-    heads = {row.fields[0] for row in body}
-    cells = (cell for row in body[:100] for cell in row.fields[1:100])
-    friends = [friend for cell in cells for friend in re.split("[,;| ]+", cell[:1000])[:10]]
-    if friends and all(map(_WEIGHTED_FRIEND.fullmatch, friends)) and not heads & set(friends):
-        row = next(row for row in body if row.fields[1:])
-        raise grid.doubt(row, "each friend has a weight", "Save the graph with a row for each edge")
+def refuse_unlikely_lists(grid: Grid, body: list[Row]) -> None:
+    """Lists in which weights, ranks, relations or marks would become friends."""
+    heads = {row.fields[0].removesuffix(":") for row in body}
+    rows = [row for row in body[:100] if row.fields[1:]]
+    lists = [_SEVERAL.split(",".join(row.fields[1:100])[:1000]) for row in rows]
+    firsts, lasts = {friends[0] for friends in lists}, {row.fields[-1] for row in rows}
+    cells = [cell for row in rows for cell in row.fields[1:100]]
+    has_weights = all(map(_WEIGHTED_FRIEND.fullmatch, cells)) and heads.isdisjoint(cells)
+    if ":" not in "".join(cells):  # then two friends look the same
+        has_weights &= len(cells) > len(rows) or len(body) > max(ROWS_BEYOND_CHANCE, len(heads))
+    later = {friend for friends in lists for friend in friends[1:]}
+    is_relation = len(rows) > 3 and len(firsts) <= 1 + len(rows) // 20 and min(map(len, lists)) > 1
+    is_relation = is_relation and firsts.isdisjoint(later) and not any(map(is_number, firsts))
+    has_marks = heads.isdisjoint(firsts) and (is_relation or all(map(FRACTION.fullmatch, firsts)))
+    has_two_signs = all("|" in cell for cell in cells) and "," in "".join(cells)
+    if rows and (has_weights or has_marks or has_two_signs or lasts == {"-1"} - heads):
+        remedy = "Save a row for each edge, or pass --format adjacency if all are friends"
+        raise grid.doubt(rows[0], "the list seems to hold more than friends", remedy)
+
+
+def refuse_sources_in_comments(grid: Grid) -> None:
+    """As LGL has them."""
+    sources = {line[2:] for line in grid.sample.lines[:SAMPLE_LINES] if line.startswith("# ")}
+    firsts = {row.fields[0] for row in grid.rows}
+    if grid.comments and len(sources & firsts) > 1 and " " not in "".join(sources):
+        remedy = "Export its edges as CSV, or pass --comments if those are comments"
+        raise grid.doubt(grid.rows[0], "the comments name sources, as in LGL", remedy)
 
 
 def refuse_odd_first_row(dialect: Dialect, grid: Grid, body: list[Row]) -> None:

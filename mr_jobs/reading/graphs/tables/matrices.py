@@ -10,7 +10,9 @@ from mr_jobs.reading.graphs.documents.document import cell_value, label_key
 from mr_jobs.reading.graphs.tables.grid import TITLE_ROWS, Grid, Reading, Row
 
 _JUDGED_ROWS = 60
-_MOST_COLUMNS = 50_000  # a longer row is a hub's list of friends
+_MOST_COLUMNS = 50_000
+_SIDES = "left:", "right:"
+_TOTALS = ("total", "totals", "sum", "all", "grand total")
 _SLIPS = 0.05  # of the cells
 _WIDER_THAN_EDGES = 5  # from here, a square of numbers is hardly an edge list by chance
 
@@ -45,23 +47,41 @@ class _Cut:
 
     def has_real_labels(self, is_told: bool) -> bool:
         """Whether what it takes for labels is unlike cells."""
+        lacks_corner = self.labels and self.header and len(self.header.fields) == self.width
+        if lacks_corner and any(len(row.fields) <= self.width for row in self.rows):
+            return False  # R, which leaves out the corner, leaves out no cell
         is_axis = self.has_same_labels and not _values([self.corner or "x"])
-        are_numbers = 2 * sum(bool(_values([label])) for label in self.labels) > len(self.labels)
+        are_numbers = bool(self.labels) and not _are_words(self.labels)
         has_repeats = len(set(self.labels)) < len(self.labels)
         if "" in self.columns or (has_repeats and (are_numbers or not is_axis)):
             return False
         if not self.header or is_axis:
             return is_axis or not are_numbers
-        if are_numbers and self.corner and len(self.labels) == self.width + 1:
+        if are_numbers and self.corner and _are_words(self.columns):
             return False  # a first column of cells
         counting = [[str(n + base) for n in range(self.width)] for base in (0, 1)]
         is_by_pandas = self.columns in counting and self.width > 2 and not self.labels
-        return is_told or is_by_pandas or not (_values(self.columns) and self.header.fields[0])
+        has_word_in_corner = bool(self.labels) and not (self.corner and _values([self.corner]))
+        is_crosstab = has_word_in_corner and len(set(self.columns)) == self.width
+        return is_told or is_by_pandas or is_crosstab or _are_words(self.columns)
 
     @property
     def is_two_mode(self) -> bool:
-        has_words = _values(self.labels) is None and _values(self.columns) is None
+        has_words = _are_words(self.labels) and _are_words(self.columns)
         return has_words and not self.has_same_labels
+
+    @property
+    def is_crosstab(self) -> bool:
+        """Whether some labels are on both axes, and some on one."""
+        is_wide = self.width >= _WIDER_THAN_EDGES and self.header is not None
+        is_counted = self.labels == [
+            str(n + int(self.labels[:1] == ["1"])) for n in range(len(self.labels))
+        ]
+        return (
+            is_wide
+            and 0 < len(self.strangers) < len(self.labels)
+            and not (is_counted and not self.corner)
+        )
 
     @property
     def is_binary(self) -> bool:
@@ -79,10 +99,10 @@ class _Cut:
         diagonal = {self._at(n, n) for n in range(len(self.cells))}
         return diagonal == {0} or (len(diagonal) == 1 and self.is_symmetric)
 
-    def first_edge(self, has_sides: bool) -> list[str]:
+    def first_edge(self, sides: tuple[str, str]) -> list[str]:
         ties = ((i, j) for i, row in enumerate(self.cells) for j, cell in enumerate(row) if cell)
-        axes = [self.labels, self.columns] if has_sides else [self.columns or self.labels] * 2
-        sides = ("left:", "right:") if has_sides else ("", "")
+        is_one_axis = not (sides[0] or self.is_crosstab)
+        axes = [self.columns or self.labels] * 2 if is_one_axis else [self.labels, self.columns]
         return [
             side + (labels[n] if labels[n:] else str(n + 1))
             for side, labels, n in zip(sides, axes, next(ties, ()), strict=False)
@@ -105,6 +125,7 @@ def detect_matrix(dialect: Dialect, grid: Grid, hints: Hints) -> bool:
     dialect.format, dialect.delimiter, dialect.splittable = "matrix", grid.delimiter, False
     dialect.header, dialect.row_labels = cut.columns, bool(cut.labels)
     dialect.skip_lines, dialect.max_fields = cut.rows[0].number - 1, cut.width
+    dialect.open_end = bool(hints.format and cut.labels and cut.columns)
     dialect.weight = 0 if hints.weighted else None
     dialect.decimal_comma = any("," in "".join(row.fields[1:]) for row in cut.rows)
     return True
@@ -116,8 +137,8 @@ def _cuts(grid: Grid, hints: Hints) -> Iterator[_Cut]:
         len(row.fields) == 1 and not _values(row.fields) for row in grid.rows[:TITLE_ROWS]
     ]
     first, *body = rows = grid.rows[are_titles.index(False) if False in are_titles else 0 :]
-    if max(len(row.fields) for row in rows) > _MOST_COLUMNS:
-        return
+    if max(len(row.fields) for row in rows) > _MOST_COLUMNS or rows[-1].fields[0].endswith(":"):
+        return  # lists of friends
     cuts = []
     if hints.header is not False:
         if column_names.find_ends(first.fields[:100]):
@@ -126,7 +147,7 @@ def _cuts(grid: Grid, hints: Hints) -> Iterator[_Cut]:
     if not hints.header:
         cuts += [_Cut(None, rows, False), _Cut(None, rows, True)]
     for cut in cuts:
-        if cut.longest <= cut.width and cut.has_real_labels(bool(hints.header)) and cut.cells:
+        if cut.longest <= cut.width and cut.has_real_labels(bool(hints.header)) and any(cut.cells):
             yield cut
 
 
@@ -134,8 +155,18 @@ def _is_matrix(grid: Grid, cut: _Cut, hints: Hints) -> bool:
     height, width = len(cut.rows), cut.width
     is_square = (height == width or (height < width and not grid.is_whole)) and not cut.is_two_mode
     if hints.format:
-        return is_square or hints.bipartite
-    if cut.has_same_labels and is_square and not _values(cut.columns):
+        return is_square or hints.bipartite or bool(cut.labels and cut.columns)
+    if cut.labels and cut.labels[-1].lower() in _TOTALS and cut.columns[-1:] == cut.labels[-1:]:
+        raise grid.doubt(cut.rows[-1], "this row adds up the others", "Remove it, and its column")
+    if cut.is_crosstab and not hints.bipartite:
+        as_one = Reading("--format matrix (equal labels are one node)", cut.first_edge(("", "")))
+        raise grid.choice(
+            cut.rows[0],
+            "rows and columns share only some labels",
+            as_one,
+            Reading("--bipartite", cut.first_edge(_SIDES)),
+        )
+    if cut.is_crosstab or (cut.has_same_labels and is_square and _are_words(cut.columns)):
         return True
     if width < 3 and not cut.has_same_labels and not (cut.is_two_mode and width == 2):
         return False
@@ -146,12 +177,13 @@ def _judge_square(grid: Grid, cut: _Cut) -> bool:
     is_wide = cut.width >= _WIDER_THAN_EDGES
     if cut.is_binary or (is_wide and cut.has_same_labels):
         return True
+    if len(set(map(len, cut.cells))) > 1 and not cut.has_same_labels:
+        return False  # such as lists of friends, the first of them a hub's
     if cut.is_like_a_network and (is_wide or cut.is_symmetric):
         return True
-    is_full = len(set(map(len, cut.cells))) == 1
     names_ids = sum(map(column_names.is_column_word, cut.columns)) == 2
-    if is_full and not names_ids and (is_wide or cut.has_same_labels or cut.is_like_a_network):
-        raise _choice(grid, cut, Reading("--format matrix", cut.first_edge(has_sides=False)))
+    if not names_ids and (is_wide or cut.has_same_labels or cut.is_like_a_network):
+        raise _choice(grid, cut, Reading("--format matrix", cut.first_edge(("", ""))))
     return False
 
 
@@ -169,7 +201,7 @@ def _judge_oblong(grid: Grid, cut: _Cut, hints: Hints) -> bool:
         raise grid.doubt(
             row, "no column of the matrix has this row's label", "Correct or remove it"
         )
-    raise _choice(grid, cut, Reading("--bipartite", cut.first_edge(has_sides=True)))
+    raise _choice(grid, cut, Reading("--bipartite", cut.first_edge(_SIDES)))
 
 
 def _choice(grid: Grid, cut: _Cut, as_matrix: Reading) -> InputError:
@@ -177,6 +209,10 @@ def _choice(grid: Grid, cut: _Cut, as_matrix: Reading) -> InputError:
     flags = "--header " * bool(cut.header) + f"--columns {start + 1},{start + 2}"
     readings = [as_matrix] if cut.is_binary else [as_matrix, Reading(flags, row.fields[start:])]
     return grid.choice(row, "this looks like a matrix, with a cell for each pair", *readings)
+
+
+def _are_words(labels: list[str]) -> bool:
+    return 2 * sum(_values([label]) is None for label in labels) > len(labels)
 
 
 def _values(fields: list[str]) -> list[float] | None:

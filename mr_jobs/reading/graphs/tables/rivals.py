@@ -54,7 +54,9 @@ class Rivals:
         return sorted(numeric, key=lambda n: (n != named, n < pair.positions[0]))[:1]
 
     def _may_be_lists(self) -> bool:
-        if not self.grid.sample.lines or self.names or self.weighted or self.width < 3:
+        if not self.grid.sample.lines or self.weighted or self.width < 3:
             return False
+        if self.names:
+            return column_names.names_nominations(self.names)
         kinds = {(c.is_numeric, c.is_measure) for c in self.columns.among(range(self.width))}
         return len(kinds) == 1 and len(self.columns[0].values) == len(self.columns.rows)
