@@ -22,7 +22,7 @@ _ROWS_FOR_A_CATEGORY = 10  # to each of its values
 class Column:
     def __init__(self, rows: Sequence[Row], position: int) -> None:
         self.position = position
-        self.cells = ["".join(row.fields[position : position + 1]) for row in rows]
+        self.cells = [row.fields[position] if position < len(row.fields) else "" for row in rows]
         self.values = set(self.cells) - {"", NULL}
 
     @cached_property

@@ -55,7 +55,7 @@ def refuse_unlikely_ids(grid: Grid, names: list[str], body: list[Row], pair: Pai
         remedy = "Keep only the matrix and its labels, or name the ids' columns with --columns"
         raise grid.doubt(rows[0], "the ids would be 0 and 1, like the cells of a matrix", remedy)
     has_lists = column_names.names_list("".join(names[ends[1] :][:1])) or holds_lists(pair.target)
-    for row in rows:
+    for row in rows if re.search(r"[,;|.]", "".join(ids)) else ():
         if _SEVERAL.search(target := row.fields[ends[1]]) and (
             has_lists or _joins_ids(target, pair)
         ):

@@ -137,8 +137,11 @@ def _cuts(grid: Grid, hints: Hints) -> Iterator[_Cut]:
         len(row.fields) == 1 and not _values(row.fields) for row in grid.rows[:TITLE_ROWS]
     ]
     first, *body = rows = grid.rows[are_titles.index(False) if False in are_titles else 0 :]
-    if max(len(row.fields) for row in rows) > _MOST_COLUMNS or rows[-1].fields[0].endswith(":"):
+    widest = max(len(row.fields) for row in rows)
+    if widest > _MOST_COLUMNS or rows[-1].fields[0].endswith(":"):
         return  # lists of friends
+    if widest < 3 < len(rows) and not hints.format:
+        return
     cuts = []
     if hints.header is not False:
         if column_names.find_ends(first.fields[:100]):
@@ -212,7 +215,8 @@ def _choice(grid: Grid, cut: _Cut, as_matrix: Reading) -> InputError:
 
 
 def _are_words(labels: list[str]) -> bool:
-    return 2 * sum(_values([label]) is None for label in labels) > len(labels)
+    judged = labels[:_JUDGED_ROWS]
+    return 2 * sum(_values([label]) is None for label in judged) > len(judged)
 
 
 def _values(fields: list[str]) -> list[float] | None:
