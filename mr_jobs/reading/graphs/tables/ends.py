@@ -99,8 +99,9 @@ class Ends:
         if not self._hints.format:
             usual, *others = self._columns.pairs(range(margin, self.width))
             rivals = self._rivals_of(usual, others) if others else []
-            are_unlike = not usual.shared and usual.likeness < ALIKE
-            if rivals or usual.has_measure or (are_unlike and self.width - margin > _USUAL_WIDTH):
+            is_wide = self.width - margin > _USUAL_WIDTH
+            are_unlike = is_wide and not usual.shared and usual.likeness < ALIKE
+            if rivals or are_unlike or usual.has_measure:
                 raise self._rivals.ask("it is unclear which two fields are the ids", rivals, usual)
         return list(range(margin, min(margin + 3, self._widest)))
 

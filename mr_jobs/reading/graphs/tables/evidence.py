@@ -39,6 +39,8 @@ class Column:
     @cached_property
     def is_measure(self) -> bool:
         """Whether it holds times or fractions."""
+        if all(map(str.isdecimal, self.values)):
+            return False
         if self.is_numeric:
             return any(FRACTION.fullmatch(value) and float(value) % 1 for value in self.values)
         return bool(self.values) and all(map(_TIME.fullmatch, self.values))

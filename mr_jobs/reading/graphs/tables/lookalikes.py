@@ -138,7 +138,8 @@ def refuse_odd_first_row(dialect: Dialect, grid: Grid, body: list[Row]) -> None:
         return
     first, others = edges[0], {name for edge in edges[1:] for name in edge}
     is_rule = not "".join(first).strip("-=:+")
-    words = sum(not is_number(name) for name in first) if all(map(is_number, others)) else 0
+    words = sum(not is_number(name) for name in first)
+    words = words if words and all(map(is_number, others)) else 0
     if dialect.header:
         is_odd = words == 2 and len(edges) > ROWS_BEYOND_CHANCE
         used = [n + 1 for n in (*ends, dialect.weight) if n is not None]
