@@ -3,7 +3,6 @@
 import contextlib
 import itertools
 from collections.abc import Generator, Iterator
-from dataclasses import replace
 from typing import Any
 
 from mr_jobs.reading import BadRow, InputError, Sample, Split, Text
@@ -39,9 +38,9 @@ def detect_json(dialect: Dialect, sample: Sample, hints: Hints, storage: Storage
     objects = [record for record in records if isinstance(record, dict)]
     arrays = [record for record in records if isinstance(record, list)]
     if len(objects) > len(arrays):
-        used = _choose_keys(dialect, replace(sample, lines=[]), objects, hints)
+        used = _choose_keys(dialect, sample, objects, hints)
     else:
-        grid = Grid.of_records(replace(sample, lines=[]), arrays)
+        grid = Grid.of_records(sample, arrays)
         if grid.rows and matrices.detect_matrix(dialect, grid, hints):
             return dialect
         used = [*Ends(grid, [], grid.rows, hints).choose(dialect), 2]

@@ -3,7 +3,7 @@
 import contextlib
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from mr_jobs.reading import (
@@ -61,12 +61,21 @@ class Grid:
     def name(self) -> str:
         return self.sample.source.name
 
+    @property
+    def is_delimited(self) -> bool:
+        return bool(self.sample.lines)
+
     @classmethod
     def of_records(cls, sample: Sample, records: Sequence[Sequence[object]]) -> "Grid":
         """For a format that has fields without delimiters."""
         cells = [["" if cell is None else str(cell) for cell in record] for record in records]
         rows = [Row(n, ",".join(row), without_empty_end(row)) for n, row in enumerate(cells, 1)]
-        return cls(sample, ",", [row for row in rows if row.fields], len(rows) < SAMPLE_LINES)
+        return cls(
+            replace(sample, lines=[]),
+            ",",
+            [row for row in rows if row.fields],
+            len(rows) < SAMPLE_LINES,
+        )
 
     @classmethod
     def of(cls, sample: Sample, hints: Hints) -> "Grid":

@@ -16,7 +16,8 @@ from mr_jobs.reading.text import SAMPLE_LINES
 _WHOLE_FLOAT = re.compile(r"-?\d+\.0")
 _ROUNDED = re.compile(r"\d\.\d+[eE]\+(1[1-9]|[2-9]\d)")
 _WEIGHTED_FRIEND = re.compile(r"[^:,]+(,[\d.]+|:[\d.]+([,;| ].*)?)")
-_PARTNERS = dict(zip("()[]{}<>'\"", ")(][}{><'\"", strict=True))
+_BRACKETS = {"(": ")", "[": "]", "{": "}", "<": ">", "'": "'", '"': '"'}
+_CLASS_NAME = re.compile(r"^\w+(?=\()")
 _LIST = re.compile(r"""\[(u?['"].*['"]|[\d, ]*)\]""")
 _SEVERAL = re.compile(r"[,;|]")
 _MESSAGE_KEYS = {"text", "body", "full_text", "links", "discussion"}
@@ -43,7 +44,7 @@ def refuse_unlikely_ids(grid: Grid, names: list[str], body: list[Row], pair: Pai
     ends = pair.positions
     rows = [row for row in body if len(row.fields) > max(ends)]
     ids = pair.source.values | pair.target.values
-    if len(rows) > 2 * bool(names) and (sign := _stray_sign(pair)):
+    if grid.is_delimited and len(rows) > 2 * bool(names) and (sign := _stray_sign(pair)):
         remedy = "Save each edge as two ids with one comma or tab between them, and nothing around"
         raise grid.doubt(rows[0], f"every id on one side has a stray {sign}", remedy)
     if (
@@ -88,11 +89,12 @@ def _joins_ids(field: str, pair: Pair) -> bool:
 def _stray_sign(pair: Pair) -> str | None:
     """Half a pair of brackets or quotes, or a second kind of delimiter."""
     for ids, others in itertools.permutations(column.values for column in pair.columns):
-        for sign, partner in _PARTNERS.items() if ids else ():
-            if all(sign in name and partner not in name.replace(sign, "", 1) for name in ids) and (
-                sign != partner or all(sign in (name[0], name[-1]) for name in ids)
-            ):
-                return sign
+        for opener, closer in _BRACKETS.items() if ids else ():
+            starts = (_CLASS_NAME.sub("", name).partition(opener) for name in ids)
+            if all(found and not before and closer not in rest for before, found, rest in starts):
+                return opener
+            if all(name[-1] == closer and opener not in name[:-1] for name in ids):
+                return closer
         for sign in ",;" if ids and not any(map(_SEVERAL.search, others)) else ():
             ends_all = all(name[-1] == sign for name in ids)
             splits_all = len(ids) > 2 and all(sign in name and " " not in name for name in ids)

@@ -54,7 +54,7 @@ class Rivals:
         return sorted(numeric, key=lambda n: (n != named, n < pair.positions[0]))[:1]
 
     def _may_be_lists(self) -> bool:
-        if not self.grid.sample.lines or self.weighted or self.width < 3:
+        if not self.grid.is_delimited or self.weighted or self.width < 3:
             return False
         if self.names:
             return column_names.names_nominations(self.names)
