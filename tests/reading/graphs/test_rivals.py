@@ -37,6 +37,7 @@ DOUBTS = {
     "title": ("Our club, in May\na,b\nb,c\n", "--skip-lines 1", "a>b b>c"),
     "title above a header": ("Club,2020\nuser1,user2\na,b\n", "--skip-lines 1", "a>b"),
     "units": ("to,from\nid,no\n" + "1,2\n2,3\n" * 5, "--skip-lines 2 --columns 2,1", "2>1 3>2"),
+    "one known word": ("participant_id,partner\nx,y\n", "--header", "x>y"),
     "twins": ("gene_a,gene_b\nx,y\n", "--header", "x>y"),
     "counts of sparse ids": ("3 2\n501 502\n502 777\n", "--header", "501>502 502>777"),
     "one count": ("3\n1 2\n2 3\n", "--skip-lines 1", "1>2 2>3"),
@@ -61,6 +62,11 @@ def test_each_reading_that_is_offered_gives_the_edge_that_is_shown(tmp_path, kin
     for flags, first in readings.items():
         nodes, found = read(path, **as_options(flags))
         assert not first or first in found or (first[0] == first[1] and first[0] in nodes), flags
+
+
+def test_fractions_are_not_offered_as_friends(tmp_path):
+    message = refusal(saved(tmp_path, ",0,1,2,3\na,0.5,0.25,1.5,2.5\nb,0.1,0.2,0.3,0.4\n"))
+    assert offered(message) and "--format adjacency" not in message
 
 
 def test_a_reading_names_the_weight_where_one_is_needed(tmp_path):

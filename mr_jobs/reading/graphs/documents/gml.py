@@ -10,7 +10,7 @@ from mr_jobs.reading.graphs.documents.document import Document, labels_or
 # What other programs write, and NetworkX would refuse or misread. Quoted text is left alone.
 _AWKWARD = re.compile(
     r'"[^"]*"|(?P<graph>\bgraph\s*\[)|(?P<simple>\bmultigraph\s+\d)|(?<![\w.])(?P<digits>\d+)(?=[eE][+-]?\d)'
-    r"|(?P<comment>#.*)|(?<!\w)(?P<underscore>_)|(?P<key>\bkey\b)|(?P<odd>[+-]?\b(?:Inf|NaN)\b)"
+    r"|(?P<comment>#.*)|(?<!\w)(?P<underscore>_)|(?P<key>\bkey\b)|(?P<odd>\b(?:Inf|NaN)\b|[+-](?i:inf|nan)\b)"
 )
 _MENDED = {
     "graph": "{} multigraph 1",

@@ -1,71 +1,19 @@
 """What the values in a sample's columns say about which two of them hold ids."""
 
 import itertools
-import re
+import statistics
 from collections.abc import Sequence
 from functools import cached_property
 
-from mr_jobs.reading.graphs.fields import NULL, is_number
+from mr_jobs.reading.graphs.tables.column import Column
 from mr_jobs.reading.graphs.tables.grid import Row
 
 ALIKE = 0.5  # the least likeness of two columns that could hold the same ids
-FRACTION = re.compile(r"-?\d*\.\d+([eE][+-]?\d+)?")
 
-_INTEGER = re.compile(r"-?[0-9]{1,30}")
-_TIME = re.compile(r"\d{4}-\d\d-\d\d([T ].*)?|\d\d?[/.]\d\d?[/.]\d{4}( .*)?|\d\d?:\d\d(:\d\d.*)?")
+_MUCH_ALIKE = 0.85  # a weight's range seldom comes as close to that of the ids
+_ROWS_FOR_RANGES = 50  # with fewer, ranges say little
 _EPOCH_SECONDS = 3 * 10**8  # in 1979
 _MOST_COLUMNS = 16  # that are weighed against each other
-_SMALL = 20  # weights, ratings and the ids of a toy graph all stay below
-_ROWS_FOR_A_CATEGORY = 10  # to each of its values
-
-
-class Column:
-    def __init__(self, rows: Sequence[Row], position: int) -> None:
-        self.position = position
-        self.cells = [row.fields[position] if position < len(row.fields) else "" for row in rows]
-        self.values = set(self.cells) - {"", NULL}
-
-    @cached_property
-    def span(self) -> range | None:
-        """From the least value to the greatest, if all are whole numbers."""
-        if not self.values or not all(map(_INTEGER.fullmatch, self.values)):
-            return None
-        return range(min(map(int, self.values)), max(map(int, self.values)) + 1)
-
-    @cached_property
-    def is_numeric(self) -> bool:
-        return bool(self.values) and all(map(is_number, self.values))
-
-    @cached_property
-    def is_measure(self) -> bool:
-        """Whether it holds times or fractions."""
-        if all(map(str.isdecimal, self.values)):
-            return False
-        if self.is_numeric:
-            return any(FRACTION.fullmatch(value) and float(value) % 1 for value in self.values)
-        return bool(self.values) and all(map(_TIME.fullmatch, self.values))
-
-    @property
-    def is_small(self) -> bool:
-        return self.span is not None and self.span.stop <= _SMALL
-
-    @property
-    def is_category(self) -> bool:
-        rows = len(self.cells)
-        return rows > 1 and len(self.values) <= max(1, rows // _ROWS_FOR_A_CATEGORY)
-
-    @property
-    def is_label(self) -> bool:
-        """Whether it repeats a few words, such as `knows` or `->`."""
-        rows = len(self.cells)
-        return not self.is_numeric and rows > 1 and len(self.values) <= max(1, rows // 3)
-
-    @cached_property
-    def is_counter(self) -> bool:
-        start = int(self.cells[:1] == ["1"])
-        return len(self.cells) > 2 and all(
-            cell == str(n) for n, cell in enumerate(self.cells, start)
-        )
 
 
 class Pair:
@@ -123,8 +71,7 @@ class Pair:
     @property
     def is_network(self) -> bool:
         """Whether sources are targets too and edges seldom repeat, as in most edge lists."""
-        are_targets = len(self.shared) >= len(self.source.values) / 2
-        return are_targets and len(set(self.edges)) > 0.7 * len(self.edges)
+        return len(self.shared) >= len(self.source.values) / 2 and not self._repeats
 
     @property
     def is_hub(self) -> bool:
@@ -138,18 +85,67 @@ class Pair:
         left_out = [column for column in usual.columns if column not in self.columns]
         if usual.source.is_counter and left_out == [usual.source] and self._is_beside_index(usual):
             return True
+        # Such as the classes of two pupils.
+        are_few = 2 * len(self.ids) < min(len(column.values) for column in usual.columns)
+        is_numbered = all(column.span for column in (usual.target, *self.columns))
+        if is_numbered and len(self.source.cells) >= _ROWS_FOR_RANGES and not usual.source.is_label:
+            return not are_few and self._outweighs_by_ranges(usual, left_out)
         if not usual.likeness and self.shared and self._is_beside_strangers(usual, left_out):
             return True
-        if self.likeness < ALIKE or self.likeness < usual.likeness + ALIKE / 2:
+        if are_few or self.likeness < ALIKE or self.likeness < usual.likeness + ALIKE / 2:
             return False
-        if 2 * len(self.ids) < min(len(column.values) for column in usual.columns):
-            return False  # such as the classes of two pupils
         if all(column.span for column in (*usual.columns, *self.columns)):
             return self._outweighs_numbers(usual, left_out)
         is_varied = all(
             len(column.values) > max(2, 0.7 * len(self.edges)) for column in self.columns
         )
         return not usual.is_network and bool(self.shared or is_varied or not usual.likeness)
+
+    def _outweighs_by_ranges(self, usual: "Pair", left_out: list[Column]) -> bool:
+        """The start of a sorted edge list has few sources, like a column of years or layers.
+
+        So the doubt must come from a later column, by looking like ids and not like weights.
+        """
+        if left_out == [usual.target] and not usual.target.is_category:
+            return False
+        if self.target.numbers == sorted(self.target.numbers) and not self.target.is_category:
+            return False  # a time
+        if usual.is_odd:
+            has_few_sources = self.source.is_in_runs or len(left_out) == 1
+            is_alike = self.likeness >= ALIKE and self._has_one_scale
+            return is_alike or (has_few_sources and self._reaches_out)
+        is_closer = usual.likeness < ALIKE and self.likeness >= _MUCH_ALIKE
+        return is_closer and len(left_out) == 1 and self._has_one_scale
+
+    @property
+    def is_odd(self) -> bool:
+        """Whether an edge list of numbered nodes, sorted or not, would seldom start so."""
+        source, target = self.columns
+        if not source.span or source.ticks != target.ticks:
+            return True
+        if source.counts_up and not target.counts_up:
+            return True
+        is_nested = source.is_within(target) or target.is_within(source)
+        alternates = source.is_category and not source.is_in_runs
+        return self.likeness < ALIKE and (self._repeats or alternates or not is_nested)
+
+    @property
+    def _reaches_out(self) -> bool:
+        """Whether it may be the edges of some nodes, to others from the whole range."""
+        source, target = self.columns
+        is_spread = not (target.is_category or target.is_mostly_low)
+        return source.is_within(target) and is_spread and not self._repeats
+
+    @property
+    def _repeats(self) -> bool:
+        return len(set(self.edges)) <= 0.7 * len(self.edges)
+
+    @property
+    def _has_one_scale(self) -> bool:
+        """Counts may reach as high as ids do, but most of them are far lower."""
+        start = min(min(column.numbers) for column in self.columns) - 1
+        low, high = sorted(statistics.median_low(c.numbers) - start for c in self.columns)
+        return high <= 4 * low
 
     def _is_beside_index(self, usual: "Pair") -> bool:
         is_path = len(usual.target.values) == len(usual.edges) and usual.overlap >= self.overlap

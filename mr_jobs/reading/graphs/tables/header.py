@@ -15,6 +15,7 @@ _CONVINCING_ROWS = 5  # of numbers, under a row of words
 _ROWS_TO_KNOW_EVERYONE = 30  # with as many, a graph's ids usually recur
 _MOST_COLUMNS = 100  # a longer row is a list of friends
 _TWINS = re.compile(r"(.*\D)1\n(\1)2|(.+[_ ])[aA]\n(\3)[bB]")  # gene1 and gene2
+_ID_SUFFIX = re.compile(r"_(id|ID)$")
 _DIGITS = re.compile(r"\d+")
 
 
@@ -148,7 +149,7 @@ def _is_header(grid: Grid, first: Row, body: list[Row]) -> bool:
         return True
     if column_names.names_amount(names[1]) and _is_numeric_column(body, 1):
         return True
-    if _TWINS.fullmatch("\n".join(names[:2])):
+    if _TWINS.fullmatch("\n".join(names[:2])) or any(map(_ID_SUFFIX.search, names[:2])):
         raise _header_or_edge(grid, first)
     if any(_DIGITS.search(name) for name in names[:2]) and not all(map(is_number, ids)):
         return False

@@ -9,8 +9,9 @@ from mr_jobs.reading.graphs import column_names, literals
 from mr_jobs.reading.graphs.dialect import Dialect, Hints
 from mr_jobs.reading.graphs.fields import is_number
 from mr_jobs.reading.graphs.tables import lookalikes
+from mr_jobs.reading.graphs.tables.column import FRACTION, Column
 from mr_jobs.reading.graphs.tables.ends import Ends, no_weights
-from mr_jobs.reading.graphs.tables.evidence import ALIKE, FRACTION, Column, Columns
+from mr_jobs.reading.graphs.tables.evidence import ALIKE, Columns
 from mr_jobs.reading.graphs.tables.grid import Grid, Reading, Row
 
 _COMMA = re.compile(r"[^.]*,[^.]*")

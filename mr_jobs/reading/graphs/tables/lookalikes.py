@@ -9,7 +9,8 @@ from mr_jobs.reading.delimiters import split_fields
 from mr_jobs.reading.graphs import column_names
 from mr_jobs.reading.graphs.dialect import Dialect
 from mr_jobs.reading.graphs.fields import MAY_BE_ROW, is_number, may_be_row
-from mr_jobs.reading.graphs.tables.evidence import FRACTION, Column, Pair
+from mr_jobs.reading.graphs.tables.column import FRACTION, Column
+from mr_jobs.reading.graphs.tables.evidence import Pair
 from mr_jobs.reading.graphs.tables.grid import ROWS_BEYOND_CHANCE, Grid, Reading, Row
 from mr_jobs.reading.text import SAMPLE_LINES
 

@@ -56,7 +56,10 @@ class Rivals:
     def _may_be_lists(self) -> bool:
         if not self.grid.is_delimited or self.weighted or self.width < 3:
             return False
+        columns = self.columns.among(range(self.width))
+        if any(column.is_measure for column in columns):
+            return False
         if self.names:
             return column_names.names_nominations(self.names)
-        kinds = {(c.is_numeric, c.is_measure) for c in self.columns.among(range(self.width))}
+        kinds = {column.is_numeric for column in columns}
         return len(kinds) == 1 and len(self.columns[0].values) == len(self.columns.rows)
