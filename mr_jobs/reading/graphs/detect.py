@@ -32,6 +32,7 @@ _DOCUMENTS = {
 _OTHER_FORMATS = {
     "XML or HTML": re.compile(r"(?i)<(\?xml|!doctype|html)"),
     "a Graphviz file": re.compile(r"(strict )?(di)?graph\b[^{,\t]*\{"),
+    "in gSpan's form, with rows for nodes": re.compile(r"t [#\d].*\nv \d"),
     "a Git LFS pointer": re.compile(r"version https://git-lfs"),
     "Gephi's GDF or Netdraw's VNA": re.compile(r"(?i)nodedef>|\*(node|tie) (data|properties)"),
 }

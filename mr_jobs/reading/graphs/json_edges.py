@@ -43,6 +43,8 @@ def detect_json(dialect: Dialect, sample: Sample, hints: Hints, storage: Storage
         grid = Grid.of_records(sample, arrays)
         if grid.rows and matrices.detect_matrix(dialect, grid, hints):
             return dialect
+        if not hints.columns:
+            lookalikes.refuse_nested_edges(grid, arrays)
         used = [*Ends(grid, [], grid.rows, hints).choose(dialect), 2]
     dialect.source, dialect.target = used[:2]
     dialect.weight = used[2] if hints.weighted else None

@@ -38,6 +38,9 @@ DOUBTS = {
     "title above a header": ("Club,2020\nuser1,user2\na,b\n", "--skip-lines 1", "a>b"),
     "units": ("to,from\nid,no\n" + "1,2\n2,3\n" * 5, "--skip-lines 2 --columns 2,1", "2>1 3>2"),
     "one known word": ("participant_id,partner\nx,y\n", "--header", "x>y"),
+    "row numbers": ("  to from\n0  7  8\n2  8  9\n3  7  9\n", "--columns 3,2", "8>7 9>8 9>7"),
+    "a date above dates": ("date,won,lost,at\n2020-01-01,a,b,c\n2020-01-02,b,c,a\n",
+                           "--columns won,lost", "a>b b>c"),
     "twins": ("gene_a,gene_b\nx,y\n", "--header", "x>y"),
     "counts of sparse ids": ("3 2\n501 502\n502 777\n", "--header", "501>502 502>777"),
     "one count": ("3\n1 2\n2 3\n", "--skip-lines 1", "1>2 2>3"),
@@ -62,6 +65,17 @@ def test_each_reading_that_is_offered_gives_the_edge_that_is_shown(tmp_path, kin
     for flags, first in readings.items():
         nodes, found = read(path, **as_options(flags))
         assert not first or first in found or (first[0] == first[1] and first[0] in nodes), flags
+
+
+def test_columns_that_are_named_alike_come_first(tmp_path):
+    path = saved(tmp_path, "caller,callee,length\n1,2,3\n2,1,4\n1,5,2\n5,1,6\n")
+    assert next(iter(offered(refusal(path)))) == "--columns caller,callee"
+
+
+def test_an_edge_with_a_list_of_points(tmp_path):
+    path = saved(tmp_path, '["a", "b", [[0, 1], [2, 3]]]\n')
+    assert "--columns 1,2 if" in refusal(path)
+    assert read(path, columns=["1", "2"])[1] == arcs("a>b")
 
 
 def test_fractions_are_not_offered_as_friends(tmp_path):
@@ -90,6 +104,8 @@ def test_a_reading_names_the_weight_where_one_is_needed(tmp_path):
         ("1: 2 3 4 -1\n2: 1 -1\n3: 1 4 -1\n", "more than friends"),
         ("a pp b c d\nb pp c\nc pp d e\nd pp e\n", "more than friends"),
         ("1,2\t5\n1,3\t5\n2,3\t7\n", "stray ,"),
+        ("t # 0\nv 0 1\nv 1 1\ne 0 1 1\n", "rows for nodes"),
+        ("[1,0,[[2,1],[3,1]]]\n[2,0,[]]\n", "row 1: rows seem to hold lists of edges"),
         ("Pair(1,2)\n", "stray ("),
         ('from,to\na,"b, c"\nb,c\n', "row 2: a field lists several"),
         ("# 0\n1 4\n2 5\n# 1\n2 1\n# 2\n3 1\n", "as in LGL"),

@@ -8,6 +8,7 @@ from mr_jobs.errors import InputError
 from mr_jobs.reading.graphs import column_names
 from mr_jobs.reading.graphs.dialect import Hints
 from mr_jobs.reading.graphs.fields import is_number
+from mr_jobs.reading.graphs.tables.column import Column
 from mr_jobs.reading.graphs.tables.counts import count_lines, counts_in
 from mr_jobs.reading.graphs.tables.grid import TITLE_ROWS, Grid, Reading, Row
 
@@ -129,6 +130,11 @@ def _is_header(grid: Grid, first: Row, body: list[Row]) -> bool:
         _is_numeric_column(body, n) and _is_word(first.fields[n])
         for n in range(2, len(first.fields))
     ):
+        return True
+    times = (
+        n for n, name in enumerate(first.fields[:_MOST_COLUMNS]) if column_names.names_time(name)
+    )
+    if any(Column(body, n).is_measure for n in times):
         return True
     ids = [field for row in body for field in [field for field in row.fields if field][:2]]
     shapes = {_DIGITS.sub("0", name) for name in ids}

@@ -142,8 +142,11 @@ def choose_columns(dialect: Dialect, grid: Grid, body: list[Row], hints: Hints) 
     if body and not widths:
         remedy = "Name the --delimiter, or give a list of nodes as --vertices"
         raise grid.doubt(body[0], "no row has two fields", remedy)
-    if names and {len(names) + 1} == widths and '"' in body[0].line:
-        names = ["", *names]  # R writes row names without a heading
+    if names and {len(names) + 1} == widths:
+        if '"' in body[0].line:
+            names = ["", *names]  # R writes row names without a heading
+        elif not "".join(hints.columns or ()).isdecimal():
+            lookalikes.refuse_row_numbers(grid, names, [row for row in body if row.fields[1:]])
     ends = Ends(grid, names, body, hints)
     used = ends.choose(dialect)
     if (

@@ -40,6 +40,27 @@ def refuse_messages(keys: Sequence[str], file: str) -> None:
         )
 
 
+def refuse_nested_edges(grid: Grid, arrays: list[list[object]]) -> None:
+    """Giraph writes `[id, value, [[target, weight], ...]]`."""
+    lists = (cell for array in arrays for cell in array[2:] if isinstance(cell, list))
+    if any(isinstance(item, list) for items in lists for item in items[:1]):
+        remedy = "Save a row for each edge, or pass --columns 1,2 if the first two are its ids"
+        raise grid.doubt(grid.rows[0], "rows seem to hold lists of edges", remedy)
+
+
+def refuse_row_numbers(grid: Grid, names: list[str], body: list[Row]) -> None:
+    """Under a header that lacks one name, as R writes a table and pandas prints one."""
+    numbers = Column(body, 0).numbers
+    is_rising = len(numbers) > 2 and all(a < b for a, b in itertools.pairwise(numbers))
+    ends = column_names.find_ends(names) or (0, 1)
+    if is_rising and not any(Column(body, end + 1).is_measure for end in ends):
+        readings = (
+            Reading(f"--columns {a + 1},{b + 1}", [body[0].fields[a], body[0].fields[b]])
+            for a, b in ([end + 1 for end in ends], ends)
+        )
+        raise grid.choice(body[0], "the header leaves the first or last field unnamed", *readings)
+
+
 def refuse_unlikely_ids(grid: Grid, names: list[str], body: list[Row], pair: Pair) -> None:
     """Judged once the two id columns are known."""
     ends = pair.positions

@@ -1,6 +1,7 @@
 """Asks the user which columns are the ids, with the first edge and the flags of each choice."""
 
 from dataclasses import dataclass
+from difflib import SequenceMatcher
 
 from mr_jobs.reading import WHITESPACE, InputError
 from mr_jobs.reading.graphs import column_names
@@ -21,7 +22,7 @@ class Rivals:
     def ask(self, question: str, pairs: list[Pair], usual: Pair | None = None) -> InputError:
         if not (rows := self.columns.rows):
             return InputError(f"{self.grid.name}: {question}. Pass --columns SOURCE,TARGET.")
-        best = sorted(pairs, key=lambda p: (p.likeness < ALIKE, not p.shared, -len(p.ids)))
+        best = sorted([pair for pair in pairs if pair.likeness] or pairs, key=self._unlikeliness)
         shown = best[:_MOST_RIVALS] + ([usual] if usual else [])
         readings = {self._flags(pair): pair.first_edge for pair in shown}
         if self._may_be_lists():
@@ -39,6 +40,17 @@ class Rivals:
             f"{left} and {right} seem to be different things, but share ids",
             Reading("--bipartite", apart),
             Reading("--format edges (if equal ids are one node)", pair.first_edge),
+        )
+
+    def _unlikeliness(self, pair: Pair) -> tuple[bool, bool, bool, int]:
+        """Ends tend to be named alike, as `home_team` and `away_team` are."""
+        names = [name[:100] for n in pair.positions for name in self.names[n : n + 1]]
+        are_twins = len(names) == 2 and SequenceMatcher(None, *names).ratio() > ALIKE
+        return (
+            not (are_twins and pair.shared),
+            pair.likeness < ALIKE,
+            not pair.shared,
+            -len(pair.ids),
         )
 
     def _flags(self, pair: Pair) -> str:
