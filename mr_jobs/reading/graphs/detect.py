@@ -152,7 +152,7 @@ def _delimited(
     if not grid.rows:
         if sample.is_whole:
             return None
-        raise InputError(f"{sample.source.name} has no row in its first MB. Pass --skip-lines.")
+        raise InputError(f"{sample.source.name} has no row in its first MB. Remove those lines.")
     if not grid.literals and detect_matrix(dialect, grid, hints):
         return dialect
     is_yelp = hints.format == "yelp" or (

@@ -77,7 +77,7 @@ def _elite_years(value: Any) -> int:
 
 def _items(value: Any, name: str) -> list[Any]:
     if isinstance(value, str):
-        value = value.replace(" ", "").split(",")
+        value = value.replace(" ", "").replace("\xa0", "").split(",")
     if value is not None and not isinstance(value, list):
         raise BadRow(f"`{name}` must be a list or comma-separated text")
     return [item for item in value or () if item not in ("", "None")]

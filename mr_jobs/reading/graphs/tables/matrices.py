@@ -159,8 +159,7 @@ def _is_matrix(grid: Grid, cut: _Cut, hints: Hints) -> bool:
     is_square = (height == width or (height < width and not grid.is_whole)) and not cut.is_two_mode
     if hints.format:
         return is_square or hints.bipartite or bool(cut.labels and cut.columns)
-    if cut.labels and cut.labels[-1].lower() in _TOTALS and cut.columns[-1:] == cut.labels[-1:]:
-        raise grid.doubt(cut.rows[-1], "this row adds up the others", "Remove it, and its column")
+    _refuse_totals(grid, cut)
     if cut.is_crosstab and not hints.bipartite:
         as_one = Reading("--format matrix (equal labels are one node)", cut.first_edge(("", "")))
         raise grid.choice(
@@ -174,6 +173,19 @@ def _is_matrix(grid: Grid, cut: _Cut, hints: Hints) -> bool:
     if width < 3 and not cut.has_same_labels and not (cut.is_two_mode and width == 2):
         return False
     return _judge_square(grid, cut) if is_square else _judge_oblong(grid, cut, hints)
+
+
+def _refuse_totals(grid: Grid, cut: _Cut) -> None:
+    labels, columns = (
+        axis[:-1] if "".join(axis[-1:]).lower() in _TOTALS else axis
+        for axis in (cut.labels, cut.columns)
+    )
+    remedy = "Remove all totals, or pass --format matrix if it is a node"
+    if cut.header and not set(labels).isdisjoint(columns):
+        if labels != cut.labels:
+            raise grid.doubt(cut.rows[-1], "this row adds up the others", remedy)
+        if columns != cut.columns:
+            raise grid.doubt(cut.header, "the last column adds up the others", remedy)
 
 
 def _judge_square(grid: Grid, cut: _Cut) -> bool:
