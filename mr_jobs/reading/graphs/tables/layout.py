@@ -145,7 +145,7 @@ def choose_columns(dialect: Dialect, grid: Grid, body: list[Row], hints: Hints) 
     if names and {len(names) + 1} == widths:
         if '"' in body[0].line:
             names = ["", *names]  # R writes row names without a heading
-        elif not "".join(hints.columns or ()).isdecimal():
+        elif names[1:] and not "".join(hints.columns or ()).isdecimal():
             lookalikes.refuse_row_numbers(grid, names, [row for row in body if row.fields[1:]])
     ends = Ends(grid, names, body, hints)
     used = ends.choose(dialect)

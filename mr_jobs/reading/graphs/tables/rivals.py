@@ -45,7 +45,7 @@ class Rivals:
     def _unlikeliness(self, pair: Pair) -> tuple[bool, bool, bool, int]:
         """Ends tend to be named alike, as `home_team` and `away_team` are."""
         names = [name[:100] for n in pair.positions for name in self.names[n : n + 1]]
-        are_twins = len(names) == 2 and SequenceMatcher(None, *names).ratio() > ALIKE
+        are_twins = len(names) == 2 and SequenceMatcher(a=names[0], b=names[1]).ratio() > ALIKE
         return (
             not (are_twins and pair.shared),
             pair.likeness < ALIKE,
