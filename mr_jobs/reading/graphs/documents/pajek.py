@@ -33,7 +33,7 @@ def read_pajek(document: Document) -> None:
         elif section == "network" and ids:
             raise text.error("the project holds several networks. Save each in a file of its own.")
         elif section not in _WITHOUT_EDGES:
-            raise text.error(f"*{section} is no section of Pajek's. Correct or remove it.")
+            raise text.error(f"*{section} is no section of Pajek's. Save its edges under *Arcs.")
 
 
 def _sections(document: Document) -> Iterator[tuple[str, list[str], Iterator[Row]]]:
