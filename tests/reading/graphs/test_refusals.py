@@ -43,6 +43,7 @@ def refusal(tmp_path):
         (b"1 2\n3\n4 5\n", "row 2"),
         (b"1 2\n2 3 4\n4 5\n1 4\n", "row 2"),
         (b"1,2\n,3\n", "row 2"),
+        (b"1,2\n1,\n", "row 2: expected 2 fields"),
         (b"1\t\n2\t\n", "row 1"),
         (b'a,b\n"c,d\ne,f\n', "row 2"),
         (b"1 2\n3 " + b"4" * 5000 + b"\n", "longer than 4096"),

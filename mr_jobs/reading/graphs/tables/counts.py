@@ -43,7 +43,7 @@ def possible_counts(grid: Grid) -> list[int]:
 def _are_counts(grid: Grid, counts: Counts) -> bool:
     first, *body = grid.rows
     widths, ids = {len(row.fields) for row in body}, _ids(body)
-    is_other_width = len(widths) == 1 and len(first.fields) not in widths
+    is_other_width = len(widths) == 1 and widths.isdisjoint({1, len(first.fields)})
     adds_up = grid.is_whole and len(body) in (counts.edges, 2 * counts.edges)
     if len(ids) > counts.nodes or (is_other_width and adds_up):
         return is_other_width and adds_up
