@@ -24,11 +24,12 @@ def install(state: State, layout: Layout, java: Java, hadoop: Hadoop) -> None:
 
 def _refresh_python(state: State) -> None:
     """As on a real node, it has the libraries that tasks import, and nothing of socialmr."""
-    python, wanted = state.home / "python", libraries.requirements(libraries.floors_for())
+    floors = libraries.floors_for() | {"pyarrow": libraries.FORMATS["pyarrow"]}
+    python, wanted = state.home / "python", libraries.requirements(floors)
     stamp, fingerprint = python / "installed", " ".join([str(python), *wanted])
     if stamp.exists() and stamp.read_text() == fingerprint and (python / "bin/python3").exists():
         return
-    print("Installing the nodes' Python libraries (about 100 MB, once)", flush=True)
+    print("Installing the nodes' Python libraries (about 150 MB, once)", flush=True)
     call([sys.executable, "-m", "venv", "--clear", python])
     call([python / "bin" / "python3", "-m", "pip", "install", "--quiet", *wanted])
     stamp.write_text(fingerprint)
