@@ -4,7 +4,6 @@ import fnmatch
 import glob
 import hashlib
 import os
-import shutil
 import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -56,22 +55,27 @@ def _as_named(uri: str, given: str) -> str:
 
 
 def spooled_object(graph: Any, options: dict[str, Any], spool: str) -> InputFile:
-    with open(copy := os.path.join(spool, "object"), "wb") as file:
+    with open(copy := os.path.join(spool, "object"), "w+b") as file:
         name = save_object(graph, file, options)
-    return _by_content(name, copy)
+        file.seek(0)
+        return _by_content(name, copy, file)
 
 
 def _spooled(stream: IO[bytes], name: str, copy: str) -> InputFile:
     with open(copy, "wb") as spool:
-        shutil.copyfileobj(stream, spool, COPY_BYTES)
-    return _by_content(name, copy)
+        return _by_content(name, copy, stream, spool)
 
 
-def _by_content(name: str, copy: str) -> InputFile:
-    digest, size = hashlib.sha256(), os.path.getsize(copy)
-    with open(copy, "rb") as file:
-        while data := file.read(COPY_BYTES):
-            digest.update(data)
+def _by_content(
+    name: str, copy: str, stream: IO[bytes], spool: IO[bytes] | None = None
+) -> InputFile:
+    """Reads the stream once, into *spool* if that is given."""
+    digest, size = hashlib.sha256(), 0
+    while data := stream.read(COPY_BYTES):
+        digest.update(data)
+        size += len(data)
+        if spool:
+            spool.write(data)
     return InputFile(Source(copy, name, size), ("-", size, digest.hexdigest()))
 
 

@@ -18,7 +18,7 @@ from mr_jobs.graph.assembly import AssembleGraph
 from mr_jobs.graph.loader import SAMPLED_IDS, RankIds, splitters_of, spread_over
 from mr_jobs.reading import Readable, Source, Split, Text, limits
 from mr_jobs.reading.graphs.detect import detect, detect_vertices, own_neighbor_lists
-from mr_jobs.reading.graphs.dialect import Dialect, Hints
+from mr_jobs.reading.graphs.dialect import UNNAMED_SIDES, Dialect, Hints
 from mr_jobs.reading.graphs.read import read_edges
 
 _DESCRIBED_FILES = 20
@@ -137,7 +137,7 @@ def detect_files(
         if result := results.get(source):
             _check_neighbor_lists(result, hints)
             files[source] = own_neighbor_lists(chain.sample(source))
-            files[source].sides = ["left", "right"] if hints.bipartite else []
+            files[source].sides = [*UNNAMED_SIDES] if hints.bipartite else []
         elif dialect := detect(source, hints, chain.storage):
             files[source] = dialect
     return files
@@ -152,7 +152,7 @@ def _check_neighbor_lists(result: Result, hints: Hints) -> None:
 
 
 def _check_sides(files: dict[Source, Dialect]) -> None:
-    by_names = {d.sides != ["left", "right"]: source.name for source, d in files.items() if d.sides}
+    by_names = {d.sides != [*UNNAMED_SIDES]: source.name for source, d in files.items() if d.sides}
     if len(by_names) > 1:
         raise InputError(
             f"{by_names[True]} names its columns, but {by_names[False]} does not, so --bipartite "

@@ -6,7 +6,7 @@ from dataclasses import replace
 from mr_jobs.reading import InputError, Sample, Source, json_values, limits
 from mr_jobs.reading.delimiters import WHITESPACE
 from mr_jobs.reading.graphs import column_names, friend_lists, literals, numbered, yelp
-from mr_jobs.reading.graphs.dialect import STORED_PREFIX, Dialect, Hints
+from mr_jobs.reading.graphs.dialect import STORED_PREFIX, UNNAMED_SIDES, Dialect, Hints
 from mr_jobs.reading.graphs.documents.node_link import is_node_link
 from mr_jobs.reading.graphs.documents.trivial import is_trivial
 from mr_jobs.reading.graphs.fields import is_comment, is_number
@@ -44,7 +44,7 @@ _WITH_SIDES = ("edges", "adjacency", "json", "parquet", "mtx", "matrix", "dense-
 def detect(source: Source, hints: Hints, storage: Storage) -> Dialect | None:
     """None means that the file holds no rows."""
     blank = Dialect(comments=hints.comments, probabilities=hints.probabilities, signed=hints.signed)
-    blank.sides = ["left", "right"] if hints.bipartite else []
+    blank.sides = [*UNNAMED_SIDES] if hints.bipartite else []
     if source.compression == "parquet":
         if hints.format not in (None, "edges"):
             raise InputError(

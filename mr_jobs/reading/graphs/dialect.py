@@ -11,6 +11,7 @@ DELIMITER_NAMES = {"\t": "tab", ",": "comma", ";": "semicolon", "|": "pipe", WHI
 DELIMITER_NAMES[HIVE] = "ctrl-a"
 FORMATS = ("edges", "adjacency", "matrix", "mtx", "metis", "tgf", "yelp")
 _DOCUMENTS = ("graphml", "gexf", "gml", "pajek", "dl", "tgf", "node-link", "matrix", "dense-mtx")
+UNNAMED_SIDES = ("left", "right")  # for --bipartite
 STORED_PREFIX = "socialmr-graph:"  # of each line that `load` writes
 
 

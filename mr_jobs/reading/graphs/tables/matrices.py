@@ -5,13 +5,13 @@ from functools import cached_property
 
 from mr_jobs.reading import BadRow, InputError
 from mr_jobs.reading.graphs import column_names
-from mr_jobs.reading.graphs.dialect import Dialect, Hints
+from mr_jobs.reading.graphs.dialect import UNNAMED_SIDES, Dialect, Hints
 from mr_jobs.reading.graphs.documents.document import cell_value, label_key
 from mr_jobs.reading.graphs.tables.grid import TITLE_ROWS, Grid, Reading, Row
 
 _JUDGED_ROWS = 60
 _MOST_COLUMNS = 50_000
-_SIDES = "left:", "right:"
+_SIDES = tuple(f"{side}:" for side in UNNAMED_SIDES)
 _TOTALS = ("total", "totals", "sum", "all", "grand total")
 _SLIPS = 0.05  # of the cells
 _WIDER_THAN_EDGES = 5  # from here, a square of numbers is hardly an edge list by chance
@@ -99,7 +99,7 @@ class _Cut:
         diagonal = {self._at(n, n) for n in range(len(self.cells))}
         return diagonal == {0} or (len(diagonal) == 1 and self.is_symmetric)
 
-    def first_edge(self, sides: tuple[str, str]) -> list[str]:
+    def first_edge(self, sides: tuple[str, ...]) -> list[str]:
         ties = ((i, j) for i, row in enumerate(self.cells) for j, cell in enumerate(row) if cell)
         is_one_axis = not (sides[0] or self.is_crosstab)
         axes = [self.columns or self.labels] * 2 if is_one_axis else [self.labels, self.columns]
