@@ -196,3 +196,8 @@ def test_yelp_users_as_csv(tmp_path, rows):
 {"user_id": "v", "friends": ["u"], "cool": 1}\n{"user_id": "w", "fans": 1, "friends": []}"""
     impacts = [chains.impact(saved(tmp_path, content)) for content in (rows, users)]
     assert by_id(impacts[0]) == by_id(impacts[1]) and impacts[0].summary["outside_friends"] == 1
+
+
+def test_vertices_without_a_count_are_held_to_the_limit(tmp_path, monkeypatch):
+    monkeypatch.setattr("mr_jobs.reading.limits.MAX_DOCUMENT_ROWS", 2)
+    assert "one task must hold" in refusal(saved(tmp_path, "*Vertices\n1\n2\n3\n*Arcs\n1 2\n"))

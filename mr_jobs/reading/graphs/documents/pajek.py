@@ -55,7 +55,7 @@ def _sections(document: Document) -> Iterator[tuple[str, list[str], Iterator[Row
 
 def _add_nodes(document: Document, nodes: int, rows: list[Row]) -> dict[int, str]:
     """The id of each number. Those run from 1, unless the list is whole and has others."""
-    document.check_size(nodes)
+    document.check_size(max(nodes, len(rows)))
     listed = {int(words[0]) for _, words in rows if is_count(words[0])}
     labels = dict.fromkeys(sorted(listed) if nodes in (0, len(listed)) else range(1, nodes + 1), "")
     for document.text.row, words in rows:
