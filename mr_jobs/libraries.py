@@ -16,22 +16,25 @@ FLOORS = {
     "ujson": "5.8",
     "typing_extensions": "4.6",
     "vaderSentiment": "3.3.2",
-    "backports.zstd": "1.0",
+    "pyarrow": "16",
+    "chardet": "7.4",
+    "ijson": "3.3",
+    "xopen": "2.1",
 }
 BOTO3 = "1.36"  # only where tasks read S3
-# The `formats` extra. Only where tasks read Parquet, GML or a workbook.
-FORMATS = {"pyarrow": "16", "networkx": "3.2", "openpyxl": "3.1", "defusedxml": "0.7"}
+# Only where tasks read GraphML, GEXF, GML or a workbook.
+FORMATS = {"networkx": "3.2", "openpyxl": "3.1", "defusedxml": "0.7"}
 SOLVER = {"python-sat": "1.8.dev14"}  # only for ideal semantics; it has no other kind of version
-_READERS = {"xlsx": ["openpyxl", "defusedxml"], "parquet": ["pyarrow"], "gml": ["networkx"]}
+_READERS = {
+    "xlsx": ["openpyxl", "defusedxml"],
+    **dict.fromkeys(("gml", "graphml", "gexf"), ["networkx"]),
+}
 
 
 def floors_for(python: tuple[int, int] = sys.version_info[:2]) -> dict[str, str]:
     """mrjob imports two modules that the standard library has dropped."""
     dropped = {"standard-distutils": (3, 12), "standard-pipes": (3, 13)}
-    floors = FLOORS | {name: "0" for name, since in dropped.items() if python >= since}
-    if python >= (3, 14):
-        del floors["backports.zstd"]
-    return floors
+    return FLOORS | {name: "0" for name, since in dropped.items() if python >= since}
 
 
 def to_read(format: str | None) -> list[str]:
@@ -67,12 +70,12 @@ def remedy() -> str:
 
 
 def import_for(file: str, module: str) -> Any:
-    """A module of the `formats` extra."""
+    """A module that only some formats need."""
     try:
         return importlib.import_module(module)
     except ImportError as error:
         raise InputError(
-            f"Reading {file} needs the formats extra ({error}). In the socialmr checkout, run: "
+            f"{file} needs the formats extra ({error}). In the socialmr checkout, run: "
             'pip install ".[formats]". A cluster needs it on every node, or in an --environment '
             "from `socialmr pack-libraries --formats`."
         ) from None

@@ -6,9 +6,10 @@ import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import IO, Any
 
+import pyarrow as arrow
+
 from chains.calls.values import id_text, is_missing, plain
 from mr_jobs.errors import InputError
-from mr_jobs.libraries import import_for
 
 
 def paths_or_object(inputs: Any) -> tuple[Any, Any]:
@@ -55,7 +56,9 @@ def save_object(graph: Any, file: IO[bytes], options: dict[str, Any]) -> str:
         graph.rename_axis(index=None).to_csv(file)
         options |= {"format": "matrix", "header": True, "comments": False}
     else:
-        import_for("a table", "pyarrow.parquet").write_table(_as_arrow(graph), file, 1 << 20)
+        from pyarrow import parquet  # which takes a twentieth of a second
+
+        parquet.write_table(_as_arrow(graph), file, 1 << 20)
     return f"the {type(graph).__name__}"
 
 
@@ -116,7 +119,6 @@ def _networkx_rows(graph: Any, options: dict[str, Any]) -> Iterator[dict[str, An
 
 
 def _as_arrow(table: Any) -> Any:
-    arrow = import_for("a table", "pyarrow")
     if not hasattr(table, "iloc"):
         try:
             return arrow.table(table)

@@ -69,9 +69,13 @@ def _reading(file: dict[str, Any], count: int) -> str:
     facts = [file["format"]]
     if "delimiter" in file:
         facts += [f"{file['delimiter']}-separated", "a header" if file["header"] else "no header"]
-    if file.get("header") and "columns" in file:
+    if file.get("header", True) and "columns" in file:
         source, target, *weight = file["columns"]
         facts += [f"columns {source} → {target}", *(f"weights from {name}" for name in weight)]
+    if "first_edge" in file:
+        facts.append("first edge " + " → ".join(name[:40] for name in file["first_edge"]))
+    if "unused_weight" in file:
+        facts.append(f"column {file['unused_weight']} not used as weights")
     facts += map("=".join, file.get("fields", {}).items())
     facts.append(file["encoding"])
     return ", ".join(facts) + (f" (the first of {count} files)" if count > 1 else "")

@@ -7,16 +7,18 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+import ujson
+
 from chains.calls.options import MAX_PARTITIONS
 from chains.runners.runner import PARTITION_BYTES, Capacity
 from mr_jobs.errors import InputError
 from mr_jobs.reading import Readable, Source, Split
-from mr_jobs.reading.reading_job import manifest_line
 from mr_jobs.storage import Storage, path_of
 
 SMALLEST_SPLIT_BYTES = 1 << 20
 _COMPRESSION_RATIO = 4
 _FEW_PARTITIONS = 8  # beyond, the messages between them cost more than the cache gains
+_SPLITS_IN_A_LINE = 1000  # whose rows a mapper sends on together
 _MOST_STREAMED_FILES = 4000  # each is named on a command line
 # No larger than a block, and so that a block of the usual sizes holds whole splits.
 _LARGEST_STREAMED_BYTES = 64 << 20
@@ -27,13 +29,12 @@ class ReadingPlan:
     stream_bytes: int
     streamed: list[tuple[Split, dict[str, Any]]] = field(default_factory=list)  # cut by Hadoop
     manifests: dict[int, list[tuple[Split, dict[str, Any]]]] = field(default_factory=dict)
-    cuts_files: bool = False
 
     @property
     def settings(self) -> dict[str, Any]:
         """For a `ReadingJob`."""
         files = {path_of(split.source.uri): [asdict(split), how] for split, how in self.streamed}
-        return {"cuts_files": self.cuts_files, "streamed": files, "stream_bytes": self.stream_bytes}
+        return {"streamed": files, "stream_bytes": self.stream_bytes}
 
     @property
     def jobconf(self) -> dict[str, Any]:
@@ -48,7 +49,11 @@ class ReadingPlan:
     def write_inputs(self, folder: str, storage: Storage) -> list[str]:
         """Put the manifests into a folder, and give all that the job takes."""
         for number, splits in self.manifests.items():
-            lines = "".join(manifest_line(*split) + "\n" for split in splits)
+            listed = [(vars(split) | {"source": vars(split.source)}, how) for split, how in splits]
+            starts = range(0, len(listed), _SPLITS_IN_A_LINE)
+            lines = "".join(
+                ujson.dumps([None, listed[n : n + _SPLITS_IN_A_LINE]]) + "\n" for n in starts
+            )
             storage.store(folder).write_bytes(f"{folder}/{number:05}", lines.encode())
         return [folder] * bool(self.manifests) + [split.source.uri for split, _ in self.streamed]
 
@@ -96,7 +101,6 @@ def plan_reading(
                 plan.manifests.setdefault(mapper, []).append((split, dialect))
                 planned += size
         number += count
-        plan.cuts_files |= count > 1
     return plan
 
 

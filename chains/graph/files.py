@@ -1,7 +1,7 @@
 """A graph in the user's files: the driver decides from samples how they are read."""
 
 import contextlib
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,17 +13,18 @@ from chains.graph.notes import notes_on_reading
 from chains.output.result import Result, results_among
 from chains.runners.runner import PARTITION_BYTES
 from mr_jobs.engine.ids import sort_ids
-from mr_jobs.engine.table import as_text, join_columns
+from mr_jobs.engine.table import Column, join_columns
 from mr_jobs.errors import InputError
 from mr_jobs.graph.assembly import AssembleGraph
 from mr_jobs.graph.loader import SAMPLED_IDS, RankIds, splitters_of, spread_over
+from mr_jobs.graph.plausibility import DESCRIBED_FILES
 from mr_jobs.libraries import to_read
 from mr_jobs.reading import Readable, Source, Split, Text, limits
-from mr_jobs.reading.graphs.detect import detect, detect_vertices, own_edges, own_neighbor_lists
+from mr_jobs.reading.graphs.detect import detect_all, detect_vertices, own_result
 from mr_jobs.reading.graphs.dialect import DIRECTED, UNDIRECTED, UNNAMED_SIDES, Dialect, Hints
 from mr_jobs.reading.graphs.read import read_edges
+from mr_jobs.reading.source import COLUMNAR
 
-_DESCRIBED_FILES = 20
 _FEW_RANKERS = 8
 _BYTES_WORTH_A_RANKER = 1 << 20  # each sends a table to every partition
 _PROBES_PER_RANKER = 4
@@ -36,7 +37,7 @@ class GraphFiles:
     def __init__(self, chain: Chain, files: dict[Source, Dialect], follows: Follows) -> None:
         asks_files = follows is not Follows.FLAG and chain.options.get("directed") is None
         for dialect in () if asks_files else files.values():
-            dialect.direction, dialect.directed = None, bool(chain.options.get("directed"))
+            dialect.directed = bool(chain.options.get("directed"))
         _check_sides(files)
         self.is_yelp = all(dialect.format == "yelp" for dialect in files.values())
         listed_only = self.is_yelp and not chain.options.get("all_friends")
@@ -53,13 +54,23 @@ class GraphFiles:
             raise InputError(f"The graph has more than {limits.MAX_NODES:,} nodes. Split it.")
         self.statements = [Statement(*said) for said in ranks.joined("directions")]
         self.notes = list(notes_on_reading(ranks, files, chain.options))
-        described = [{"file": source.name, **d.described()} for source, d in files.items()]
+        tables = [source.name for source, dialect in files.items() if "vertex" in dialect.parts]
+        if tables and ranks.count("rows") and not ranks.count("described"):
+            raise InputError(
+                f"None of the ids of {tables[0]} is in any edge. Give the table whose ids the "
+                "edges use, with their column named `id`."
+            )
+        firsts = {name: {"first_edge": edge} for name, edge in ranks.joined("first_edges") if edge}
+        described = [
+            {"file": source.name, **dialect.described(), **firsts.get(source.name, {})}
+            for source, dialect in list(files.items())[:DESCRIBED_FILES]
+        ]
         self.facts = {
             **{name: ranks.count(name) for name in ("nodes", "rows")},
             **({"outside_friends": ranks.count("outsiders")} if listed_only else {}),
             **chain.facts,
             "input_files": len(files),
-            "input": described[:_DESCRIBED_FILES],
+            "input": described,
         }
 
     def assemble(self, **settings: Any) -> JobOutput:
@@ -79,7 +90,7 @@ def _rank_ids(chain: Chain, files: dict[Source, Dialect], listed_only: bool) -> 
     worthwhile = max(_FEW_RANKERS, sum(map(text_size, files)) // _BYTES_WORTH_A_RANKER)
     rankers = min(chain.plan_partitions(list(files)), worthwhile)
     splitters = _probe_splitters(chain, files, rankers) if rankers > 1 else []
-    readables = [Readable(source, asdict(dialect)) for source, dialect in files.items()]
+    readables = [Readable(source, vars(dialect)) for source, dialect in files.items()]
     return chain.read(
         RankIds, readables, rankers=rankers, splitters=splitters, listed_only=listed_only
     )
@@ -105,21 +116,21 @@ def _probe_splitters(chain: Chain, files: dict[Source, Dialect], rankers: int) -
         source, into = sources[number], int(place - ends[number] + sizes[number])
         start = into * source.size // int(sizes[number])
         probes.append(_probe_at(source, files[source], start))
-    samples = [np.empty(0, np.int64)]
+    samples: list[Column] = [np.empty(0, np.int64)]
     for split in dict.fromkeys(probes):
         dialect = files[split.source]
         text = Text(split, chain.storage, dialect.encoding, skip_bad_rows=True)
         with contextlib.suppress(InputError, StopIteration):  # a mapper will name the row
             rows = next(read_edges(text, dialect))
-            ids = join_columns([rows.source, rows.target, rows.listed])
+            ids = join_columns([rows.source, rows.target, rows.listed, rows.vertices])
             samples.append(sort_ids(spread_over(ids, SAMPLED_IDS))[0])
-    return list(as_text(splitters_of(join_columns(samples), rankers)))
+    return splitters_of(join_columns(samples), rankers)
 
 
 def _probe_at(source: Source, dialect: Dialect, start: int) -> Split:
     if not dialect.splittable:
         return Split(source)
-    if dialect.format == "parquet":
+    if dialect.container in COLUMNAR:
         return Split(source, start)  # the next row group
     end = min(source.size, max(start, dialect.heading_bytes) + _PROBE_BYTES)
     return Split(source, start if start > dialect.heading_bytes else 0, end)
@@ -131,21 +142,19 @@ def detect_files(
     """The dialect of each input that holds rows."""
     hints = Hints.of(chain.options, weighted, probabilities)
     reads_as_edges = hints.columns or hints.format == "edges"
-    results, files = {}, {}
+    results, files = {}, dict[Source, Dialect]()
     with contextlib.suppress(*[InputError] * bool(reads_as_edges)):  # then any part will do
         results = results_among(chain.sources["inputs"], chain.storage)
-    for source in chain.sources["inputs"]:
-        result = results.get(source)
-        if result and result.summary["command"] == "replies":
-            files[source] = own_edges(chain.sample(source), result.columns, hints)
-        elif result and not reads_as_edges:
+    for source, result in results.items():
+        if result.summary["command"] == "replies":
+            files[source] = own_result(chain.sample(source), result.columns, hints)
+        elif not reads_as_edges:
             _check_neighbor_lists(result, hints)
-            files[source] = own_neighbor_lists(chain.sample(source))
-            files[source].sides = [*UNNAMED_SIDES] if hints.bipartite else []
+            files[source] = own_result(chain.sample(source), result.columns, hints)
             files[source].hinted = DIRECTED if result.summary["directed"] else UNDIRECTED
-        elif dialect := detect(source, hints, chain.storage):
-            files[source] = dialect
-    return files
+    others = [source for source in chain.sources["inputs"] if source not in files]
+    files |= detect_all(others, hints, chain.storage)
+    return {source: files[source] for source in chain.sources["inputs"] if source in files}
 
 
 def _check_neighbor_lists(result: Result, hints: Hints) -> None:

@@ -1,17 +1,15 @@
 """The `load` command."""
 
-import contextlib
-from dataclasses import replace
+from collections.abc import Iterable
 from typing import Annotated, Any
 
 from chains.calls import Flag, GraphOptions, InputError, Inputs, Output, Unpack, command
-from chains.engine import Chain, Result, open_chain
+from chains.engine import Result, open_chain
 from chains.graph.direction import Follows, settled_direction
 from chains.graph.files import GraphFiles, detect_files, graph_facts
 from chains.graph.stored import StoredGraph
 from mr_jobs.graph.load import GRAPH_VERSION, StoreGraph
-from mr_jobs.reading import Source
-from mr_jobs.reading.graphs.dialect import Dialect
+from mr_jobs.reading.graphs.dialect import UNDIRECTED, Dialect
 
 
 @command("socialmr load data/friends.tsv -o results/graph")
@@ -37,10 +35,13 @@ def load(
         chain.is_light = True
         files = detect_files(chain, weighted=bool(weighted))
         min_weight = options.get("min_weight")
-        if weighted is None and min_weight is None:
-            files = _with_any_weights(chain, files)
+        may_have = all(d.is_document or "weight" in d.parts for d in files.values())
+        for dialect in (
+            files.values() if weighted is None and min_weight is None and may_have else ()
+        ):
+            dialect.weighted = dialect.tolerates_weights = True
         given = GraphFiles(chain, files, Follows.UNASKED)
-        has_weights = weighted is not False and all(d.weight is not None for d in files.values())
+        has_weights = weighted is not False and all(d.weighted for d in files.values())
         if given.ranked.figures.count("timed_files"):
             has_weights = False
             chain.notes.append("No weights were stored, as they look like Unix times.")
@@ -72,6 +73,7 @@ def load(
             "weighted": has_weights and not unusable,
             "direction": "declared" if is_declared else "unknown" if said is None else "hinted",
             "symmetric": not is_one_way and all(kept.each("is_symmetric")),
+            "mutual": not directed and _are_mutual(given, files.values()),
             "repeated_rows": given.facts["rows"] - distinct,
             "graph_version": GRAPH_VERSION,
             "yelp_users": given.is_yelp,
@@ -82,30 +84,10 @@ def load(
         return chain.finish(written)
 
 
-def _with_any_weights(chain: Chain, files: dict[Source, Dialect]) -> dict[Source, Dialect]:
-    """The same reading, and the column that a weighted one would add to it in every file."""
-    with contextlib.suppress(InputError):
-        found = detect_files(chain, weighted=True)
-        if all(_has_room(dialect, found[source]) for source, dialect in files.items()):
-            return {
-                source: replace(
-                    files[source],
-                    weight=d.weight,
-                    decimal_comma=d.decimal_comma,
-                    may_be_times=d.may_be_times,
-                    tolerates_weights=True,
-                )
-                for source, d in found.items()
-            }
-    return files
-
-
-def _has_room(plain: Dialect, weighted: Dialect) -> bool:
-    readings = [(d.format, d.source, d.target, d.skip_lines) for d in (plain, weighted)]
-    is_by_position = plain.format in ("edges", "mtx") and not plain.attributes
-    return readings[0] == readings[1] and not (
-        is_by_position and weighted.weight >= plain.max_fields
-    )
+def _are_mutual(given: GraphFiles, dialects: Iterable[Dialect]) -> bool:
+    """Whether each stored edge stands for both ways, as --directed would read it from the files."""
+    are_undirected = all(each.declared == UNDIRECTED for each in given.statements)
+    return are_undirected and all(d.is_document or d.format in ("mtx", "metis") for d in dialects)
 
 
 def _left_out(unusable: int) -> str:

@@ -5,7 +5,7 @@ from typing import Any
 
 from mr_jobs.engine import Figures
 from mr_jobs.graph.plausibility import Sides
-from mr_jobs.reading import Source
+from mr_jobs.reading import InputError, Source
 from mr_jobs.reading.graphs.dialect import Dialect
 
 _FEW_NODES = 12
@@ -16,7 +16,14 @@ _MANY_ZEROS = 0.2
 def notes_on_reading(
     ranks: Figures, sources: Mapping[Source, Dialect], options: Mapping[str, Any]
 ) -> Iterator[str]:
-    files = list(sources.values())
+    """Also stops where the whole graph shows that two kinds of thing share ids."""
+    files, sides = list(sources.values()), Sides.joined(ranks.each("sides"))
+    for source in (source for source in sources if sides.both and sources[source].two_kinds):
+        raise InputError(
+            f"{source.name}: its two columns seem to be different things, but share "
+            f"{sides.both:,} ids. Choose a reading:\n  With --bipartite (if user 1 is not film 1).\n"
+            "  With --format edges (if equal ids are one node)."
+        )
     if sheets := [
         source.name for source in sources if source.compression == "xlsx" and source.member
     ]:
@@ -28,9 +35,9 @@ def notes_on_reading(
             "with --columns SOURCE,TARGET."
         )
     elif not options.get("bipartite") and not any(
-        file.is_document or file.numbered_nodes for file in files
+        file.is_document or file.numbered for file in files
     ):
-        yield from _on_sides(Sides.joined(ranks.each("sides")), rows, files)
+        yield from _on_sides(sides, rows)
     if (floats := ranks.joined("whole_floats")) and ranks.count("has_integers"):
         yield (
             f"Ids such as {floats[0]} stand among whole numbers, and are not the same nodes as "
@@ -44,16 +51,11 @@ def notes_on_reading(
         )
 
 
-def _on_sides(sides: Sides, rows: int, files: list[Dialect]) -> Iterator[str]:
+def _on_sides(sides: Sides, rows: int) -> Iterator[str]:
     smaller = min(sides.sources, sides.targets)
-    if sides.both and any(file.two_kinds for file in files):
-        yield (
-            f"The columns are named as different things, but share {sides.both:,} ids, each now "
-            "one node. Pass --bipartite to keep them apart."
-        )
-    elif rows < _ROWS_BEYOND_CHANCE or smaller < 2:
+    if rows < _ROWS_BEYOND_CHANCE or smaller < 2:
         return
-    elif not sides.both:
+    if not sides.both:
         yield (
             "No source is also a target. If the two are different things, all is well, and "
             "--bipartite says so. Otherwise name the ids' columns with --columns SOURCE,TARGET."

@@ -8,7 +8,7 @@ from chains.calls import Flag, InputError, Path, plural
 from chains.engine import Chain, JobOutput, Loaded
 from chains.output.result import results_among
 from mr_jobs.engine.ids import id_order
-from mr_jobs.engine.table import as_text
+from mr_jobs.engine.strings import Strings
 from mr_jobs.graph import check_found
 from mr_jobs.graph.starts import FindStarts
 from mr_jobs.reading import Source, Split, Text
@@ -68,11 +68,11 @@ def _listed_ids(chain: Chain, sources: list[Source]) -> Iterator[str]:
         yield from (row[result.columns.index("id")] for row in result.rows())
     for source in () if results else sources:
         if dialect := detect_vertices(source, Hints.of(chain.options), chain.storage):
-            if not dialect.header:  # nothing says which field is the id, so the whole row is
-                dialect.delimiter, dialect.literals = _NO_DELIMITER, False
+            if not dialect.has_header:  # nothing says which field is the id, so the whole row is
+                dialect.delimiter, dialect.style = _NO_DELIMITER, ""
             skips = chain.options.get("skip_bad_rows", False)
             text = Text(Split(source), chain.storage, dialect.encoding, skips)
             for rows in read_edges(text, dialect):
-                yield from as_text(rows.listed)
+                yield from Strings.join([rows.listed, rows.vertices])
             if text.bad_rows:
                 chain.notes.append(f"Skipped {plural(text.bad_rows, 'bad row')} of {source.name}.")

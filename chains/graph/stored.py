@@ -59,6 +59,7 @@ class StoredGraph:
         lines = {"encoding": "utf-8", "splittable": True}
         parts = [Readable(source, lines) for source in self._chain.sources["inputs"]]
         settings["may_be_symmetric"] &= self._summary.get("symmetric", True)
+        settings["both_ways"] = settings["directed"] and self._summary.get("mutual", False)
         graph = self._chain.read(ReadStoredGraph, parts, **settings)
 
         def check() -> None:

@@ -24,7 +24,7 @@ from mr_jobs.storage import scheme_of
 _SERVERS: dict[str, type[Kafka | Cassandra]] = {"kafka": Kafka, "cassandra": Cassandra}
 _ENDINGS = {
     ".gephi.csv": "gephi", ".csv": "csv", ".tsv": "tsv", ".jsonl": "jsonl", ".ndjson": "jsonl",
-    ".parquet": "parquet", ".gexf": "gexf", ".graphml": "graphml",
+    ".parquet": "parquet", ".xlsx": "xlsx", ".gexf": "gexf", ".graphml": "graphml",
 }  # fmt: skip
 
 
@@ -46,7 +46,7 @@ def export(
     *,
     to: Annotated[Path, Flag("a file, or a kafka:// or cassandra:// address", "TARGET")],
     format: Annotated[
-        Literal["csv", "tsv", "jsonl", "parquet", "gephi", "gexf", "graphml"] | None,
+        Literal["csv", "tsv", "jsonl", "parquet", "xlsx", "gephi", "gexf", "graphml"] | None,
         Flag("the file's format (default: by its ending)"),
     ] = None,
     overwrite: Annotated[bool, Flag("replace the file if it exists")] = False,
@@ -62,7 +62,7 @@ def export(
 ) -> dict[str, Any]:
     """Copy rows to a file, Gephi, a Kafka topic or a Cassandra table.
 
-    Files end in .csv, .tsv, .jsonl, .parquet or .gephi.csv (a node table for Gephi).
+    Files end in .csv, .tsv, .jsonl, .parquet, .xlsx or .gephi.csv (a node table for Gephi).
     A .gexf or .graphml file holds a graph's edges with any number of its results. For
     discussions, give their `discussions` result, and for the statuses `defeaters` too.
 

@@ -13,9 +13,8 @@ from chains.output.result import Result
 from chains.results.shelf import Shelf
 from chains.runners.choose import storage_for
 from mr_jobs.engine.rows import list_items
-from mr_jobs.engine.table import texts
 from mr_jobs.reading import BadRow, Sample, Source, Split, Text, shown, unpack
-from mr_jobs.reading.names import NameTable
+from mr_jobs.reading.names import read_names
 from mr_jobs.storage import Storage
 
 # The columns that hold a node or a list of nodes, and those that their names get.
@@ -138,19 +137,16 @@ class Names:
         """In a list, an id without a name stands for itself, so that the two lists line up."""
         if column not in _LISTS:
             return self.of(cell) or ""
-        return ",".join(list_items(texts(self.of(node) or node for node in _listed(cell))))
+        return ",".join(list_items(self.of(node) or node for node in _listed(cell)))
 
     def _read(self, source: Source, storage: Storage, options: Mapping[str, Any]) -> None:
-        is_text = source.compression != "parquet"
-        sample = Sample.of(source, storage, options.get("encoding")) if is_text else None
-        encoding = sample.encoding if sample else "utf-8"
-        text = Text(Split(source), storage, encoding, options.get("skip_bad_rows", False))
-        table = NameTable(text, sample, options.get("name_columns"))
-        for node, name in table:
+        sample = Sample.of(source, storage, options.get("encoding"))
+        text = Text(Split(source), storage, sample.encoding, options.get("skip_bad_rows", False))
+        for side, node, name in read_names(text, sample, options.get("name_columns") or ()):
+            self._sides.add(side)
             if not self._shelf.add(node, name) and (earlier := self._shelf.get(node)) != name:
                 twice = f"{shown(node)} is named {shown(name)} here and {shown(earlier)} before"
                 text.reject(BadRow(twice, "Keep one of the two rows"))
-        self._sides.add(table.id_column)
         if text.bad_rows:
             self.notes.append(f"Skipped {plural(text.bad_rows, 'bad row')} of {source.name}.")
 

@@ -9,11 +9,11 @@ from typing_extensions import TypedDict
 
 from chains.calls import Files, Flag, InputError
 from chains.calls.inputs import find_files
-from mr_jobs.reading import BadRow, Sample, Split, Text, check_decoded, shown, unpack
-from mr_jobs.reading.delimiters import best_cut, split_fields, without_empty_end
+from mr_jobs.engine.table import rows_of
+from mr_jobs.reading import BadRow, Sample, Split, Text, shown, unpack
+from mr_jobs.reading.tables.read import named_dialect, read_batches
 from mr_jobs.storage import Storage
 
-_HEADER_WITHIN = 20  # lines; a title or notes may stand above it
 _OTHER_NAMES = {"attack": "disagree", "support": "agree", "none": "neutral"}
 
 
@@ -49,22 +49,16 @@ class Reading:
         return {"bad_rows": self.bad_rows, "bad_row_examples": self.bad_row_examples}
 
 
-@dataclass(frozen=True)
-class _Header:
-    row: int
-    delimiter: str
-    names: list[str]
-    positions: dict[str, int]  # of each field of `Pair` that has a column
-
-
 def read_pairs(inputs: Files, options: PairOptions) -> Reading:
-    reading, storage, meanings = Reading(), Storage(), _label_meanings(options)
+    reading, storage = Reading(), Storage()
     with tempfile.TemporaryDirectory() as spool:
         files = find_files(inputs, storage, spool)
         for source in (source for file in files for source in unpack(file.source, storage)):
-            encoding = Sample.of(source, storage, options.get("encoding")).encoding
-            text = Text(Split(source), storage, encoding, options.get("skip_bad_rows", False))
-            reading.pairs += _pairs_in(text, options, meanings)
+            sample = Sample.of(source, storage, options.get("encoding"))
+            text = Text(
+                Split(source), storage, sample.encoding, options.get("skip_bad_rows", False)
+            )
+            reading.pairs += _pairs_in(text, sample, options)
             reading.bad_rows += text.bad_rows
             reading.bad_row_examples += map(str, text.examples)
     if not reading.pairs:
@@ -87,32 +81,38 @@ def _label_meanings(options: PairOptions) -> dict[str, str]:
     return usual | meanings
 
 
-def _pairs_in(text: Text, options: PairOptions, meanings: dict[str, str]) -> Iterator[Pair]:
-    lines = list(text.lines())
-    header = _find_header(text, lines, options)
-    start = header.row
-    while start < len(lines):
-        following = iter(range(start + 1, len(lines)))  # a quoted message spans several lines
-        end = start + 1
-        try:
-            cells = split_fields(lines[start], header.delimiter, (lines[n] for n in following))
-            end = next(following, len(lines))
-            if any(cells) and [cell.casefold() for cell in cells] != header.names:
-                yield _pair(cells, header, meanings)
-        except BadRow as bad:
-            text.reject(bad, lines[start], row=start + 1)
-        start = end
-
-
-def _pair(cells: list[str], header: _Header, meanings: dict[str, str]) -> Pair:
-    check_decoded("".join(cells))
-    width = len(without_empty_end(header.names))
-    if len(without_empty_end(cells)) > width or len(cells) <= max(header.positions.values()):
-        raise BadRow(
-            f"the row has {len(cells)} fields and the header {width}",
-            f"Give every field, with quotation marks around any that holds {header.delimiter!r}",
+def _pairs_in(text: Text, sample: Sample, options: PairOptions) -> Iterator[Pair]:
+    wanted = {role: str(options.get(f"{role}_column", role)).casefold() for role in Pair._fields}
+    required = [role for role in wanted if role != "discussion" or "discussion_column" in options]
+    if len({wanted[role] for role in required}) < len(required):
+        raise InputError("One column is named for two purposes. Check the --…-column options.")
+    meanings = _label_meanings(options)
+    dialect = named_dialect(
+        sample, lambda row: len({*map(str.casefold, row)} & {*wanted.values()}), True, ""
+    )
+    dialect.width_remedy = (
+        "Give every field, with quotation marks around any that holds the delimiter"
+    )
+    names = [name.casefold() for name in dialect.names]
+    if not names:
+        raise InputError(f"{text.name} has no header. Start it with the row parent,reply,label.")
+    if missing := [role for role in required if wanted[role] not in names]:
+        raise text.error(
+            f"there is no column {' or '.join(repr(wanted[role]) for role in missing)} among "
+            f"{', '.join(map(shown, names[:12]))}. Add a header, or name yours with "
+            f"{', '.join(f'--{role}-column' for role in missing)}.",
+            dialect.skip_lines,
         )
-    pair = Pair(**{role: cells[position] for role, position in header.positions.items()})
+    if repeated := [name for name in wanted.values() if names.count(name) > 1]:
+        raise text.error(f"two columns are named {repeated[0]!r}. Rename one.", dialect.skip_lines)
+    parts = {role: names.index(name) for role, name in wanted.items() if name in names}
+    for rows, columns in read_batches(text, dialect, parts):
+        for text.row, *cells in rows_of(rows, *columns.values()):
+            with text.rejecting():
+                yield _checked(Pair(*cells), meanings)
+
+
+def _checked(pair: Pair, meanings: dict[str, str]) -> Pair:
     if not pair.reply or not pair.label:
         raise BadRow(f"the {'label' if pair.reply else 'reply'} is empty")
     if pair.label.casefold() not in meanings:
@@ -121,28 +121,3 @@ def _pair(cells: list[str], header: _Header, meanings: dict[str, str]) -> Pair:
             "Say what it means with --attack, --support or --none",
         )
     return pair._replace(label=meanings[pair.label.casefold()])
-
-
-def _find_header(text: Text, lines: list[str], options: PairOptions) -> _Header:
-    wanted = {role: str(options.get(f"{role}_column", role)).casefold() for role in Pair._fields}
-    required = [role for role in wanted if role != "discussion" or "discussion_column" in options]
-    if len({wanted[role] for role in required}) < len(required):
-        raise InputError("One column is named for two purposes. Check the --…-column options.")
-    _, above, delimiter, names = best_cut(
-        [line.casefold() for line in lines[:_HEADER_WITHIN]],
-        lambda names: len(set(names) & set(wanted.values())) + (len(names) > 1) / 2,
-    )
-    row = above + 1
-    if not names:
-        raise InputError(f"{text.name} has no header. Start it with the row parent,reply,label.")
-    if missing := [role for role in required if wanted[role] not in names]:
-        raise text.error(
-            f"there is no column {' or '.join(repr(wanted[role]) for role in missing)} among "
-            f"{', '.join(map(shown, names[:12]))}. Add a header, or name yours with "
-            f"{', '.join(f'--{role}-column' for role in missing)}.",
-            row,
-        )
-    if repeated := [name for name in wanted.values() if names.count(name) > 1]:
-        raise text.error(f"two columns are named {repeated[0]!r}. Rename one.", row)
-    positions = {role: names.index(name) for role, name in wanted.items() if name in names}
-    return _Header(row, delimiter, names, positions)

@@ -1,20 +1,21 @@
 """Discussions in the user's files: the driver decides from samples how they are read."""
 
-from dataclasses import replace
+from dataclasses import asdict
 from typing import Any
 
 from chains.engine import Chain
 from chains.output.result import results_among
 from mr_jobs.errors import InputError
 from mr_jobs.libraries import to_read
+from mr_jobs.reading import Readable, Split, Text
+from mr_jobs.reading.discussions import doubts, samples
 from mr_jobs.reading.discussions.detect import detect_messages
-from mr_jobs.reading.discussions.tables import doubts, habits
-from mr_jobs.reading.discussions.tables.layout import Conventions, parse_fields
-from mr_jobs.reading.discussions.tables.names import USUAL
-from mr_jobs.reading.discussions.tables.remarks import remarks
-from mr_jobs.reading.discussions.tables.samples import FileSample, sample_files
+from mr_jobs.reading.discussions.layout import Conventions, parse_fields
+from mr_jobs.reading.discussions.names import USUAL
+from mr_jobs.reading.discussions.read import HOLD_RECORDS
+from mr_jobs.reading.discussions.samples import FileSample
 
-_DESCRIBED_FILES = 20
+_SAMPLED_FILES = 20
 
 
 class DiscussionFiles:
@@ -22,63 +23,70 @@ class DiscussionFiles:
 
     def __init__(self, chain: Chain) -> None:
         _refuse_other_results(chain)
-        self._chain, options = chain, chain.options
-        named = parse_fields(options.get("fields") or ())
-        self.conventions = Conventions(not options.get("no_floor"), named, zero_is_id=True)
-        given, sources = self.conventions.pairs, chain.sources["inputs"]
-        self.readables = detect_messages(sources, chain.sample, options.get("format"), given)
+        self._chain, options, sources = chain, chain.options, chain.sources["inputs"]
+        self._given = given = parse_fields(options.get("fields") or ())
+        self._files = dict(detect_messages(sources, chain.sample, options.get("format"), given))
+        self.readables = [Readable(source, asdict(how)) for source, how in self._files.items()]
         self.libraries = {name for source in sources for name in to_read(source.compression)}
-        self._samples = sample_files(self.readables, self.conventions, chain.storage)
-        if sum(sample.is_empty for sample in self._samples) < len(self.readables):
-            doubts.check_names(self._samples, given)  # or it is refused as empty, not for its names
-        for decide in (habits.first_conventions, habits.id_conventions):
-            self._adopt(decide(self._samples, self.conventions))
-        if ("discussion", "") not in given:
-            self._keep_ids_apart()
-        self._doubts = list(doubts.doubts(self._samples, given))
-        if urgent := [doubt for doubt in self._doubts if doubt.is_urgent]:
-            raise InputError(urgent[0].message)
+        self.conventions = Conventions(not options.get("no_floor"), given, zero_is_id=True)
+        self._samples = self._sampled()
+        if any(s.keys or s.messages for s in self._samples) or len(self._samples) < len(
+            self._files
+        ):
+            doubts.check_fields(self._samples, given)  # or it is refused as empty
+        for decide in (samples.how_rows_read, samples.how_ids_match, samples.how_files_differ):
+            before, self.conventions = self.conventions, decide(self._samples, self.conventions)
+            if before != self.conventions and (
+                self.conventions.has_tables or self.conventions.prefixes
+            ):
+                self._samples = self._sampled()
+        self._doubts: list[str] = []
+        for sample in self._samples:
+            doubts.check_ids(sample, given)
+            self._doubts += (found := list(doubts.unread_replies(sample, given)))
+            if found and any(message.parent for message in sample.messages):
+                raise InputError(found[0])  # they would hang from their post, and none seem missing
 
     def notes(self, has_links: bool) -> list[str]:
         """Once all is read. Refuses input without replies, if they may be in an unread field."""
         if self._doubts and not has_links:
-            raise InputError(self._doubts[0].message)
-        sheets = [r.source for r in self.readables if r.source.compression == "xlsx"]
-        chosen = [sheet.name for sheet in sheets if sheet.member]  # of several
-        return [
-            *(doubt.message for doubt in self._doubts[:1]),
-            *(
-                f"Of a workbook only one sheet is read: {name}. Save others as files."
-                for name in chosen[:1]
-            ),
-            *remarks(self._samples, self.conventions, has_links),
-        ]
+            raise InputError(self._doubts[0])
+        tables = [sample for sample in self._samples if sample.is_table]
+        notes = (
+            self._doubts[:1] + [n for t in tables for n in doubts.unread_parts(t, self._given)][:1]
+        )
+        for name in [s.name for s in self._files if s.compression == "xlsx" and s.member][:1]:
+            notes.append(f"Of a workbook only one sheet is read: {name}. Save others as files.")
+        for name in [name for t in tables for name in t.fields_of("parent") if not has_links][:1]:
+            notes.append(
+                f"No value of {name!r} is the id of a message here, so nothing is linked. "
+                "If another field is the parent, pass --fields parent=NAME."
+            )
+        if self.conventions.posts_apart:
+            notes.append("Posts and comments use the same ids, so a post's starts with post:.")
+        if self.conventions.files_apart:
+            notes.append("The files use the same ids, so each has discussions of its own.")
+        return notes
 
     def facts(self) -> dict[str, Any]:
-        tables = {sample.name: sample for sample in self._samples if sample.is_table}
+        tables = {sample.name: _fields(sample) for sample in self._samples if sample.is_table}
         described = [
-            {
-                "file": r.source.name,
-                "format": r.dialect["format"],
-                "encoding": r.dialect["encoding"],
-            }
-            | (_fields(tables[r.source.name]) if r.source.name in tables else {})
-            for r in self.readables[:_DESCRIBED_FILES]
+            {"file": source.name, "format": dialect.format, "encoding": dialect.encoding}
+            | tables.get(source.name, {})
+            for source, dialect in self._files.items()
         ]
-        return {"input_files": len(self.readables), "input": described}
+        return {"input_files": len(described), "input": described[:_SAMPLED_FILES]}
 
-    def _adopt(self, conventions: Conventions) -> None:
-        differs, self.conventions = conventions != self.conventions, conventions
-        if differs and (conventions.has_tables or conventions.prefixes):
-            self._samples = sample_files(self.readables, conventions, self._chain.storage)
-
-    def _keep_ids_apart(self) -> None:
-        are_alike = len({tuple(sample.fields_of("id", "parent")) for sample in self._samples}) == 1
-        are_sound = not any(doubts.clash([sample]) for sample in self._samples)
-        if are_alike and are_sound and doubts.clash(self._samples):
-            self._adopt(replace(self.conventions, files_apart=True))
-        if found := doubts.clash(self._samples):
-            raise doubts.clash_error(*found, self.conventions.pairs)
+    def _sampled(self) -> list[FileSample]:
+        """Of many files some, evenly spread, with the first and the last."""
+        files = [file for file in self._files.items() if file[1].format in HOLD_RECORDS]
+        places = {n * (len(files) - 1) // (_SAMPLED_FILES - 1) for n in range(_SAMPLED_FILES)}
+        return [
+            FileSample(
+                Text(Split(source), self._chain.storage, how.encoding, True), how, self.conventions
+            )
+            for source, how in (files[place] for place in sorted(places) if files)
+        ]
 
 
 def _fields(sample: FileSample) -> dict[str, Any]:

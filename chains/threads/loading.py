@@ -9,7 +9,8 @@ from chains.threads.files import DiscussionFiles
 from chains.threads.notes import summarize_loading
 from mr_jobs.engine import Figures
 from mr_jobs.errors import InputError
-from mr_jobs.reading.discussions.detect import detect_labels
+from mr_jobs.reading import Readable
+from mr_jobs.reading.discussions.labels import detect_labels
 from mr_jobs.reading.discussions.message import INTENTIONS, SOURCES
 from mr_jobs.threads.climbing import Climb
 from mr_jobs.threads.earlier import FindEarlier
@@ -39,7 +40,10 @@ def load_discussions(
     options = chain.options
     linking = _linking_settings(chain, classifies) | settings
     whole = linking | {"spread_above": options.get("spread_above") or SPREAD_ABOVE}
-    labels = [detect_labels(chain.sample(file)) for file in chain.sources.get("labels", ())]
+    labels = [
+        Readable(file, asdict(detect_labels(chain.sample(file))))
+        for file in chain.sources.get("labels", ())
+    ]
     conventions = asdict(files.conventions)
     linked = chain.read(ReadDiscussions, files.readables + labels, conventions=conventions, **whole)
     outputs = [linked]

@@ -6,6 +6,7 @@ from mr_jobs.engine.kernel import Kernel
 from mr_jobs.engine.partition import Outgoing, Partition, Records, Sender
 from mr_jobs.engine.shape import Shape, by_node
 from mr_jobs.engine.step import Kinds, Step
+from mr_jobs.engine.strings import Strings
 from mr_jobs.engine.table import Array
 from mr_jobs.errors import InputError
 
@@ -22,5 +23,6 @@ __all__ = [
     "Sender",
     "Shape",
     "Step",
+    "Strings",
     "by_node",
 ]

@@ -1,13 +1,18 @@
 """The order of ids: integers by value, then all others by their UTF-8 bytes."""
 
 import bisect
+import contextlib
 import hashlib
 import re
+from collections.abc import Iterable
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from mr_jobs.engine.arrays import factorize
-from mr_jobs.engine.table import Array, as_text, texts
+from mr_jobs.engine.strings import Strings, to_numpy
+from mr_jobs.engine.table import Array, Column
 
 _INTEGER = re.compile(r"-?[0-9]+")
 
@@ -21,37 +26,66 @@ def id_order(name: str) -> tuple[int, int, str]:
     return (0, int(name), name) if _INTEGER.fullmatch(name) else (1, 0, name)
 
 
-def sort_ids(ids: Array) -> tuple[Array, Array]:
-    """The distinct ids in order, and each id's position among them."""
-    if ids.dtype != object:
-        return factorize(ids)
-    names = ids.tolist()
-    distinct = dict.fromkeys(names, 0)
-    integers = set(filter(_INTEGER.fullmatch, distinct))
-    ordered = sorted(integers, key=id_order) + sorted(n for n in distinct if n not in integers)
-    distinct.update(zip(ordered, range(len(ordered)), strict=True))
-    return texts(ordered), np.fromiter(map(distinct.__getitem__, names), np.int32, len(names))
+def compact(ids: Strings) -> Column:
+    """Integers, if each would be written back the same.
+
+    >>> [compact(Strings.of(["7", last])).tolist() for last in ("0", "007", "-1")]
+    [[7, 0], ['7', '007'], ['7', '-1']]
+    """
+    digits, offsets = ids.content, ids.offsets
+    if digits.min(initial=ord("0")) >= ord("0") and digits.max(initial=0) <= ord("9"):
+        with contextlib.suppress(pa.ArrowInvalid):  # one is empty, or too large
+            numbers = to_numpy(ids.arrow, np.int64)
+            if not numbers[digits[offsets[:-1] - offsets[0]] == ord("0")].any():
+                return numbers if (ids.sizes[numbers == 0] == 1).all() else ids
+    return ids
 
 
-def cut_points(ordered: Array, splitters: Array) -> list[int]:
+def sort_ids(*columns: Column) -> tuple[Column, Array]:
+    """The distinct ids of some columns in order, and each id's position among them."""
+    if all(column.dtype != object or not len(column) for column in columns):
+        return factorize(np.concatenate([np.asarray(column, np.int64) for column in columns]))
+    chunks = [Strings.of(column).arrow for column in columns if len(column)]
+    encoded = pa.chunked_array(chunks).dictionary_encode().chunks
+    distinct = Strings(encoded[-1].dictionary)
+    order = _order_of(distinct)
+    position = np.empty(len(order), np.int32)
+    position[order] = np.arange(len(order), dtype=np.int32)
+    codes = [position.take(to_numpy(chunk.indices, np.int32)) for chunk in encoded]
+    return distinct[order], np.concatenate(codes)
+
+
+def _order_of(ids: Strings) -> Array:
+    """As by `id_order`. An integer may have any number of digits, so they are compared as text."""
+    order = to_numpy(pc.sort_indices(ids.arrow), np.int64)
+    is_integer = ids.matches(f"^{_INTEGER.pattern}$")[order]
+    integers = ids[order[is_integer]]
+    digits = integers.replaced("^-?0*", "")
+    by_size = to_numpy(pc.rank(digits.arrow, tiebreaker="dense"), np.int64)
+    sign = np.where(integers.matches("^-") & (digits.sizes > 0), -1, 1)
+    by_value = np.lexsort((sign * by_size, sign * digits.sizes))
+    return np.concatenate([order[is_integer][by_value], order[~is_integer]])
+
+
+def cut_points(ordered: Column, splitters: Iterable[object]) -> list[int]:
     """Where each splitter would stand among ordered ids.
 
-    >>> cut_points(np.array([2, 10, 30]), texts(["9", "ann"]))
+    >>> cut_points(np.array([2, 10, 30]), ["9", "ann"])
     [1, 3]
     """
     return [
-        bisect.bisect_left(ordered, id_order(splitter), key=lambda name: id_order(str(name)))
-        for splitter in as_text(splitters)
+        bisect.bisect_left(ordered, id_order(str(splitter)), key=lambda name: id_order(str(name)))
+        for splitter in splitters
     ]
 
 
-def find_ids(ordered: Array, wanted: list[str]) -> dict[str, int]:
+def find_ids(ordered: Column, wanted: list[str]) -> dict[str, int]:
     """The position of each wanted id that is among the ordered ones."""
-    places = zip(wanted, cut_points(ordered, texts(wanted)), strict=True)
+    places = zip(wanted, cut_points(ordered, wanted), strict=True)
     return {name: at for name, at in places if at < len(ordered) and str(ordered[at]) == name}
 
 
-def fingerprints(ids: Array) -> Array:
+def fingerprints(ids: Column) -> Array:
     """64 bits for each id, from which random draws are made, however the id is stored."""
-    digests = (hashlib.blake2s(name.encode(), digest_size=8).digest() for name in as_text(ids))
+    digests = (hashlib.blake2s(name.encode(), digest_size=8).digest() for name in Strings.of(ids))
     return np.frombuffer(b"".join(digests), "<u8")

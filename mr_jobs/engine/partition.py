@@ -12,7 +12,8 @@ from mr_jobs.engine.arrays import rows_by_value
 from mr_jobs.engine.inbox import Inbox
 from mr_jobs.engine.protocol import KEPT, ROWS, Block, Origin, Record, decode_payload, to_blocks
 from mr_jobs.engine.step import Step, check_declared
-from mr_jobs.engine.table import Array, Table
+from mr_jobs.engine.strings import Strings
+from mr_jobs.engine.table import Array, Column, Table
 
 if TYPE_CHECKING:
     from mr_jobs.engine.job import BlockJob
@@ -139,11 +140,11 @@ class Partition(Sender):
     def report(self, **figures: Any) -> None:
         """Tell the driver small figures; see `Figures`."""
         for name, value in figures.items():
-            is_numpy = isinstance(value, np.generic | np.ndarray)
-            self.figures[name] = value.tolist() if is_numpy else value
+            is_array = isinstance(value, np.generic | np.ndarray | Strings)
+            self.figures[name] = value.tolist() if is_array else value
 
     def write(
-        self, *columns: Array, score: Array | None = None, order: Array | None = None
+        self, *columns: Column, score: Array | None = None, order: Array | None = None
     ) -> Records:
         """Write rows of the job's `Shape`. *score* and *order* are as for `Shape.leading`."""
         shape = self._job.shape()

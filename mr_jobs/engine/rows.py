@@ -1,14 +1,14 @@
 """Result rows as text: tab-separated, with backslash escapes."""
 
-import itertools
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 import ujson
 
-from mr_jobs.engine.table import Array
+from mr_jobs.engine.strings import Strings
+from mr_jobs.engine.table import Column
 
 TOP_ROWS = 10
 _TOP_CELL_LENGTH = 200
@@ -18,7 +18,7 @@ _ESCAPES = {"\\": "\\\\", "\t": "\\t", "\n": "\\n", "\r": "\\r"}
 _UNESCAPES = {escaped: plain for plain, escaped in _ESCAPES.items()}
 _SPECIAL = re.compile(r"[\\\t\n\r]")
 _ESCAPED = re.compile(r"\\[\\tnr]")
-_NEEDS_QUOTES = re.compile(r'[,"\n\r]')
+_NEEDS_QUOTES = r'.*[,"\n\r].*|[ \t\xa0].*|.*[ \t\xa0]'
 
 
 def escape(value: str) -> str:
@@ -34,33 +34,27 @@ def unescape(value: str) -> str:
     return _ESCAPED.sub(lambda match: _UNESCAPES[match[0]], value)
 
 
-def list_items(ids: Array) -> list[str]:
+def list_items(ids: Iterable[Any]) -> Strings:
     """Spell ids for a comma-separated list, with CSV quoting where one needs it.
 
-    >>> list_items(np.array(["ann", 'b,"c"'], dtype=object))
-    ['ann', '"b,""c""\"']
+    >>> list_items(["ann", 'b,"c"', "d "]).tolist()
+    ['ann', '"b,""c""\"', '"d "']
     """
-    items = list(map(str, ids.tolist()))
-    if not _NEEDS_QUOTES.search("".join(items)):
+    items = Strings.of(ids)
+    if not items.holds(b',"\n\r\t \xa0'):
         return items
-    return ['"' + i.replace('"', '""') + '"' if _NEEDS_QUOTES.search(i) else i for i in items]
+    return items.replaced('"', '""').replaced(f"(?s)^({_NEEDS_QUOTES})$", r'"\1"')
 
 
-def join_lists(items: Sequence[str], offsets: Array) -> Array:
-    """One comma-separated value for each of consecutive lists of `list_items`."""
-    bounds = offsets.tolist()
-    joined = (",".join(items[start:end]) for start, end in itertools.pairwise(bounds))
-    return np.fromiter(joined, dtype=object)
-
-
-def format_rows(columns: Sequence[Array]) -> Iterator[str]:
+def format_rows(columns: Sequence[Column]) -> Iterator[str]:
     """Yield the rows, many lines at a time."""
     for start in range(0, len(columns[0]), _ROWS_AT_ONCE):
         cells = [_cells(column[start : start + _ROWS_AT_ONCE]) for column in columns]
-        yield "\n".join(map("\t".join, zip(*cells, strict=True)))
+        lines = Strings.side_by_side(cells, "\t")
+        yield lines.joined(np.array([0, len(lines)]), "\n")[0]
 
 
-def shown_cells(columns: Sequence[Array], row: int) -> list[Any]:
+def shown_cells(columns: Sequence[Column], row: int) -> list[Any]:
     """A top row for a summary, with long text cut short."""
     cells = (column.item(row) for column in columns)
     return [
@@ -69,8 +63,11 @@ def shown_cells(columns: Sequence[Array], row: int) -> list[Any]:
     ]
 
 
-def _cells(column: Array) -> list[str]:
-    if column.dtype != object:  # ujson spells numbers exactly, and faster than `str`
-        return ujson.dumps(column.tolist())[1:-1].split(",")
-    cells = list(map(str, column.tolist()))
-    return list(map(escape, cells)) if _SPECIAL.search("".join(cells)) else cells
+def _cells(column: Column) -> Strings:
+    if column.dtype.kind in "fb":  # ujson spells them exactly, and faster than `str`
+        return Strings.of([ujson.dumps(column.tolist())[1:-1]]).split(",")[1]
+    is_objects = isinstance(column, np.ndarray) and column.dtype == object
+    cells = Strings.of(map(str, column) if is_objects else column)
+    for escaped in _UNESCAPES if cells.holds("".join(_ESCAPES).encode()) else ():
+        cells = cells.replaced(escaped, escaped.replace("\\", "\\\\"))
+    return cells

@@ -20,7 +20,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mr_jobs.engine.ids import id_order
-from mr_jobs.engine.table import Array, as_text, texts
+from mr_jobs.engine.strings import Strings
+from mr_jobs.engine.table import Array, Column, texts
 
 Columns = dict[str, type]
 Standing = Sequence[Any]  # a row's value of each term
@@ -37,7 +38,7 @@ class Shape(NamedTuple):
 
     def leading(
         self,
-        table: Mapping[str, Array],
+        table: Mapping[str, Column],
         count: int,
         score: Array | None = None,
         order: Array | None = None,
@@ -59,10 +60,11 @@ class Shape(NamedTuple):
         return heapq.nsmallest(count, zip(standings, rows.tolist(), strict=True))
 
     def _values(
-        self, term: str, table: Mapping[str, Array], rows: Array | slice, given: Array | None = None
+        self, term: str, table: Mapping[str, Any], rows: Array | slice, given: Array | None = None
     ) -> Array:
         measure, names = parse_term(term)
-        values, kind = table[names[0]][rows], self.columns.get(names[0], str)
+        values: Array = table[names[0]][rows]
+        kind = self.columns.get(names[0], str)
         if given is not None:
             values = given
         elif measure == "length":
@@ -70,7 +72,7 @@ class Shape(NamedTuple):
         elif measure == "ids":
             return texts(list(map(id_order, ids)) for ids in csv.reader(values))
         elif kind is str:
-            return values if measure == "plain" else texts(map(id_order, as_text(values)))
+            return texts(values if measure == "plain" else map(id_order, Strings.of(values)))
         else:
             values = sum((table[name][rows] for name in names[1:]), values.astype(kind))
         values = -values if term.startswith("-") else values

@@ -7,10 +7,12 @@ from typing import Annotated, Any, ClassVar, get_type_hints
 
 import numpy as np
 import ujson
-from numpy.typing import NDArray
 from typing_extensions import Self, dataclass_transform
 
-Array = NDArray[Any]
+from mr_jobs.engine.strings import Array as Array
+from mr_jobs.engine.strings import Strings
+
+Column = Array | Strings
 
 # A column's annotation fixes the type in which it is stored.
 Nodes = Annotated[Array, np.int32]
@@ -20,7 +22,7 @@ Bytes = Annotated[Array, np.uint8]
 Bits64 = Annotated[Array, np.uint64]
 Texts = Annotated[Array, object]  # strings, or any other JSON value
 Values = Annotated[Array, None]  # stored as they are
-Ids = Values  # int64 while every id is a plain integer, else strings
+Ids = Annotated[Column, None]  # int64 while every id is a plain integer, else `Strings`
 
 _ALIGNMENT = 8
 
@@ -34,25 +36,20 @@ def texts(values: Iterable[Any]) -> Array:
     return np.fromiter(values, dtype=object)
 
 
-def as_text(ids: Array) -> Array:
-    """Give ids as strings, whichever way they are stored."""
-    return ids if ids.dtype == object else texts(map(str, ids.tolist()))
-
-
-def rows_of(*columns: Array) -> Iterator[tuple[Any, ...]]:
+def rows_of(*columns: Column) -> Iterator[tuple[Any, ...]]:
     return zip(*(column.tolist() for column in columns), strict=True)
 
 
-def join_columns(columns: Sequence[Array]) -> Array:
+def join_columns(columns: Sequence[Column]) -> Column:
     """Concatenate. Integer ids become strings when they meet strings.
 
-    >>> join_columns([np.array([7]), texts(["ann"])]).tolist()
+    >>> join_columns([np.array([7]), Strings.of(["ann"])]).tolist()
     ['7', 'ann']
     """
     if len(columns) == 1:
         return columns[0]
-    if any(column.dtype == object for column in columns):
-        columns = [as_text(column) for column in columns]
+    if any(isinstance(column, Strings) for column in columns):
+        return Strings.join(columns)
     return np.concatenate(columns)
 
 
@@ -71,7 +68,7 @@ class Table:
     def empty(cls) -> Self:
         return cls(*(np.empty(0, kind or np.int64) for kind in cls._stored_types().values()))
 
-    def columns(self) -> list[Array]:
+    def columns(self) -> list[Any]:
         return [getattr(self, name) for name in self._stored_types()]
 
     @classmethod
@@ -100,8 +97,7 @@ class Table:
 
     def to_bytes(self) -> bytes:
         """A JSON line of each column's type, shape and size, then the columns, aligned."""
-        typed = map(np.asarray, self.columns(), self._stored_types().values())
-        stored = [_store(column) for column in typed]
+        stored = list(map(_store, self.columns(), self._stored_types().values()))
         header = ujson.dumps([(code, shape, len(data)) for code, shape, data in stored]) + "\n"
         pieces = [memoryview(header.encode()), *(data for _, _, data in stored)]
         return b"".join(part for piece in pieces for part in (piece, _padding(len(piece))))
@@ -109,12 +105,15 @@ class Table:
     @classmethod
     def from_bytes(cls, data: bytes | bytearray) -> Self:
         position = data.index(b"\n") + 1
-        columns = []
+        columns: list[Column] = []
         for code, shape, size in ujson.loads(bytes(data[:position])):
             position += len(_padding(position))
             stored = memoryview(data)[position : position + size]
             if code == "json":
                 columns.append(texts(ujson.loads(bytes(stored))))
+            elif code == "utf-8":
+                sizes = np.frombuffer(stored, "<u4", shape[0])
+                columns.append(Strings.from_buffers(sizes, stored[sizes.nbytes :]))
             else:
                 columns.append(np.frombuffer(stored, code).reshape(shape))
             position += size
@@ -127,7 +126,11 @@ class Table:
         return {field.name: hints[field.name].__metadata__[0] for field in dataclasses.fields(cls)}
 
 
-def _store(column: Array) -> tuple[str, tuple[int, ...], memoryview]:
+def _store(column: Column, kind: Any) -> tuple[str, tuple[int, ...], memoryview]:
+    if isinstance(column, Strings):
+        sizes = column.sizes.astype("<u4").view(np.uint8)
+        return "utf-8", (len(column),), np.concatenate([sizes, column.content]).data
+    column = np.asarray(column, kind)
     if column.dtype == object:
         return "json", column.shape, memoryview(ujson.dumps(column.tolist()).encode())
     return column.dtype.str, column.shape, column.ravel().view(np.uint8).data

@@ -178,7 +178,9 @@ def _with_nodes(here: Partition, first_node: Array) -> Iterator[Chunk]:
             kept = (source != DROPPED) & (target != DROPPED)
             source, target, weight = source[kept], target[kept], weight[kept[: len(weight)]]
         listed = listed[: len(chunk.traits) // len(TRAITS)]  # only Yelp's users have traits
-        yield Chunk(chunk.ids, source, target, weight, listed, chunk.traits, chunk.asked)
+        yield Chunk(
+            chunk.ids, source, target, listed, listed[:0], weight, chunk.traits, chunk.asked
+        )
 
 
 def _graph_of(here: Partition, size: int, arcs: Arcs, arrows: Array, weighted: bool) -> Graph:

@@ -11,7 +11,7 @@ import numpy as np
 from mr_jobs.engine import BlockJob, Partition, Records
 from mr_jobs.engine.arrays import count_in_lists, distinct
 from mr_jobs.engine.partition import AnyTable
-from mr_jobs.engine.table import Array, Bytes, Ids, Nodes, Reals, Table
+from mr_jobs.engine.table import Array, Bytes, Column, Ids, Nodes, Reals, Table
 from mr_jobs.graph.lists import Lists
 
 # Bits of `Graph.arrows`: which way the input's edges between two friends point.
@@ -104,7 +104,7 @@ class GraphJob(BlockJob):
     directed: bool = False
 
 
-def write_by_node(here: Partition, *columns: Array, score: Array | None = None) -> Records:
+def write_by_node(here: Partition, *columns: Column, score: Array | None = None) -> Records:
     """Write a row for each of the partition's nodes: its id, then the columns."""
     ids = here.read(Names).id
     return here.write(ids, *columns, score=score, order=here.nodes(len(ids)))

@@ -60,13 +60,14 @@ class WriteLabels(GraphJob):
         sizes = add_up(here.place(members.label), members.count, len(ids))
         first = np.full(len(ids), self.nodes, np.int32)
         np.minimum.at(first, here.place(members.label), members.first)
+        id_row = np.arange(len(ids))
         if self.by_first:
             row = np.flatnonzero(members.first == first[here.place(members.label)])
-            ids = np.empty(len(ids), members.first_id.dtype)
-            ids[here.place(members.label[row])] = members.first_id[row]
+            ids, id_row[here.place(members.label[row])] = members.first_id, row
         for asker, asked in here.read_with_senders(Members):
             place = here.place(asked.label)
-            yield here.post(GroupNames(asked.label, ids[place], sizes[place], first[place]), asker)
+            names = GroupNames(asked.label, ids[id_row[place]], sizes[place], first[place])
+            yield here.post(names, asker)
         yield here.keep(GroupSizes(sizes[sizes > 0]))
 
     def write(self, here: Partition) -> Outgoing:

@@ -14,14 +14,14 @@ import ujson
 
 from mr_jobs.engine import Array, Outgoing, Partition, Sender, Shape, Step
 from mr_jobs.engine.arrays import batches, unpack
-from mr_jobs.engine.table import Counts, Table, as_text, texts
+from mr_jobs.engine.strings import Strings
+from mr_jobs.engine.table import Counts, Table
 from mr_jobs.graph.assembly import ROUTED, AssembleGraph, NodeTraits, own_nodes
 from mr_jobs.graph.graph import OUT
 from mr_jobs.graph.loader import CHUNK_ROWS, NamedNodes
-from mr_jobs.reading import Text
 from mr_jobs.reading.graphs.dialect import STORED_PREFIX
 from mr_jobs.reading.graphs.yelp import TRAITS
-from mr_jobs.reading.reading_job import ReadingJob
+from mr_jobs.reading.reading_job import Inputs, ReadingJob
 
 GRAPH_VERSION = 1
 DAMAGED = "the stored graph is damaged. Copy it again, or repeat `socialmr load`."
@@ -73,14 +73,16 @@ class StoreGraph(AssembleGraph):
 
 
 class ReadStoredGraph(ReadingJob, AssembleGraph):
+    both_ways: bool = False
+
     def steps(self) -> list[Step]:
         assemble = super().steps()[1]
         assemble.reads |= {Checksums}
         return [self.reading(assemble)]
 
-    def read(self, text: Text, dialect: dict[str, Any], sender: Sender) -> Outgoing:
+    def read(self, inputs: Inputs, sender: Sender) -> Outgoing:
         total, arcs, waiting, rows = 0, 0, [], 0
-        for line in text.lines():
+        for text, line in ((each, line) for each, _ in inputs for line in each.lines()):
             heading, brace, rest = line.partition("{")
             checksum = zlib.crc32((brace + rest).encode(errors="replace"))
             if heading != f"{STORED_PREFIX}{checksum:08x}:":
@@ -100,20 +102,26 @@ class ReadStoredGraph(ReadingJob, AssembleGraph):
         yield from super().assemble(here)
 
     def _route(self, sender: Sender, lines: list[dict[str, Array]]) -> Outgoing:
-        nodes, traits, source, target, weight, ids = (
-            np.concatenate([line[name] for line in lines]) for name in (*_TYPES, "ids")
+        nodes, traits, source, target, weight = (
+            np.concatenate([line[name] for line in lines]) for name in _TYPES
         )
+        ids = Strings.of(name for line in lines for name in line["ids"])
         yield sender.send_to_owners(NamedNodes(nodes, ids))
         yield sender.send_to_owners(
             NodeTraits(nodes[: len(traits)], traits.reshape(-1, len(TRAITS)))
         )
         yield from self.send_arcs(sender, source, target, weight)
+        if self.both_ways:
+            kept = source != target
+            yield from self.send_arcs(
+                sender, target[kept], source[kept], weight[kept[: len(weight)]]
+            )
 
 
 def _node_fields(here: Partition) -> Iterator[dict[str, Any]]:
     names, traits = own_nodes(here)
-    nodes, ids = here.nodes(len(names.id)), as_text(names.id)
-    lengths = np.fromiter(map(len, ids), np.int64) + _CHARACTERS_FOR_A_NODE
+    nodes, ids = here.nodes(len(names.id)), Strings.of(names.id)
+    lengths = ids.sizes + _CHARACTERS_FOR_A_NODE
     for rows in batches(lengths, _CHARACTERS_IN_A_LINE):
         of_users = {"traits": traits.value[rows]} if len(traits.value) else {}
         yield {"nodes": nodes[rows], "ids": ids[rows].tolist(), **of_users}
@@ -121,4 +129,4 @@ def _node_fields(here: Partition) -> Iterator[dict[str, Any]]:
 
 def _decoded(fields: dict[str, Any]) -> dict[str, Array]:
     arrays = {n: np.frombuffer(pybase64.b64decode(fields.get(n, "")), t) for n, t in _TYPES.items()}
-    return arrays | {"ids": texts(fields.get("ids", ()))}
+    return arrays | {"ids": fields.get("ids", ())}

@@ -8,24 +8,24 @@ mentions it. Where the driver could not take the sample, mappers do, which costs
 import itertools
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from typing import Any
 
 import numpy as np
 
-from mr_jobs.engine import Array, Outgoing, Partition, Sender, Step
+from mr_jobs.engine import Array, Outgoing, Partition, Sender, Step, Strings
 from mr_jobs.engine.ids import cut_points, sort_ids
-from mr_jobs.engine.table import Bytes, Counts, Ids, Nodes, Reals, Table, Texts, join_columns, texts
+from mr_jobs.engine.table import Bytes, Column, Counts, Ids, Nodes, Reals, Table, Texts, texts
 from mr_jobs.graph.plausibility import FileAccount, Sides, add_up_accounts, spellings_of_numbers
-from mr_jobs.reading import Text
-from mr_jobs.reading.graphs.batch import EdgeBatch
 from mr_jobs.reading.graphs.dialect import Dialect
-from mr_jobs.reading.graphs.read import read_edges
-from mr_jobs.reading.reading_job import ReadingJob
+from mr_jobs.reading.graphs.read import EdgeBatch, read_edges
+from mr_jobs.reading.reading_job import Inputs, ReadingJob
 
 CHUNK_ROWS = 500_000
+TEXT_CHUNK_ROWS = (
+    1_500_000  # an id is sorted and sent once for each chunk, which costs more for text
+)
 SAMPLED_IDS = 256
 DROPPED = -1
-_LISTED, _SOURCE, _TARGET = 1, 2, 4  # bits of `Asked.roles`
+_ROLES = _LISTED, _VERTEX, _SOURCE, _TARGET = 1, 2, 4, 8  # bits of `Asked.roles`
 
 
 class Chunk(Table):
@@ -34,8 +34,9 @@ class Chunk(Table):
     ids: Ids  # empty once they have gone to their rankers
     source: Nodes
     target: Nodes
-    weight: Reals
     listed: Nodes
+    vertices: Nodes
+    weight: Reals
     traits: Reals
     asked: Counts  # by ranker: how many of the ids went there
 
@@ -82,21 +83,28 @@ class RankIds(ReadingJob):
         ask = Step(self.ask, [Chunk, IdSample], may_send=[Chunk, Asked], carries=[FileAccounts])
         return [self.reading(ask), rank]
 
-    def read(self, text: Text, dialect: dict[str, Any], sender: Sender) -> Outgoing:
-        how, account = Dialect(**dialect), FileAccount(text.name)
-        samples = [np.empty(0, np.int64)]
-        for serial, chunk in enumerate(_chunks(read_edges(text, how))):
-            account.count(chunk.source, chunk.listed, chunk.weight)
+    def read(self, inputs: Inputs, sender: Sender) -> Outgoing:
+        accounts, samples = [], list[Column]()
+
+        def batches() -> Iterator[EdgeBatch]:
+            for text, given in inputs:
+                dialect, account = Dialect(**given), FileAccount(text.name, text.split.number)
+                for batch in read_edges(text, dialect):
+                    account.count(batch)
+                    yield batch
+                accounts.append(account.closed(text, dialect))
+
+        for serial, chunk in enumerate(_chunks(batches())):
             holder = (sender.number + serial) % self.rankers
             if self.splitters is None:
                 samples.append(spread_over(chunk.ids, SAMPLED_IDS))
             else:
-                yield from _ask_ranks(sender, chunk, texts(self.splitters), holder)
+                yield from _ask_ranks(sender, chunk, self.splitters, holder)
             yield sender.post(chunk, holder)
         if self.splitters is None:
-            sample, _ = sort_ids(join_columns(samples))
-            yield sender.post(IdSample(spread_over(sample, SAMPLED_IDS)), *range(self.rankers))
-        yield sender.post(FileAccounts(texts([account.closed(text, how)])), 0)
+            sample = spread_over(sort_ids(*samples)[0], SAMPLED_IDS)
+            yield sender.post(IdSample(sample), *range(self.rankers))
+        yield sender.post(FileAccounts(texts(accounts)), 0)
 
     def ask(self, here: Partition) -> Outgoing:
         splitters = splitters_of(here.read(IdSample).ids, self.rankers)
@@ -107,14 +115,15 @@ class RankIds(ReadingJob):
     def rank(self, here: Partition) -> Outgoing:
         here.report(**add_up_accounts(here.read(FileAccounts).account, here.figures))
         questions = list(here.read_each(Asked))
-        asked = Asked.join(questions)
-        ids, ranks = sort_ids(asked.ids)
-        is_listed, is_source, is_target = (
-            _marked(len(ids), ranks[asked.roles & role > 0]) for role in (_LISTED, _SOURCE, _TARGET)
+        ids, ranks = sort_ids(*(question.ids for question in questions or [Asked.empty()]))
+        roles = np.concatenate([question.roles for question in questions or [Asked.empty()]])
+        is_listed, is_vertex, is_source, is_target = (
+            _marked(len(ids), ranks[roles & role > 0]) for role in _ROLES
         )
+        here.report(described=np.count_nonzero(is_vertex & (is_source | is_target)))
         here.report(sides=Sides.of(is_source, is_target), **spellings_of_numbers(ids))
         if self.listed_only:
-            kept = is_listed
+            kept = is_listed | is_vertex
             here.report(outsiders=np.count_nonzero(~kept))
             ids, ranks = ids[kept], np.where(kept, np.cumsum(kept) - 1, DROPPED)[ranks]
         answers = defaultdict(list)
@@ -128,20 +137,18 @@ class RankIds(ReadingJob):
         yield here.keep(NamedNodes(np.arange(len(ids)), ids))
 
 
-def splitters_of(sample: Array, rankers: int) -> Array:
+def splitters_of(sample: Column, rankers: int) -> list[str]:
     """
-    >>> splitters_of(np.array([8, 2, 6, 4, 2]), 2).tolist()
-    [6]
+    >>> splitters_of(np.array([8, 2, 6, 4, 2]), 2)
+    ['6']
     """
-    return spread_over(sort_ids(sample)[0], rankers)[1:]
+    return Strings.of(spread_over(sort_ids(sample)[0], rankers)).tolist()[1:]
 
 
-def _ask_ranks(sender: Sender, chunk: Chunk, splitters: Array, holder: int) -> Outgoing:
+def _ask_ranks(sender: Sender, chunk: Chunk, splitters: list[str], holder: int) -> Outgoing:
     """Takes the ids out of the chunk."""
-    ends = {_LISTED: chunk.listed, _SOURCE: chunk.source, _TARGET: chunk.target}
-    roles = np.bitwise_or.reduce(
-        [_marked(len(chunk.ids), at) * np.uint8(r) for r, at in ends.items()]
-    )
+    ends = zip(_ROLES, (chunk.listed, chunk.vertices, chunk.source, chunk.target), strict=True)
+    roles = np.bitwise_or.reduce([_marked(len(chunk.ids), at) * np.uint8(r) for r, at in ends])
     bounds = [0, *cut_points(chunk.ids, splitters), len(chunk.ids)]
     for ranker, (start, end) in enumerate(itertools.pairwise(bounds)):
         if start < end:
@@ -157,22 +164,34 @@ def _marked(size: int, positions: Array) -> Array:
 
 
 def _chunks(batches: Iterable[EdgeBatch]) -> Iterator[Chunk]:
-    waiting: list[EdgeBatch] = []
+    waiting, rows = [EdgeBatch.empty()], 0
     for batch in batches:
         waiting.append(batch)
-        if sum(len(batch.source) + len(batch.listed) for batch in waiting) >= CHUNK_ROWS:
-            yield _encode(EdgeBatch.join(waiting))
-            waiting = []
-    yield _encode(EdgeBatch.join(waiting))
+        rows += len(batch.source) + len(batch.listed) + len(batch.vertices)
+        if rows >= (CHUNK_ROWS if batch.source.dtype != object else TEXT_CHUNK_ROWS):
+            yield _encode(waiting)
+            waiting, rows = [EdgeBatch.empty()], 0
+    yield _encode(waiting)
 
 
-def _encode(batch: EdgeBatch) -> Chunk:
-    ids, codes = sort_ids(join_columns([batch.source, batch.target, batch.listed]))
-    source, target, listed = np.split(codes, [len(batch.source), 2 * len(batch.source)])
-    return Chunk(ids, source, target, batch.weight, listed, batch.traits, np.empty(0))
+def _encode(batches: list[EdgeBatch]) -> Chunk:
+    *ends, weight, traits = zip(*(batch.columns() for batch in batches), strict=True)
+    ids, codes = sort_ids(*itertools.chain(*ends))
+    sizes = [sum(map(len, columns)) for columns in ends]
+    source, target, listed, vertices = np.split(codes, np.cumsum(sizes[:-1]))
+    return Chunk(
+        ids,
+        source,
+        target,
+        listed,
+        vertices,
+        np.concatenate(weight),
+        np.concatenate(traits),
+        np.empty(0),
+    )
 
 
-def spread_over(ordered: Array, count: int) -> Array:
+def spread_over(ordered: Column, count: int) -> Column:
     """At most *count* evenly spaced items, from the first on."""
     count = min(count, len(ordered))
     return ordered[np.arange(count) * len(ordered) // max(count, 1)]

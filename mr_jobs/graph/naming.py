@@ -20,7 +20,7 @@ class ToldNames(Table):
     node: Nodes
     id: Ids
 
-    def of(self, nodes: Array) -> Array:
+    def of(self, nodes: Array) -> Ids:
         """The ids of some of its nodes."""
         return self.id[np.searchsorted(self.node, nodes)]
 
@@ -29,7 +29,7 @@ def tell_names(here: Partition, graph: Graph) -> Records:
     return tell_friends(here, graph, ToldNames(graph.node, here.read(Names).id))
 
 
-def friend_names(here: Partition) -> Array:
+def friend_names(here: Partition) -> Ids:
     """The ids of the graph's distinct friends."""
     return told_by_friends(here, ToldNames).id
 

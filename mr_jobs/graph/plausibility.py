@@ -1,20 +1,23 @@
 """What only the whole input can tell about how it was read. The loader gathers the figures."""
 
-import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from mr_jobs.engine.ids import id_order
-from mr_jobs.engine.table import Array
+from mr_jobs.engine.strings import Strings
+from mr_jobs.engine.table import Array, Column
 from mr_jobs.reading import InputError, Text
 from mr_jobs.reading.graphs.dialect import Dialect
+from mr_jobs.reading.graphs.read import EdgeBatch
 
-_WHOLE_FLOAT = re.compile(r"^(\d+\.0|\de\+\d\d)$", re.MULTILINE)  # by pandas, and by R
+_WHOLE_FLOAT = r"^(\d+\.0|\de\+\d\d)$"  # by pandas, and by R
 _UNIX_SECONDS = np.array([3e8, 4.1e9])  # from 1979 to 2099
 _UNIX_TIMES = np.outer([1, 1e3, 1e6, 1e9], _UNIX_SECONDS).ravel()  # down to nanoseconds
+DESCRIBED_FILES = 20
 _MOSTLY = 0.9  # logs have a few rows whose time is 0
 
 
@@ -23,8 +26,9 @@ class FileAccount:
     """What was read of one split, or of a whole file."""
 
     file: str
+    split: int
+    first_edge: list[str] = field(default_factory=list)
     edges: int = 0
-    listed: int = 0
     zero_weights: int = 0
     times: int = 0  # weights that look like Unix times
     good_rows: int = 0
@@ -34,30 +38,29 @@ class FileAccount:
     declared: str = ""
     hinted: str = ""
     declared_rows: int | None = None
-    possible_counts: list[int] = field(default_factory=list)
+    possible_rows: int | None = None
 
-    def count(self, source: Array, listed: Array, weight: Array) -> None:
-        self.edges, self.listed = self.edges + len(source), self.listed + len(listed)
+    def count(self, batch: EdgeBatch) -> None:
+        if len(batch.source) and not self.edges:
+            self.first_edge = [str(batch.source[0]), str(batch.target[0])]
+        self.edges, weight = self.edges + len(batch.source), batch.weight
         self.zero_weights += int(np.count_nonzero(weight == 0))
         large = weight[weight >= _UNIX_TIMES[0]]
         self.times += int(np.count_nonzero(np.searchsorted(_UNIX_TIMES, large, "right") % 2))
 
     def closed(self, text: Text, dialect: Dialect) -> dict[str, Any]:
-        self.good_rows = (
-            self.listed if dialect.format in ("adjacency", "yelp", "vertices") else self.edges
-        )
-        self.bad_rows, self.format = text.bad_rows, dialect.format
+        self.good_rows, self.bad_rows, self.format = text.good_rows, text.bad_rows, dialect.format
         self.declared, self.hinted = dialect.declared, dialect.hinted
-        self.declared_rows, self.possible_counts = dialect.declared_rows, dialect.possible_counts
+        self.declared_rows, self.possible_rows = dialect.declared_rows, dialect.possible_rows
         self.times *= dialect.may_be_times
         self.needs_weights = not dialect.tolerates_weights
-        return asdict(self)
+        return vars(self)
 
 
 def add_up_accounts(accounts: Iterable[dict[str, Any]], read: Mapping[str, Any]) -> dict[str, Any]:
     """The figures of all splits. *read* has the examples of bad rows."""
     files: dict[str, FileAccount] = {}
-    for split in (FileAccount(**account) for account in accounts):
+    for split in (FileAccount(**account) for account in sorted(accounts, key=itemgetter("split"))):
         if (whole := files.setdefault(split.file, split)) is not split:
             for name in ("edges", "zero_weights", "times", "good_rows", "bad_rows"):
                 setattr(whole, name, getattr(whole, name) + getattr(split, name))
@@ -81,6 +84,7 @@ def add_up_accounts(accounts: Iterable[dict[str, Any]], read: Mapping[str, Any])
     return {
         "rows": sum(file.edges for file in files.values()),
         "zero_weights": sum(file.zero_weights for file in files.values()),
+        "first_edges": [[file.file, file.first_edge] for file in files.values()][:DESCRIBED_FILES],
         "timed_files": len(timed),
         "directions": [[*direction, file] for direction, file in said.items()],
     }
@@ -88,14 +92,17 @@ def add_up_accounts(accounts: Iterable[dict[str, Any]], read: Mapping[str, Any])
 
 def _check_counts(file: FileAccount) -> None:
     """A count in a file's first line exposes a truncated file, or an edge taken for a count."""
-    rows = file.edges + file.bad_rows
-    if file.possible_counts and rows - 1 in (file.possible_counts[1], 2 * file.possible_counts[1]):
+    rows = file.good_rows + file.bad_rows
+    if file.possible_rows in (rows - 1, (rows - 1) / 2):
         raise InputError(
             f"{file.file}: its first row may be an edge, but it also counts the {rows - 1:,} rows "
-            "below it. Pass --header to skip it, or --no-header to read it as an edge."
+            "below it. Choose a reading:\n  With --header (to skip it).\n  With --no-header."
         )
     # Some files list each edge both ways, and some of DIMACS's count it both ways.
-    if file.declared_rows in (None, rows, rows / 2, 2 * rows if file.format == "dimacs" else None):
+    factors = (1, 2, 0.5) if file.format == "dimacs" else (1, 2)
+    if file.declared_rows is None or any(
+        file.good_rows <= factor * file.declared_rows <= rows for factor in factors
+    ):
         return
     remedy = "correct that line"
     if file.format == "edges":
@@ -106,12 +113,11 @@ def _check_counts(file: FileAccount) -> None:
     )
 
 
-def spellings_of_numbers(ids: Array) -> dict[str, Any]:
+def spellings_of_numbers(ids: Column) -> dict[str, Any]:
     """Whether some of the ordered ids are integers, and one that is written as a float."""
-    are_text = ids.dtype == object
-    found = _WHOLE_FLOAT.search("\n".join(ids.tolist())) if are_text else None
-    has_integers = len(ids) > 0 and (not are_text or id_order(ids[0])[0] == 0)
-    return {"has_integers": has_integers, "whole_floats": [found[0]] if found else []}
+    may_have = isinstance(ids, Strings) and ids.holds(b".+")
+    floats = ids[Strings.of(ids).matches(_WHOLE_FLOAT)][:1].tolist() if may_have else []
+    return {"has_integers": len(ids) > 0 and id_order(str(ids[0]))[0] == 0, "whole_floats": floats}
 
 
 class Sides(NamedTuple):

@@ -11,7 +11,7 @@ import os
 import zlib
 from argparse import BooleanOptionalAction
 from collections.abc import Iterable, Iterator
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any, ClassVar
 
 import ujson
@@ -27,7 +27,7 @@ from mr_jobs.graph.assembly import AssembleGraph
 from mr_jobs.graph.graph import GraphJob
 from mr_jobs.graph.loader import RankIds
 from mr_jobs.reading import InputError, Source, Split, unpack
-from mr_jobs.reading.graphs.detect import detect
+from mr_jobs.reading.graphs.detect import detect_all
 from mr_jobs.reading.graphs.dialect import FORMATS, Dialect, Hints
 from mr_jobs.storage import Storage, scheme_of
 
@@ -131,7 +131,7 @@ class _Script(SinglePass):
                 raise InputError(f"{uri} holds Yelp users. Pass --format yelp, or --all-friends.")
             name = source.name.encode()  # mappers here have no numbers to tell them apart
             split = Split(source, number=zlib.crc32(name) << 32 | zlib.adler32(name))
-            yield from self._loader.read_split(asdict(split), asdict(dialect))
+            yield from self._loader.read_splits(None, [(asdict(split), asdict(dialect))])
 
     def reduce_pairs(self, pairs: Iterable[Record], step_num: int = 0) -> Iterator[Record]:
         """mrjob's runners have only the shuffle, so what is kept goes through it too."""
@@ -157,11 +157,9 @@ class _Script(SinglePass):
             yield key, values[0] if len(values) == 1 else values
 
     def _detect(self, path: str, uri: str) -> Iterator[tuple[Source, Dialect]]:
-        storage, hints = Storage(), self._hints
-        for source in unpack(Source(path, uri, os.path.getsize(path)), storage):
-            if dialect := detect(source, hints, storage):
-                dialect.directed = self.directed
-                yield source, dialect
+        sources = unpack(Source(path, uri, os.path.getsize(path)), storage := Storage())
+        for source, dialect in detect_all(sources, self._hints, storage):
+            yield source, replace(dialect, directed=self.directed)
 
 
 def positive(word: str) -> int:

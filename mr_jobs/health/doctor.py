@@ -3,15 +3,13 @@
 import importlib
 import platform
 import sys
-from typing import Any
 
 from mr_jobs import libraries
 from mr_jobs.engine import Outgoing, Partition, Sender, Step
 from mr_jobs.engine.table import Table, Texts
 from mr_jobs.engine.task import node_name
 from mr_jobs.errors import SocialmrError
-from mr_jobs.reading import Text
-from mr_jobs.reading.reading_job import ReadingJob
+from mr_jobs.reading.reading_job import Inputs, ReadingJob
 
 
 class Findings(Table):
@@ -23,8 +21,9 @@ class Checkup(ReadingJob):
     def steps(self) -> list[Step]:
         return [self.reading(Step(self.examine, reads=[Findings]))]
 
-    def read(self, text: Text, dialect: dict[str, Any], sender: Sender) -> Outgoing:
-        list(text.lines())
+    def read(self, inputs: Inputs, sender: Sender) -> Outgoing:
+        for text, _ in inputs:
+            list(text.lines())
         yield sender.broadcast(Findings.of_rows([_examined()]))
 
     def examine(self, here: Partition) -> Outgoing:

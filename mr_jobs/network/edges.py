@@ -4,7 +4,7 @@ import numpy as np
 
 from mr_jobs.engine import Outgoing, Partition, Shape
 from mr_jobs.engine.rows import format_rows
-from mr_jobs.engine.table import as_text, texts
+from mr_jobs.engine.table import texts
 from mr_jobs.graph import OUT, Graph, Names
 from mr_jobs.graph.naming import WritesFriends, friend_names
 
@@ -17,7 +17,7 @@ class ListEdges(WritesFriends):
         return Shape(columns, ["source", "target"], ["weight"])
 
     def write(self, here: Partition) -> Outgoing:
-        graph, ids = here.read(Graph), as_text(here.read(Names).id)
+        graph, ids = here.read(Graph), here.read(Names).id
         has_loop = graph.loop > 0
         is_forward = graph.node.repeat(graph.degree) < graph.friend
         edges = graph.following(OUT) if self.directed else graph.only(is_forward)
@@ -25,6 +25,6 @@ class ListEdges(WritesFriends):
         for columns in (
             (ids, texts([""] * len(ids)), np.zeros(len(ids))),
             (ids[has_loop], ids[has_loop], graph.loop[has_loop]),
-            (ids[edges.row], as_text(friend_names(here))[edges.friend_index], weight),
+            (ids[edges.row], friend_names(here)[edges.friend_index], weight),
         ):
             yield here.write_lines(format_rows(columns))

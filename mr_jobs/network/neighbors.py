@@ -4,9 +4,9 @@ import numpy as np
 
 from mr_jobs.engine import Outgoing, Partition, Shape, by_node
 from mr_jobs.engine.arrays import batches, offsets_of, ranges
-from mr_jobs.engine.rows import join_lists, list_items
+from mr_jobs.engine.rows import list_items
 from mr_jobs.engine.shape import CHUNK
-from mr_jobs.engine.table import Array, texts
+from mr_jobs.engine.table import Array
 from mr_jobs.graph import OUT, Graph, Names, SinglePass
 from mr_jobs.graph.naming import WritesFriends, friend_names
 
@@ -23,12 +23,12 @@ class Neighbors(WritesFriends, SinglePass):
 
     def write(self, here: Partition) -> Outgoing:
         graph, ids = here.read(Graph).following(OUT), here.read(Names).id
-        spelled = texts(list_items(friend_names(here)))
+        spelled = list_items(friend_names(here))
         place, size = chunk_lists(graph.degree, self.chunk_size)
         offsets, node = offsets_of(size), graph.node[place]
         for rows in batches(size + 1, _FRIENDS_AT_ONCE):
-            friends = spelled[graph.friend_index[offsets[rows.start] : offsets[rows.stop]]].tolist()
-            lists = join_lists(friends, offsets_of(size[rows]))
+            friends = spelled[graph.friend_index[offsets[rows.start] : offsets[rows.stop]]]
+            lists = friends.joined(offsets_of(size[rows]), ",")
             yield here.write(ids[place[rows]], lists, score=size[rows], order=node[rows])
 
 

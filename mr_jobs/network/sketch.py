@@ -14,7 +14,8 @@ import numpy as np
 from mr_jobs.engine import Figures, Outgoing, Partition, Step
 from mr_jobs.engine.arrays import add_up, factorize, value_counts
 from mr_jobs.engine.draws import draw_words
-from mr_jobs.engine.table import Array, Counts, Ids, Nodes, Table, as_text, rows_of
+from mr_jobs.engine.strings import Strings
+from mr_jobs.engine.table import Array, Counts, Ids, Nodes, Table, rows_of
 from mr_jobs.graph import Graph, GraphJob, Labels, Lists, Names
 from mr_jobs.graph.graph import tell_friends, told_by_friends
 
@@ -83,9 +84,9 @@ class Sketch(GraphJob):
         tally, leaders = _totals(here.read(Tally)), _leading(here.read(Leaders))
         tally = tally.take(_highest(tally.members, tally.label, COMMUNITIES))
         leaders = leaders.take(np.isin(leaders.label, tally.label))
-        ids = as_text(here.read(Names).id[here.place(tally.label)])
+        ids = Strings.of(here.read(Names).id[here.place(tally.label)])
         here.report(communities=list(rows_of(*tally.columns(), ids)))
-        here.report(leaders=list(rows_of(*leaders.columns()[:3], as_text(leaders.id))))
+        here.report(leaders=list(rows_of(*leaders.columns()[:3], Strings.of(leaders.id))))
         graph = here.read(Graph)
         yield tell_friends(here, graph, ToldLabels(graph.node, here.read(Labels).label))
         yield here.broadcast(Largest(tally.label, tally.members))
@@ -109,7 +110,7 @@ class Sketch(GraphJob):
         for number, patch in enumerate([np.arange(self.nodes)] if self.is_whole else patches):
             place = here.place(patch[here.owner(patch) == here.number])
             held = graph.take(place)
-            facts = rows_of(held.node, as_text(ids[place]), held.degree, own[place])
+            facts = rows_of(held.node, Strings.of(ids[place]), held.degree, own[place])
             nodes += [(number, *row) for row in facts]
             source = held.node.repeat(held.degree)
             inside = (source < held.friend) & np.isin(held.friend, patch)

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import asdict
 from types import MappingProxyType
 from typing import Any
 
@@ -13,33 +12,30 @@ from mr_jobs.engine.protocol import MAPPED, Record
 from mr_jobs.engine.table import Table, Texts, texts
 from mr_jobs.errors import SocialmrError
 from mr_jobs.reading.source import Source, Split
-from mr_jobs.reading.tally import account_of, tally
-from mr_jobs.reading.text import RowError, Text
+from mr_jobs.reading.text import EXAMPLES, RowError, Text
 from mr_jobs.storage import Storage, path_of
+
+Inputs = Iterable[tuple[Text, dict[str, Any]]]  # splits, each with the driver's dialect
 
 
 class SplitAccounts(Table):
-    account: Texts
-
-
-def manifest_line(split: Split, dialect: dict[str, Any]) -> str:
-    """Given such lines, a mapper opens each split itself. Hadoop's own reader knows nothing of
-    UTF-16 or zip files, and would start a mapper for each small file."""
-    return ujson.dumps([asdict(split), dialect])
+    account: Texts  # split, file, start, rows, bad rows, examples, failure
 
 
 class ReadingJob(BlockJob):
-    """Subclasses write `read`, and start with `self.reading(Step(...))`."""
+    """Subclasses write `read`, and start with `self.reading(Step(...))`.
+
+    A line of input lists splits, which the mapper opens itself. Hadoop's own reader knows nothing
+    of UTF-16 or zip files, and would start a mapper for each small file.
+    """
 
     storage: Mapping[str, Any] = MappingProxyType({})
     skip_bad_rows: bool = False
-    cuts_files: bool = False  # whether some file has several splits
-    # The first split and the dialect of each file that Hadoop reads.
+    # The first split and the dialect of each file that Hadoop reads all the same.
     streamed: Mapping[str, Any] = MappingProxyType({})
     stream_bytes: int = 0  # the size of Hadoop's splits
 
-    def read(self, text: Text, dialect: dict[str, Any], sender: Sender) -> Outgoing:
-        """Turn one split into tables. The dialect is the driver's, and has an `encoding`."""
+    def read(self, inputs: Inputs, sender: Sender) -> Outgoing:
         raise NotImplementedError
 
     def pick_protocols(self, step_num: int, step_type: str) -> tuple[Any, Any]:
@@ -58,29 +54,54 @@ class ReadingJob(BlockJob):
                 "mapreduce.input.fileinputformat.split.minsize not be final."
             )
         place = {"start": int(start), "number": first["number"] + earlier_splits}
-        return [(first | place | {"stream": lines}, dialect)]
+        return [(lines, [(first | place, dialect)])]
 
-    def read_split(self, split: dict[str, Any], dialect: dict[str, Any]) -> Iterator[Record]:
-        whole = Split(Source(**split["source"]), split["start"], split["end"], split["number"])
-        text = Text(whole, Storage(**self.storage), dialect["encoding"], self.skip_bad_rows)
-        text.stream, failure = split.get("stream"), None
-        sender = Sender(whole.number, self.partitions, MAPPED, self.steps()[0].takes)
+    def read_splits(self, stream: Any, splits: list[Any]) -> Iterator[Record]:
+        storage, opened = Storage(**self.storage), list[Text]()
+
+        def inputs() -> Inputs:
+            for given, dialect in splits:
+                split = Split(**given | {"source": Source(**given["source"])})
+                opened.append(Text(split, storage, dialect["encoding"], self.skip_bad_rows, stream))
+                yield opened[-1], dialect
+
+        sender = Sender(splits[0][0]["number"], self.partitions, MAPPED, self.steps()[0].takes)
+        failure = None
         try:
-            for records in self.read(text, dialect, sender):
+            for records in self.read(inputs(), sender):
                 yield from records
         except RowError as error:
-            if not self.cuts_files or whole.number == 0:
+            if not opened[-1].split.number:
                 raise
             failure = error  # only a reducer learns how many rows came before
-        yield from sender.post(SplitAccounts(texts([account_of(text, failure)])), 0)
+        accounts = [_account(text, failure if text is opened[-1] else None) for text in opened]
+        yield from sender.post(SplitAccounts(texts(accounts)), 0)
 
     def reading(self, step: Step) -> Step:
         """The step, with mappers that read, and a tally of the rows that they could not."""
 
         def read(here: Partition) -> Outgoing:
-            here.report(**tally(here.read(SplitAccounts).account))
+            here.report(**_tally(here.read(SplitAccounts).account))
             yield from step["reducer"](here)
 
         counting = Step(read, [*step.reads, SplitAccounts], step.sends, step.may_send, step.carries)
         counting.is_local = step.is_local
-        return counting.after_mapper(mapper=self.read_split)
+        return counting.after_mapper(mapper=self.read_splits)
+
+
+def _account(text: Text, failure: RowError | None) -> list[Any]:
+    errors = [(error.row, error.problem) for error in ([failure] if failure else text.examples)]
+    split = text.split
+    return [split.number, text.name, split.start, text.row, text.bad_rows, errors, bool(failure)]
+
+
+def _tally(accounts: Iterable[list[Any]]) -> dict[str, Any]:
+    """The rows that were skipped, numbered from their file's start. Raises the first failure."""
+    skipped, examples, before = 0, list[RowError](), 0
+    for split, name, start, rows, bad_rows, errors, has_failed in sorted(accounts):
+        before = before if start else 0
+        examples += (RowError.at(name, split, before + row, problem) for row, problem in errors)
+        if has_failed:
+            raise examples[-1]
+        skipped, before = skipped + bad_rows, before + rows
+    return {"bad_rows": skipped, "bad_examples": list(map(str, examples[:EXAMPLES]))}

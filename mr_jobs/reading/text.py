@@ -1,29 +1,33 @@
 """A split as UTF-8 lines, and the row numbers by which bad ones are named."""
 
 import codecs
+import contextlib
+import itertools
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import IO
 
-from mr_jobs.reading import InputError, limits
-from mr_jobs.reading.encoding import detect_encoding
-from mr_jobs.reading.source import Source, Split, blocks_of, byte_blocks
+import chardet
+
+from mr_jobs.errors import InputError
+from mr_jobs.reading import limits
+from mr_jobs.reading.source import COLUMNAR, Source, Split, blocks_of, byte_blocks
 from mr_jobs.storage import Storage
 
-SAMPLE_LINES = 2000
-_SAMPLE_BYTES = 1 << 20
-_SHOWN_LENGTH = 60
 EXAMPLES = 3
+
+_SHOWN_LENGTH = 60
 _UNDECODED = re.compile("[\ud800-\udfff]")
+_BINARY = re.compile("[\x00\x03-\x08\x0e-\x19]")  # Hive separates with \x01 and \x02
 
 
+@dataclass
 class BadRow(Exception):
     """What is wrong with the current row, and the remedy if there is a better one than skipping."""
 
-    def __init__(self, problem: str, remedy: str = "Correct the row") -> None:
-        self.problem = problem
-        self.remedy = remedy
+    problem: str
+    remedy: str = "Correct the row"
 
 
 class RowError(InputError):
@@ -38,53 +42,32 @@ class RowError(InputError):
         return error
 
 
+@dataclass
 class Text:
-    """Reads one split. A reader advances `row`, and calls `reject` on a row it cannot use.
+    """Reads one split. A reader advances `row`, and calls `reject` on a row it cannot use."""
 
-    Rows count from the split's start. `tally` adds those of the splits before.
-    """
+    split: Split
+    storage: Storage
+    encoding: str = "utf-8"
+    skip_bad_rows: bool = False
+    stream: IO[bytes] | None = None  # the split's lines, if Hadoop brings them
+    row: int = 0  # from the split's start
+    good_rows: int = 0
+    bad_rows: int = 0
+    examples: list[RowError] = field(default_factory=list)
 
-    def __init__(
-        self, split: Split, storage: Storage, encoding: str, skip_bad_rows: bool = False
-    ) -> None:
-        self.split = split
-        self.name = split.source.name
-        self.row = 0
-        self.bad_rows = 0
-        self.examples: list[RowError] = []
-        self.stream: IO[bytes] | None = None  # the split's lines, if Hadoop brings them
-        self.storage = storage
-        self._encoding = encoding
-        self._skip_bad_rows = skip_bad_rows
+    @property
+    def name(self) -> str:
+        return self.split.source.name
 
-    def pieces(self) -> Iterator[bytes]:
-        """The content in UTF-8 with LF line ends, cut anywhere. Undecodable bytes stay so."""
+    def blocks(self, end: bytes = b"\n") -> Iterator[bytes]:
+        """The content in UTF-8 with LF line ends, cut after an *end*. Undecodable bytes stay so."""
         pieces = blocks_of(self.stream) if self.stream else byte_blocks(self.split, self.storage)
-        if self._encoding != "utf-8":
-            pieces = self._transcode(pieces)
-        after_return = False
-        for number, piece in enumerate(filter(None, pieces)):
-            if number == 0:
-                piece = piece.removeprefix(codecs.BOM_UTF8)
-            if after_return:
-                piece = piece.removeprefix(b"\n")
-            after_return = piece.endswith(b"\r")
-            yield piece.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in piece else piece
-
-    def blocks(self) -> Iterator[bytes]:
-        """The content as runs of whole lines, each line with its end."""
         unfinished = bytearray()
-        for piece in self.pieces():
-            whole = piece.rfind(b"\n") + 1
-            if (
-                len(unfinished) + (piece.find(b"\n") if whole else len(piece))
-                > limits.MAX_LINE_BYTES
-            ):
-                raise self.error(
-                    f"the line is longer than {limits.MAX_LINE_BYTES >> 20} MB. "
-                    "Spread it over several lines.",
-                    self.row + 1,
-                )
+        for piece in _normalized(pieces, self.encoding):
+            whole = piece.rfind(end) + 1
+            if len(unfinished) + (piece.find(end) if whole else len(piece)) > limits.MAX_LINE_BYTES:
+                raise self.too_long(self.row + 1)
             if whole:
                 yield b"".join((unfinished, memoryview(piece)[:whole]))
                 unfinished.clear()
@@ -93,47 +76,40 @@ class Text:
             yield bytes(unfinished + b"\n")
 
     def lines(self) -> Iterator[str]:
-        for block in self.blocks():
-            for line in lines_of(block):
-                self.row += 1
-                yield line
+        for line in itertools.chain.from_iterable(map(lines_of, self.blocks())):
+            self.row += 1
+            yield line
 
     def content(self) -> str:
         """For a format that cannot be read in pieces."""
         content = bytearray()
-        for piece in self.pieces():
-            content += piece
+        for block in self.blocks():
+            content += block
             if len(content) > limits.MAX_DOCUMENT_BYTES:
                 raise too_large(self.name)
         return content.decode("utf-8", "surrogateescape")
 
-    def held_lines(self) -> Iterator[str]:
-        for line in self.content().removesuffix("\n").split("\n"):
-            self.row += 1
-            yield line
-
     def reject(self, bad: BadRow, content: str = "", row: int | None = None) -> None:
         problem = f"{bad.problem}: {shown(content)}" if content else bad.problem
-        if not self._skip_bad_rows:
+        if not self.skip_bad_rows:
             raise self.error(f"{problem}. {bad.remedy}, or pass --skip-bad-rows.", row)
         self.bad_rows += 1
         if len(self.examples) < EXAMPLES:
             self.examples.append(self.error(problem, row))
 
+    @contextlib.contextmanager
+    def rejecting(self, content: str = "") -> Iterator[None]:
+        try:
+            yield
+        except BadRow as bad:
+            self.reject(bad, content)
+
     def error(self, message: str, row: int | None = None) -> RowError:
         return RowError.at(self.name, self.split.number, row or self.row, message)
 
-    def _transcode(self, pieces: Iterable[bytes]) -> Iterator[bytes]:
-        try:
-            for text in codecs.iterdecode(pieces, self._encoding, "surrogateescape"):
-                # Marks each undecodable byte with one that is not UTF-8 either.
-                yield _UNDECODED.sub("\udcff", text).encode("utf-8", "surrogateescape")
-        except UnicodeError as error:
-            raise self.error(
-                f"from about here the file is not {self._encoding} ({error}). "
-                "Copy it again, or pass another --encoding.",
-                self.row + 1,
-            ) from None
+    def too_long(self, row: int) -> RowError:
+        limit = limits.MAX_LINE_BYTES >> 20
+        return self.error(f"the line or value is longer than {limit} MB. Make several of it.", row)
 
 
 @dataclass
@@ -148,20 +124,29 @@ class Sample:
 
     @classmethod
     def of(cls, source: Source, storage: Storage, encoding: str | None = None) -> "Sample":
-        head = next(byte_blocks(Split(source), storage), b"")
-        encoding = "utf-8" if source.compression == "xlsx" else encoding
-        encoding = detect_encoding(head, source.name, encoding)
-        plain = encoding == "utf-8" and not source.compression and b"\n" in head
-        content = bytearray()
-        for piece in Text(Split(source), storage, encoding).pieces():
-            content += piece
-            # A long line is read to its end, unless it is XML or a JSON array.
-            enough = b"\n" in piece or content.lstrip().startswith((b"[", b"<"))
-            if len(content) >= _SAMPLE_BYTES and (enough or len(content) > limits.MAX_LINE_BYTES):
-                lines = content.decode("utf-8", "surrogateescape").split("\n")
-                return cls(source, encoding, lines[:-1] or lines, False, plain)
-        lines = content.decode("utf-8", "surrogateescape").removesuffix("\n").split("\n")
-        return cls(source, encoding, lines, True, plain)
+        if source.compression in COLUMNAR:
+            return cls(source, "utf-8", [""], False, False)
+        head, *more = [*itertools.islice(byte_blocks(Split(source), storage), 2)] or [b""]
+        encoding = "utf-8" if source.compression == "xlsx" else _encoding_of(head, encoding)
+        content = b"".join(_normalized([head], encoding))
+        if (
+            len(_BINARY.findall(start := content[:8192].decode(errors="ignore")))
+            > 1 + len(start) // 50
+        ):
+            raise InputError(
+                f"{source.name} is a binary file, not text. Unpack it if it is an archive, export "
+                "it as CSV, or pass --encoding if it is text."
+            )
+        if more and b"\n" not in content and not start.lstrip().startswith(("[", "<")):
+            content = next(Text(Split(source), storage, encoding).blocks())
+        lines = content.decode("utf-8", "surrogateescape").split("\n")
+        lines = lines[:-1] if lines[1:] and (more or not lines[-1]) else lines
+        is_plain = encoding == "utf-8" and not source.compression and b"\n" in head
+        return cls(source, encoding, lines, not more, is_plain)
+
+    @property
+    def first_line(self) -> str:
+        return next(filter(None, map(str.strip, self.lines)), "")
 
     def bytes_in(self, lines: int) -> int:
         """An upper bound on the size of the first lines, with CRLF and a byte-order mark."""
@@ -184,12 +169,32 @@ def check_decoded(line: str) -> None:
     if "\0" in line:
         raise BadRow("the row holds binary data")
     if not line.isascii() and _UNDECODED.search(line):
-        raise BadRow(
-            "the row is not in the encoding of the file's start",
-            "Name the encoding, such as --encoding cp1252",
-        )
+        remedy = "Name the encoding, such as --encoding cp1252"
+        raise BadRow("the row is not in the encoding of the file's start", remedy)
 
 
 def shown(content: str) -> str:
     """Quote input for a message: short, and with control characters spelled out."""
     return repr(content[:_SHOWN_LENGTH]) + ("…" if len(content) > _SHOWN_LENGTH else "")
+
+
+def _encoding_of(head: bytes, wanted: str | None) -> str:
+    try:
+        "".encode(name := wanted or chardet.detect(head, max_bytes=1 << 20)["encoding"] or "ascii")
+    except LookupError:
+        raise InputError(f"--encoding {wanted} is unknown. Try utf-8, cp1252 or utf-16.") from None
+    return "utf-8" if (name := codecs.lookup(name).name) in ("ascii", "utf-8-sig") else name
+
+
+def _normalized(pieces: Iterable[bytes], encoding: str) -> Iterator[bytes]:
+    """A byte that does not decode becomes one that is not UTF-8 either."""
+    if encoding != "utf-8":
+        texts = codecs.iterdecode(pieces, encoding, "socialmr.mark")
+        pieces = (text.encode("utf-8", "surrogatepass") for text in texts)
+    lead = codecs.BOM_UTF8
+    for piece in pieces:
+        piece, lead = piece.removeprefix(lead), b"\n" * piece.endswith(b"\r")
+        yield piece.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in piece else piece
+
+
+codecs.register_error("socialmr.mark", lambda error: ("\udcff", error.end))  # type: ignore[attr-defined]

@@ -4,23 +4,23 @@ Otherwise it leaves the input of `FindRoots`. Messages go to the owner of their 
 to the owner of their id, and labels to every partition.
 """
 
-import itertools
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from types import MappingProxyType
 from typing import Any
 
 import numpy as np
+import ujson
 
 from mr_jobs.engine import Outgoing, Partition, Sender, Step
 from mr_jobs.engine.table import Counts, Table, Texts
-from mr_jobs.reading import Text
 from mr_jobs.reading.discussions.labels import read_labels
+from mr_jobs.reading.discussions.layout import Conventions
 from mr_jobs.reading.discussions.message import MessageRow
-from mr_jobs.reading.discussions.read import read_messages
-from mr_jobs.reading.discussions.tables.layout import Conventions
-from mr_jobs.reading.discussions.twitter import with_written_mentions
-from mr_jobs.reading.reading_job import ReadingJob
+from mr_jobs.reading.discussions.read import MessageDialect, read_messages
+from mr_jobs.reading.discussions.record import HANDLE
+from mr_jobs.reading.reading_job import Inputs, ReadingJob
+from mr_jobs.reading.tables.dialect import TableDialect
 from mr_jobs.threads.climbing import Pointers
 from mr_jobs.threads.keys import keys_of, owners
 from mr_jobs.threads.linking import GivenLabels
@@ -45,17 +45,25 @@ class ReadDiscussions(ReadingJob, LinkWhole):
         reads, sends = [*link.reads, Strays, Tally], [*link.sends, *unplaced]
         return [self.reading(Step(self.gather, reads, may_send=sends, carries=link.carries))]
 
-    def read(self, text: Text, dialect: dict[str, Any], sender: Sender) -> Outgoing:
-        counts: Counter[str] = Counter()
-        if dialect["format"] == "labels":
-            labels = read_labels(text)
-            while rows := list(itertools.islice(labels, _ROWS_AT_ONCE)):
-                counts["label_rows"] += len(rows)
-                yield sender.broadcast(GivenLabels.of_rows(rows))
-        else:
-            messages = read_messages(text, dialect, Conventions(**self.conventions), counts)
-            messages = map(with_written_mentions, messages) if self.all_mentions else messages
-            yield from _route(messages, sender, counts)
+    def read(self, inputs: Inputs, sender: Sender) -> Outgoing:
+        counts, conventions = Counter[str](), Conventions(**self.conventions)
+        labels: list[tuple[str, str, str, int]] = []
+
+        def messages() -> Iterator[MessageRow]:
+            for text, dialect in inputs:
+                if "format" not in dialect:
+                    labels.extend(read_labels(text, TableDialect(**dialect)))
+                    continue
+                for seen in read_messages(text, MessageDialect(**dialect), conventions):
+                    if isinstance(seen, MessageRow):
+                        yield _with_written_mentions(seen) if self.all_mentions else seen
+                    elif isinstance(seen, str):
+                        counts[seen] += 1
+
+        yield from _route(messages(), sender, counts)
+        if labels:
+            counts["label_rows"] += len(labels)
+            yield sender.broadcast(GivenLabels.of_rows(labels))
         yield sender.broadcast(Tally.of_rows(list(counts.items())))
 
     def gather(self, here: Partition) -> Outgoing:
@@ -77,6 +85,15 @@ class ReadDiscussions(ReadingJob, LinkWhole):
             anchors = Anchors(keys, named.discussion).unique()
             yield here.send(anchors, owners(here, anchors.key))
             yield here.keep(named)
+
+
+def _with_written_mentions(message: MessageRow) -> MessageRow:
+    """For a form that lists none: each @name in the text, if the id tells when it was written."""
+    if message.mentions or message.handle or not message.id.isdecimal():
+        return message
+    name = str(ujson.loads(message.properties or "{}").get("handle") or message.author).lower()
+    mentions = HANDLE.findall(message.text.lower()) or None
+    return message._replace(mentions=mentions, handle=name and f"@{name.removeprefix('@')}")
 
 
 def _route(messages: Iterable[MessageRow], sender: Sender, counts: Counter[str]) -> Outgoing:

@@ -5,7 +5,9 @@ from typing import Any
 import numpy as np
 
 from mr_jobs.engine.table import Array, Bytes, Counts, Reals, Table, Texts
-from mr_jobs.reading.discussions.message import ATTACK, MessageRow, has_words
+from mr_jobs.errors import InputError
+from mr_jobs.reading import shown
+from mr_jobs.reading.discussions.message import ATTACK, MessageRow, are_different, has_words
 from mr_jobs.threads.keys import ABSENT, Index, keys_of
 
 
@@ -23,6 +25,7 @@ class Messages(Table):
     mentions: Texts
     handle: Texts
     partial: Bytes
+    may_clash: Bytes
 
     def keys(self) -> Array:
         return keys_of(self.discussion, self.id)
@@ -99,7 +102,18 @@ def without_duplicates(messages: Messages) -> Messages:
     best: dict[int, int] = {}
     for row in np.flatnonzero(last_copy != np.arange(len(keys))).tolist():
         last = int(last_copy[row])
-        best[last] = max(row, best.get(last, last), key=lambda r: _merit(messages.message(r)))
+        kept = best.get(last, last)
+        copy, other = messages.message(row), messages.message(kept)
+        if are_different(copy, other):
+            texts = " and ".join(
+                sorted(shown(m.text or m.properties or m.parent) for m in (copy, other))
+            )
+            raise InputError(
+                f"Different messages have the id {shown(copy.id)}: {texts}. Name the field that tells "
+                "them apart with --fields discussion=NAME or id=NAME. If they are versions of one "
+                "message, pass --fields discussion=."
+            )
+        best[last] = row if _merit(copy) >= _merit(other) else kept
     if not best:
         return messages
     last_copy[list(best)] = ABSENT

@@ -14,7 +14,7 @@ from mr_jobs.storage import Storage
 def test_a_cut_transfer_is_not_blamed_on_the_archive(tmp_path):
     packed = gzip.compress(b"1 2\n" * 99)
     (tmp_path / "edges.gz").write_bytes(packed[:-9])
-    source = Source(str(tmp_path / "edges.gz"), "edges.gz", len(packed), "gzip")
+    source = Source(str(tmp_path / "edges.gz"), "edges.gz", len(packed), "gz")
     with pytest.raises(PassingFault, match=r"edges\.gz ended before its listed size"):
         list(byte_blocks(Split(source), Storage()))
 

@@ -13,7 +13,6 @@ from chains.discussion.downloads import connection
 from chains.discussion.downloads.connection import Refusal, base_url, patiently
 from chains.discussion.downloads.conversation import Conversation
 from mr_jobs.errors import InputError
-from mr_jobs.reading.discussions.bluesky import count_of, read_thread
 from mr_jobs.reading.discussions.fields import Fields
 
 _DEPTH = 10  # the service gives no more at once, though its schema allows 1000
@@ -79,7 +78,7 @@ class BlueskyDownload:
                 self._conversation.gaps.append(
                     "Replies under a deleted or blocked post are missing."
                 )
-            if len(replies) >= count_of(view.object("post"), "replyCount"):
+            if len(replies) >= view.object("post").number("replyCount"):
                 continue
             if view is top:
                 self._conversation.gaps.append("Bluesky counts replies that it does not hand out.")
@@ -91,7 +90,7 @@ class BlueskyDownload:
             author = post.object("author")
             followers = self._followers.get(author.id("did"))
             counted = post | {"author": author | {"followersCount": followers}}
-            self._conversation.add(read_thread(Fields(post=counted), self._conversation.floor))
+            self._conversation.add(counted)
 
     def _count_followers(self, posts: list[Fields]) -> None:
         authors = {post.object("author").id("did") for post in posts}
@@ -104,7 +103,7 @@ class BlueskyDownload:
                 self._conversation.gaps.append("Some follower counts are missing from the weights.")
             self._followers |= dict.fromkeys(actors, 0)  # a closed account has no profile
             for profile in answer.objects("profiles"):
-                self._followers[profile.id("did")] = count_of(profile, "followersCount")
+                self._followers[profile.id("did")] = int(profile.number("followersCount"))
 
     def _thread(self, uri: str, parent_height: int = 0) -> Fields:
         parameters = models.AppBskyFeedGetPostThread.Params(

@@ -7,11 +7,10 @@ from typing import Any
 import ujson
 
 from chains.calls import Progress
-from mr_jobs.reading.discussions.fields import Fields, Found, Nested
+from mr_jobs.reading.discussions.fields import Fields, Nested
+from mr_jobs.reading.discussions.layout import Conventions
 from mr_jobs.reading.discussions.message import FORMAT_VERSION, LinkRow, MessageRow, own_line
-from mr_jobs.reading.discussions.tables.layout import Conventions
-from mr_jobs.reading.discussions.tables.reader import read_record
-from mr_jobs.reading.discussions.tables.record import Record
+from mr_jobs.reading.discussions.record import Record
 from mr_jobs.threads.keys import Index
 from mr_jobs.threads.mentions import mentioned_locally
 from mr_jobs.threads.tables import Messages
@@ -40,16 +39,15 @@ class Conversation:
         if not self.room:
             raise LimitReached
 
-    def add(self, found: Found) -> None:
-        """Keep the messages that a reader found, each id once."""
-        for message in found:
-            if isinstance(message, MessageRow) and message.id not in self.messages:
+    def add(self, fields: dict[str, Any]) -> None:
+        """Keep an API's message, and one that it brings along, each id once."""
+        for found in Record(Fields(fields), Conventions(self.floor), Nested(None), True).read():
+            if isinstance(found, Nested) and not found.parent:
+                self.add(found.value)
+            elif isinstance(found, MessageRow) and found.id not in self.messages:
                 self.check_room()
-                self.messages[message.id] = message
+                self.messages[found.id] = found
                 self.progress.update(f"{len(self.messages):,} messages")
-
-    def add_row(self, fields: dict[str, Any]) -> None:
-        self.add(read_record(Record(Fields(fields), Conventions(self.floor), Nested(None))))
 
     def missing_parents(self) -> int:
         return sum(m.parent not in self.messages for m in self.messages.values() if m.parent)

@@ -48,7 +48,7 @@ class HackerNewsDownload:
             self._conversation.gaps.append("Hacker News lists comments that it does not hand out.")
             return []
         replies = item.pop("kids", None) or ()
-        self._conversation.add_row(item)
+        self._conversation.add(item)
         return [str(id) for id in replies if str(id) not in self._conversation.messages]
 
     def _item(self, id: str) -> Fields:

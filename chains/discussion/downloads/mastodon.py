@@ -74,7 +74,7 @@ class MastodonDownload:
                 account = {
                     key: status.object("account").get(key) for key in ("acct", "followers_count")
                 }
-                self._conversation.add_row(
+                self._conversation.add(
                     {key: status.get(key) for key in _KEPT} | {"account": account}
                 )
                 self._answered[status.optional_id("in_reply_to_id")] += 1

@@ -16,7 +16,7 @@ from chains.discussion.downloads.conversation import Conversation
 from chains.version import VERSION
 from mr_jobs.errors import InputError
 from mr_jobs.reading.discussions.fields import Fields
-from mr_jobs.reading.discussions.reddit import read_thing
+from mr_jobs.reading.discussions.wrappers import reddit_message
 
 _COMMENTS_A_PAGE = 500
 _IDS_A_REQUEST = 100
@@ -86,8 +86,7 @@ class RedditDownload:
             elif kind == "more":
                 self._remember(data)
             else:
-                escaped = Fields(kind=kind, data=_escaped(data))
-                self._conversation.add(read_thing(escaped, self._conversation.floor))
+                self._conversation.add(reddit_message(kind, _escaped(data)))
                 if data.get("replies"):
                     waiting.append(data.object("replies"))
         saved = self._conversation.messages

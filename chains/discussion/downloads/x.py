@@ -11,8 +11,8 @@ from chains.discussion.downloads import connection
 from chains.discussion.downloads.connection import Refusal, base_url, patiently
 from chains.discussion.downloads.conversation import Conversation
 from mr_jobs.errors import InputError
-from mr_jobs.reading.discussions.fields import Fields, Nested
-from mr_jobs.reading.discussions.twitter import EDIT_HISTORIES, read_v2, read_v2_page
+from mr_jobs.reading.discussions.fields import Fields
+from mr_jobs.reading.discussions.wrappers import tweets_of
 
 _OF_A_POST = "conversation_id,created_at,entities,public_metrics"
 # X documents both generations of names. The newer ones are tried if it refuses the older.
@@ -112,11 +112,9 @@ class XDownload:
         return self._get("/2/tweets/search/all", start_time=_FIRST_POST, **parameters)
 
     def _take(self, page: Fields) -> None:
-        floor = self._conversation.floor
-        for found in read_v2_page(page, floor):
-            if isinstance(found, Nested):
-                self._note_versions(Fields(found.value))
-                self._conversation.add(read_v2(Fields(found.value), floor))
+        for tweet in tweets_of(page):
+            self._note_versions(tweet)
+            self._conversation.add(tweet)
 
     def _get(self, route: str, **parameters: Any) -> Fields:
         def request() -> Any:
@@ -139,7 +137,9 @@ class XDownload:
 
 def _versions(post: Fields) -> list[str]:
     """Oldest first."""
-    return [str(id) for name in EDIT_HISTORIES for id in post.get(name) or ()]
+    return [
+        str(id) for kind in ("tweet", "post") for id in post.get(f"edit_history_{kind}_ids") or ()
+    ]
 
 
 def posted_at(id: str) -> float:

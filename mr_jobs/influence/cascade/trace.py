@@ -9,7 +9,8 @@ import numpy as np
 
 from mr_jobs.engine import Kernel, Outgoing, Partition, Shape, Step
 from mr_jobs.engine.arrays import run_starts
-from mr_jobs.engine.table import Array, Bytes, Ids, Nodes, Reals, Table, as_text, rows_of, texts
+from mr_jobs.engine.strings import Strings
+from mr_jobs.engine.table import Array, Bytes, Ids, Nodes, Reals, Table, rows_of, texts
 from mr_jobs.graph import GraphJob, Names
 from mr_jobs.influence.model.chances import Chances
 from mr_jobs.influence.model.coins import WORK_PER_TOSS, passes, word_keys
@@ -58,7 +59,7 @@ class WriteTrace(GraphJob):
         joined_at[joined.place] = joined.superstep
         tries = tries.take(tries.superstep <= joined_at[here.place(tries.target)])
         tries = tries.take(np.lexsort((tries.source, tries.target, tries.superstep)))
-        return tries, as_text(ids[here.place(tries.target)])
+        return tries, Strings.of(ids[here.place(tries.target)])
 
     def write(self, here: Partition) -> Outgoing:
         tries, target_id = self.attempts(here)
@@ -78,7 +79,7 @@ class WriteAttempts(WriteTrace):
 
     def write(self, here: Partition) -> Outgoing:
         tries, target_id = self.attempts(here)
-        source_id, outcome = as_text(tries.source_id), texts(["failed", "succeeded"])[tries.won]
+        source_id, outcome = Strings.of(tries.source_id), texts(["failed", "succeeded"])[tries.won]
         columns = tries.superstep, target_id, source_id, tries.chance, outcome
         yield here.write(*columns, order=np.arange(len(outcome)))
         failed = np.flatnonzero(tries.won == 0)
@@ -89,7 +90,7 @@ class WriteAttempts(WriteTrace):
 
 def _show(here: Partition, tries: Tries, first_targets: Array) -> None:
     first = tries.take(slice(SHOWN_TRIES))
-    shown = first.superstep, first.target, first.source, as_text(first.source_id), first_targets
+    shown = first.superstep, first.target, first.source, Strings.of(first.source_id), first_targets
     here.report(tries=len(tries.won), shown=list(rows_of(*shown)))
 
 

@@ -12,7 +12,8 @@ from mr_jobs.engine import Array, Outgoing, Partition, Step
 from mr_jobs.engine.arrays import pack, run_sizes, run_starts
 from mr_jobs.engine.draws import draw_words
 from mr_jobs.engine.ids import fingerprints
-from mr_jobs.engine.table import as_text, rows_of
+from mr_jobs.engine.strings import Strings
+from mr_jobs.engine.table import rows_of
 from mr_jobs.graph import Names
 from mr_jobs.influence.model.chances import (
     Chances,
@@ -52,7 +53,9 @@ class StackEdges(WeighEdges):
         every = LooseEdges.join([edges, here.read(Outside)])
         total = np.bincount(here.place(every.target), every.chance, len(ids))
         first = np.flatnonzero(total > 1 + ROUNDING)[:1]
-        here.report(overfull=list(rows_of(here.node_at(first), as_text(ids[first]), total[first])))
+        here.report(
+            overfull=list(rows_of(here.node_at(first), Strings.of(ids[first]), total[first]))
+        )
         edges = edges.take(np.argsort(pack(edges.target, edges.source)))
         edges.floor = _sums_before(edges.chance, run_starts(edges.target))
         edges.key = draw_words(fingerprints(ids), self.random_seed).take(here.place(edges.target))

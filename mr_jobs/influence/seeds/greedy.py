@@ -14,7 +14,8 @@ import numpy as np
 
 from mr_jobs.engine import Figures, Outgoing, Partition, Shape, Step
 from mr_jobs.engine.arrays import add_up, batches
-from mr_jobs.engine.table import Array, Bits64, Counts, Ids, Nodes, Table, as_text
+from mr_jobs.engine.strings import Strings
+from mr_jobs.engine.table import Array, Bits64, Counts, Ids, Nodes, Table
 from mr_jobs.graph import Names
 from mr_jobs.influence.model.trial_sets import Active, TrialsJob
 
@@ -116,7 +117,7 @@ class WriteSeeds(TrialsJob):
         if here.number == 0:  # every partition has the picks
             picks = here.read(Picks)
             rank = np.arange(1, len(picks.node) + 1)
-            here.report(seeds=as_text(picks.id), covered=picks.gain.sum())
+            here.report(seeds=Strings.of(picks.id), covered=picks.gain.sum())
             gain = picks.gain * self.nodes / self.trials
             yield here.write(rank, picks.id, gain)
 

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from mr_jobs.engine import Figures, InputError, Outgoing, Partition, Shape, Step, by_node
-from mr_jobs.engine.arrays import add_up, factorize, pack, run_starts, unpack
-from mr_jobs.engine.rows import join_lists, list_items
-from mr_jobs.engine.table import Array, Bytes, Counts, Nodes, Table, join_columns, texts
+from mr_jobs.engine.arrays import add_up, factorize, offsets_of, pack, run_starts, unpack
+from mr_jobs.engine.rows import list_items
+from mr_jobs.engine.table import Array, Bytes, Counts, Nodes, Table, join_columns
 from mr_jobs.graph import Graph, GraphJob, Lists, Names, write_by_node
 from mr_jobs.graph.graph import routes_to_friends
 from mr_jobs.graph.naming import ToldNames, friend_names, tell_names
@@ -85,12 +85,11 @@ class Cliques(GraphJob):
         largest = largest.take(_best_first(largest))
         largest = largest.take(np.unique(largest.node, return_index=True)[1])
         peers = largest.only(largest.member != largest.node.repeat(largest.size))
-        spelled = texts(list_items(friend_names(here)))[
+        spelled = list_items(friend_names(here))[
             np.searchsorted(graph.distinct_friends, peers.member)
         ]
-        size, lists = np.zeros(places, np.int64), np.full(places, "", object)
-        size[here.place(peers.node)] = largest.size
-        lists[here.place(peers.node)] = join_lists(spelled.tolist(), peers.offsets)
+        size = add_up(here.place(peers.node), largest.size, places)
+        lists = spelled.joined(offsets_of(add_up(here.place(peers.node), peers.size, places)), ",")
         count = add_up(here.place(told.node), told.count, places)
         yield write_by_node(here, count, size, lists)
 
@@ -135,11 +134,10 @@ class ListCliques(Cliques):
 
     def search(self, here: Partition) -> Outgoing:
         graph = here.read(Graph)
-        nodes, codes = _known_nodes(here, graph)
-        spelled = np.empty(len(nodes), object)
-        spelled[codes] = texts(list_items(join_columns([here.read(Names).id, friend_names(here)])))
+        _, first = np.unique(_known_nodes(here, graph)[1], return_index=True)
+        spelled = list_items(join_columns([here.read(Names).id, friend_names(here)])[first])
         for cliques in map(_with_sorted_members, self.cliques(here, graph)):
-            members = join_lists(spelled[cliques.member].tolist(), cliques.offsets)
+            members = spelled[cliques.member].joined(cliques.offsets, ",")
             first_two = pack(*(cliques.member[cliques.offsets[:-1] + at] for at in (0, 1)))
             yield here.write(cliques.size, members, order=first_two)
 

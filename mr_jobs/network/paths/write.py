@@ -6,7 +6,8 @@ import numpy as np
 
 from mr_jobs.engine import Figures, InputError, Outgoing, Partition, Shape, Step, by_node
 from mr_jobs.engine.arrays import value_counts
-from mr_jobs.engine.table import as_text, rows_of
+from mr_jobs.engine.strings import Strings
+from mr_jobs.engine.table import rows_of
 from mr_jobs.graph import SETTLED, GraphJob, Names, settled
 from mr_jobs.graph.naming import ToldNames, WantedNames, answer_names, answered_names, ask_names
 from mr_jobs.network.paths.search import HOPS, PREVIOUS
@@ -38,12 +39,13 @@ class WritePaths(GraphJob):
         way, ids = settled(here), here.read(Names).id
         if self.to is not None:
             places = here.place(here.read(OnPath).node)
-            here.report(path=list(rows_of(way[places, HOPS], as_text(ids[places]))))
+            here.report(path=list(rows_of(way[places, HOPS], Strings.of(ids[places]))))
         places = np.flatnonzero(way[:, HOPS] < np.inf)
         distance, hops, previous = way[places].T
         if np.isinf(distance).any():
             raise InputError("The lengths of a path add up to more than 1e308. Scale them down.")
-        before = np.where(hops > 0, as_text(answered_names(here).of(previous.astype(np.int32))), "")
+        named = Strings.join([[""], answered_names(here).of(previous[hops > 0].astype(np.int32))])
+        before = named[np.cumsum(hops > 0) * (hops > 0)]
         distance = distance.astype(self.shape().columns["distance"])
         here.report(farthest=distance.max(initial=0))
         bars = np.minimum(hops, MOST_HOPS).astype(int)

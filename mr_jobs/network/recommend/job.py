@@ -16,7 +16,7 @@ import numpy as np
 from mr_jobs.engine import Figures, Outgoing, Partition, Shape, Step, by_node
 from mr_jobs.engine.arrays import batches, distinct, offsets_of, ranges, run_sizes, run_starts
 from mr_jobs.engine.ids import find_ids
-from mr_jobs.engine.rows import join_lists, list_items
+from mr_jobs.engine.rows import list_items
 from mr_jobs.engine.table import Array, Nodes, Table
 from mr_jobs.graph import Graph, GraphJob, Lists, Names, check_found
 from mr_jobs.graph.naming import ToldNames, WantedNames, answer_names, answered_names, ask_names
@@ -174,7 +174,7 @@ class WriteRecommendations(ForUsers):
             candidates = names.of(some.candidate)
             if self.per_user:
                 hops = np.bincount(some.place, some.hops, len(ids))[users] / count[users].clip(1)
-                lists = join_lists(list_items(candidates), offsets_of(count[users]))
+                lists = list_items(candidates).joined(offsets_of(count[users]), ",")
                 yield here.write(ids[users], count[users], hops, lists, order=nodes[users])
             else:
                 columns = (ids[some.place], candidates, some.hops, some.mutual)

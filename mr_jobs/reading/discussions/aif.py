@@ -7,7 +7,6 @@ A claim's speaker is that of the locution (L) in which it is anchored (YA).
 import re
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import Any
 
 from mr_jobs.reading import BadRow, Text
 from mr_jobs.reading.discussions.fields import Fields
@@ -24,15 +23,13 @@ def looks_like_aif(lines: list[str]) -> bool:
     return all(re.search(mark, start) for mark in _MARKS) and '"format_version"' not in start
 
 
-def read_aif(text: Text, dialect: dict[str, Any]) -> Iterator[MessageRow]:
+def read_aif(text: Text, discussion: str, by_line: bool) -> Iterator[MessageRow]:
     """Each map is a discussion, since maps use the same ids."""
-    for number, value in enumerate(json_values(text, dialect["by_line"]), 1):
-        try:
+    for number, value in enumerate(json_values(text, by_line), 1):
+        with text.rejecting():
             outer = Fields(map=value).object("map")
-            name = dialect["discussion"] + f"/{number}" * (number > 1)
+            name = discussion + f"/{number}" * (number > 1)
             yield from [*_claims(outer.object("AIF") or outer.object("aif") or outer, name)]
-        except BadRow as bad:
-            text.reject(bad)
 
 
 def _claims(graph: Fields, discussion: str) -> Iterator[MessageRow]:

@@ -3,98 +3,96 @@
 import posixpath
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable
-from typing import Any
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 
-from mr_jobs.reading import InputError, Readable, Sample, Source
+from mr_jobs.reading import InputError, Sample, Source, shown
 from mr_jobs.reading.discussions.aif import looks_like_aif
-from mr_jobs.reading.discussions.frameworks import looks_like_af, looks_like_apx
+from mr_jobs.reading.discussions.frameworks import AF_HEADING, FACT
 from mr_jobs.reading.discussions.kialo import looks_like_kialo
-from mr_jobs.reading.discussions.tables.layout import Named
-from mr_jobs.reading.discussions.tables.sheets import detect_sheet
-from mr_jobs.reading.json_values import ASSIGNMENT, is_json_lines, looks_like_json
+from mr_jobs.reading.discussions.layout import Named, layout_of
+from mr_jobs.reading.discussions.own import is_export
+from mr_jobs.reading.discussions.read import MessageDialect
+from mr_jobs.reading.json_values import is_json_lines, looks_like_json
+from mr_jobs.reading.source import COLUMNAR
+from mr_jobs.reading.tables.dialect import BLANKS
+from mr_jobs.reading.tables.read import named_dialect
 
-_ACCOMPANYING = re.compile(r"(readme|licen[cs]e)(\.(txt|md))?", re.IGNORECASE)
-# What ConvoKit stores beside a corpus's utterances.
-_BESIDE_UTTERANCES = re.compile(r"(speakers|users|conversations|corpus|index)\.json")
-_EXTENSION = re.compile(
-    r"\.(apx|tgf|af|jsonl?|ndjson|txt|[ct]sv)(\.(gz|bz2|xz|zst))?$", re.IGNORECASE
-)
+_ACCOMPANYING = re.compile(r"(?i)(readme|licen[cs]e)(\.(txt|md))?")
+_BESIDE_UTTERANCES = re.compile(r"(speakers|users|conversations|corpus|index)\.json")  # ConvoKit's
+_EXTENSION = re.compile(r"(?i)\.(apx|tgf|af|jsonl?|ndjson|txt|[ct]sv)(\.(gz|bz2|xz|zst))?$")
 _BY_EXTENSION = {"apx": "apx", "tgf": "tgf", "json": "json", "jsonl": "json", "ndjson": "json"}
-_LINES_TO_FIND_JSON = 3  # the first may be broken
 
 
 def detect_messages(
     sources: list[Source], sample_of: Callable[[Source], Sample], format: str | None, named: Named
-) -> list[Readable]:
-    """How to read each source that holds anything."""
-    readables = []
-    for source in _without_companions(sources):
-        if source.compression == "parquet":
-            dialect = {"format": "parquet", "encoding": "utf-8", "splittable": True}
-            readables.append(Readable(source, dialect))
-        elif not (sample := sample_of(source)).is_whole or any(map(str.strip, sample.lines)):
-            readables.append(Readable(source, _dialect(sample, format, named)))
-    _name_files(readables)
-    return readables
-
-
-def detect_labels(sample: Sample) -> Readable:
-    dialect = {"format": "labels", "encoding": sample.encoding, "splittable": False}
-    return Readable(sample.source, dialect)
-
-
-def _without_companions(sources: list[Source]) -> Iterable[Source]:
+) -> Iterator[tuple[Source, MessageDialect]]:
+    """Of each that holds anything. A file gives a discussion its name, or its path if names repeat."""
     places = [posixpath.split(source.name) for source in sources]
     corpora = {folder for folder, name in places if name.startswith("utterances.json")}
+    uses = Counter(_EXTENSION.sub("", name) for _, name in places)
     for source, (folder, name) in zip(sources, places, strict=True):
-        is_beside = folder in corpora and _BESIDE_UTTERANCES.fullmatch(name)
-        if not is_beside and not _ACCOMPANYING.fullmatch(name):
-            yield source
-
-
-def _dialect(sample: Sample, wanted: str | None, named: Named) -> dict[str, Any]:
-    format = wanted or _format(sample)
-    by_line = format in ("json", "aif") and _is_by_line(sample)
-    return {
-        "format": format,
-        "encoding": sample.encoding,
-        "by_line": by_line,
-        "splittable": format == "json" and by_line and sample.has_plain_lines,
-        **(detect_sheet(sample, named) if format == "table" else {}),
-    }
-
-
-def _is_by_line(sample: Sample) -> bool:
-    return not any(line.strip() for line in sample.lines[:100]) or is_json_lines(sample)
+        if _ACCOMPANYING.fullmatch(name) or (
+            folder in corpora and _BESIDE_UTTERANCES.fullmatch(name)
+        ):
+            continue
+        if (sample := sample_of(source)).first_line or not sample.is_whole:
+            stem = _EXTENSION.sub("", name)
+            discussion = (stem if stem and uses[stem] == 1 else source.name).encode(
+                errors="replace"
+            )
+            yield (
+                source,
+                replace(
+                    _dialect(sample, format or _format(sample), named),
+                    discussion=discussion.decode(),
+                ),
+            )
 
 
 def _format(sample: Sample) -> str:
     lines, extension = sample.lines, _EXTENSION.search(sample.source.name)
     ending = extension[1].lower() if extension else ""
-    if looks_like_json(sample) or ASSIGNMENT.match(lines[0]):
+    statement = next((line for line in map(str.strip, lines) if line[:1] not in "%#"), "")
+    if looks_like_json(sample) or any(
+        line.startswith('{"') for line in lines[1:3] * (ending[1:] != "sv")
+    ):
         return "aif" if looks_like_aif(lines) else "json"
-    for format, looks_like in (("apx", looks_like_apx), ("af", looks_like_af)):
-        if looks_like(lines):
-            return format
-    if ending in _BY_EXTENSION:
-        return _BY_EXTENSION[ending]
-    if any(line.startswith('{"') for line in lines[:_LINES_TO_FIND_JSON]):
-        return "json"
-    if re.match(r"\s*<[?!a-zA-Z]", lines[0]):
-        raise InputError(f"{sample.source.name} is XML or HTML. Save the messages as CSV or JSON.")
-    if ending in ("csv", "tsv") or sample.source.compression == "xlsx":
+    if FACT.match(statement) or AF_HEADING.match(statement):
+        return "apx" if FACT.match(statement) else "af"
+    if ending in ("csv", "tsv") or sample.source.compression in ("xlsx", *COLUMNAR):
         return "table"
-    if looks_like_kialo(lines):
-        return "kialo"
-    return "tgf" if "#" in (line.strip() for line in lines[1:]) else "table"
+    if re.match(r"<[?!a-zA-Z]", sample.first_line):
+        raise InputError(f"{sample.source.name} is XML or HTML. Save the messages as CSV or JSON.")
+    by_content = (
+        "kialo"
+        if looks_like_kialo(lines)
+        else "tgf"
+        if "#" in map(str.strip, lines[1:])
+        else "table"
+    )
+    return _BY_EXTENSION.get(ending, by_content)
 
 
-def _name_files(readables: list[Readable]) -> None:
-    """A file that is one discussion gives it its name, or its path where names repeat."""
-    stems = [_EXTENSION.sub("", posixpath.basename(r.source.name)) for r in readables]
-    kinds = [r.dialect["format"] == "json" for r in readables]  # which seldom use the name
-    uses = Counter(zip(stems, kinds, strict=True))
-    for readable, stem, kind in zip(readables, stems, kinds, strict=True):
-        name = stem if stem and uses[stem, kind] == 1 else readable.source.name
-        readable.dialect["discussion"] = name.encode("utf-8", "replace").decode()
+def _dialect(sample: Sample, format: str, named: Named) -> MessageDialect:
+    def known(names: list[str]) -> int:
+        parts = layout_of((*names,), named).fields
+        return sum(map(bool, parts.values())) if parts["id"] and names[1:] else 0
+
+    if format != "table":
+        by_line = format in ("json", "aif") and is_json_lines(sample)
+        splittable = format == "json" and by_line and sample.has_plain_lines
+        return MessageDialect("json", sample.encoding, splittable, by_line=by_line, format=format)
+    dialect = MessageDialect(**vars(named_dialect(sample, known, True, comment="")))
+    header, parts = dialect.names, layout_of((*dialect.names,), named).fields
+    place = f"{sample.source.name}, row {dialect.skip_lines}"
+    if dialect.container != "text":
+        return replace(dialect, format=dialect.container)
+    is_data = any(map(str.isdigit, header)) and not parts["text"] + parts["parent"]
+    if is_data or len(header) < 2 or (dialect.delimiter == BLANKS and not known(header)):
+        problem = f"{shown(sample.first_line)} is not JSON, a header, Kialo's or a framework"
+        raise InputError(f"{place}: {problem}. Save the messages as JSON, or as CSV with a header.")
+    for name in (name for names in parts.values() for name in names if header.count(name) > 1):
+        raise InputError(f"{place}: two columns are named {name!r}. Rename one.")
+    style = "escaped" if dialect.delimiter == "\t" else ""
+    return replace(dialect, is_exact=True, style=style) if is_export(header) else dialect

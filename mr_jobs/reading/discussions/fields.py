@@ -19,17 +19,8 @@ class Nested(NamedTuple):
     discussion: str = ""
     place: str = ""  # where it lies in that message
 
-    def inner(self, value: Any, key: str | int) -> "Nested":
-        return self._replace(value=value, place=f"{self.place}.{key}")
 
-
-class Counted(NamedTuple):
-    """Something that the summary counts under this key."""
-
-    key: str
-
-
-Found = Iterator[MessageRow | Nested | Counted]
+Found = Iterator[MessageRow | Nested | str]  # or the summary key that counts what is left out
 
 
 def wrong(name: str, kind: str, value: Any) -> BadRow:
@@ -71,8 +62,6 @@ class Fields(dict[str, Any]):
         return number
 
     def count(self, name: str) -> int:
-        if self.get(name) == "100+":  # where old tweets stopped counting
-            return 100
         if not 0 <= (count := self.number(name)) < 2**63:
             raise wrong(name, "a count", self[name])
         return int(count)
@@ -92,8 +81,3 @@ class Fields(dict[str, Any]):
         if not isinstance(values, list) or not all(isinstance(value, dict) for value in values):
             raise wrong(name, "a list of objects", values)
         return list(map(Fields, values))
-
-
-def as_properties(fields: dict[str, Any]) -> str:
-    given = {name: value for name, value in fields.items() if value is not None}
-    return ujson.dumps(given, default=str) if given else ""

@@ -3,10 +3,10 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
-from mr_jobs.reading import BadRow, Text, check_decoded
+from mr_jobs.reading import BadRow, Text
 from mr_jobs.reading.discussions.message import ATTACK, INPUT, NONE, SUPPORT, LinkRow, MessageRow
+from mr_jobs.reading.text import check_decoded
 
 _CLAIM = re.compile(r"(\d+(?:\.\d+)*)\.(?:\s+|$)(?:([^\W\d]+) ?:(?:\s+|$))?(.*)")
 _STANCES = {
@@ -43,7 +43,7 @@ def looks_like_kialo(lines: list[str]) -> bool:
     return has_stance or "".join(start[:1]).startswith("Discussion Title:")
 
 
-def read_kialo(text: Text, dialect: dict[str, Any]) -> Iterator[MessageRow]:
+def read_kialo(text: Text, discussion: str) -> Iterator[MessageRow]:
     """A row `-> See 1.2.` is no claim. It gives claim 1.2 a second link."""
     claims = _claims(text)
 
@@ -60,23 +60,21 @@ def read_kialo(text: Text, dialect: dict[str, Any]) -> Iterator[MessageRow]:
             links[meant(number)].setdefault(target, LinkRow(target, claim.stance, INPUT, 1.0))
     for number, made in links.items():
         parent, words = meant(_above(number)), claims[number].text
-        yield MessageRow(dialect["discussion"], number, parent, "", words, links=[*made.values()])
+        yield MessageRow(discussion, number, parent, "", words, links=[*made.values()])
 
 
 def _claims(text: Text) -> dict[str, _Claim]:
     claims: dict[str, _Claim] = {}
     lines: list[str] = []  # of the latest claim, which may go on
-    for line in map(str.strip, text.held_lines()):
+    for line in map(str.strip, text.lines()):
         if _SOURCES.fullmatch(line) and claims:
             break
-        try:
+        with text.rejecting(line):
             check_decoded(line)
             if claim := _start_of_claim(line, claims, text.row):
                 lines = claim.lines
             else:
                 lines.append(line)
-        except BadRow as bad:
-            text.reject(bad, line)
     return claims
 
 

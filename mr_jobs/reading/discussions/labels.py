@@ -1,41 +1,33 @@
 """A labels file: rows of from, to and intention."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
-from mr_jobs.reading import BadRow, Text, check_decoded
-from mr_jobs.reading.delimiters import DELIMITER_LINE, WHITESPACE, best_cut, split_fields
+from mr_jobs.reading import Sample, Text
+from mr_jobs.reading.discussions.fields import Fields
 from mr_jobs.reading.discussions.own import intention_code
+from mr_jobs.reading.tables.dialect import TableDialect
+from mr_jobs.reading.tables.read import named_dialect, read_records
 
 _COLUMNS = ["from", "to", "intention"]
 
-Label = tuple[str, str, str, int]  # discussion (empty for any), from, to, intention
 
-
-def read_labels(text: Text) -> Iterator[Label]:
+def detect_labels(sample: Sample) -> TableDialect:
     """A header may reorder the columns, add `discussion`, and add others that are ignored."""
-    columns: list[str] = []
-    delimiter = ""
-    for line in text.lines():
-        is_preamble = not columns and (line.startswith("# ") or DELIMITER_LINE.fullmatch(line))
-        if is_preamble or not line.strip(" \t,;"):
-            continue
-        if not delimiter:  # spaces separate only where nothing else does
-            count, _, delimiter, _ = best_cut([line], len)
-            delimiter = delimiter if count > 2 else WHITESPACE
-        try:
-            check_decoded(line)
-            cells = split_fields(line, delimiter)
-            names = [cell.lower() for cell in cells]
-            if set(_COLUMNS) <= set(names):
-                columns = names
-                continue
-            columns = columns or _COLUMNS
-            if len(cells) < len(columns) or any(cells[len(columns) :]):
-                raise BadRow(f"expected the columns {', '.join(columns)}")
-            row = dict(zip(columns, cells, strict=False))
-            if not row["from"] or not row["to"]:
-                raise BadRow("an id is empty")
-            intention = intention_code(row["intention"])
-            yield row.get("discussion", ""), row["from"], row["to"], intention
-        except BadRow as bad:
-            text.reject(bad, line)
+    dialect = named_dialect(sample, lambda row: {*_COLUMNS} <= {*map(str.lower, row)}, False)
+    return (
+        dialect
+        if dialect.has_header
+        else replace(dialect, names=_COLUMNS, min_fields=3, max_fields=3)
+    )
+
+
+def read_labels(text: Text, dialect: TableDialect) -> Iterator[tuple[str, str, str, int]]:
+    """Yield the discussion (empty for any), from, to and intention."""
+    for record in read_records(text, dialect):
+        with text.rejecting():
+            row = Fields(
+                (name.lower(), cell) for name, cell in Fields(row=record).object("row").items()
+            )
+            intention = intention_code(row.get("intention"))
+            yield row.optional_id("discussion"), row.id("from"), row.id("to"), intention

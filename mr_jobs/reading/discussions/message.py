@@ -38,6 +38,7 @@ class MessageRow(NamedTuple):
     mentions: list[str] | None = None  # authors or handles
     handle: str = ""  # a second name by which the author can be mentioned
     partial: bool = False
+    may_clash: bool = False  # its id is not known to be unique, so a copy must be the same message
 
 
 def has_words(text: str) -> bool:
@@ -84,3 +85,18 @@ def own_line(
     }
     line = ujson.dumps(record, ensure_ascii=False, escape_forward_slashes=False)
     return line.encode("utf-8", "backslashreplace").decode()  # half an emoji stays an escape
+
+
+def known_author(name: str) -> str:
+    """Deleted accounts are not one person."""
+    return "" if name == "[deleted]" else name
+
+
+def are_different(one: MessageRow, other: MessageRow) -> bool:
+    """Of two with one id. Taken for a copy, one of them would be lost."""
+    if not (one.may_clash and other.may_clash) or (one.author and one.author == other.author):
+        return False
+    if has_words(one.text) and has_words(other.text):
+        return one.text != other.text
+    differ = one.parent != other.parent and bool(one.parent and other.parent)
+    return differ or (one.text == other.text == "" and one.properties != other.properties)

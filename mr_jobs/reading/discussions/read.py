@@ -1,57 +1,129 @@
-"""The one reader of discussions: a split and its dialect in, messages out."""
+"""The one reader of discussions: a split and its dialect in, messages out.
 
-from collections import Counter
-from collections.abc import Iterator
-from typing import Any
+The form of a message is told value by value, so that one file may mix them.
+"""
 
-from mr_jobs.reading import Text, parquet
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from mr_jobs.reading import BadRow, Text, shown
+from mr_jobs.reading.discussions import own
 from mr_jobs.reading.discussions.aif import read_aif
-from mr_jobs.reading.discussions.fields import Counted
+from mr_jobs.reading.discussions.cells import PREFIXES
+from mr_jobs.reading.discussions.fields import Fields, Nested
 from mr_jobs.reading.discussions.frameworks import read_framework
 from mr_jobs.reading.discussions.kialo import read_kialo
+from mr_jobs.reading.discussions.layout import Conventions
 from mr_jobs.reading.discussions.message import MessageRow
-from mr_jobs.reading.discussions.reddit import bare
-from mr_jobs.reading.discussions.tables.layout import Conventions
-from mr_jobs.reading.discussions.tables.sheets import read_sheet
-from mr_jobs.reading.discussions.values import Seen, read_values
-from mr_jobs.reading.json_values import json_values
+from mr_jobs.reading.discussions.nesting import messages_in
+from mr_jobs.reading.discussions.record import Record
+from mr_jobs.reading.discussions.wrappers import page_of_api, unwrapped
+from mr_jobs.reading.json_values import TOO_DEEP
+from mr_jobs.reading.tables.dialect import TableDialect
+from mr_jobs.reading.tables.read import read_records
 
-HOLD_RECORDS = ("json", "table", "parquet")  # the other formats are a discussion a file
+HOLD_RECORDS = ("json", "table", "parquet", "orc")  # the other formats are a discussion a file
 
-
-def read_messages(
-    text: Text, dialect: dict[str, Any], conventions: Conventions, counts: Counter[str]
-) -> Iterator[MessageRow]:
-    if (format := dialect["format"]) not in HOLD_RECORDS:
-        reader = {"kialo": read_kialo, "aif": read_aif}.get(format, read_framework)
-        yield from reader(text, dialect)
-        return
-    for seen in read_records(text, dialect, conventions):
-        if isinstance(seen, MessageRow):
-            yield seen
-        elif isinstance(seen, Counted):
-            counts[seen.key] += 1
+# A string is the summary key of what is left out. A record comes before its message, for samples.
+Seen = MessageRow | str | Record
 
 
-def read_records(text: Text, dialect: dict[str, Any], conventions: Conventions) -> Iterator[Seen]:
-    values: Iterator[Any]
-    if is_sheet := dialect["format"] == "table":
-        values = read_sheet(text, dialect)
-    elif dialect["format"] == "parquet":
-        values = parquet.read_rows(text)
-    else:
-        values = json_values(text, dialect["by_line"])
-    for seen in read_values(values, text, conventions, are_cells=is_sheet):
-        yield _settled(seen, dialect, conventions) if isinstance(seen, MessageRow) else seen
+@dataclass
+class MessageDialect(TableDialect):
+    format: str = "table"
+    discussion: str = ""  # the file's name
 
 
-def _settled(message: MessageRow, dialect: dict[str, Any], conventions: Conventions) -> MessageRow:
+def read_messages(text: Text, dialect: MessageDialect, conventions: Conventions) -> Iterator[Seen]:
+    if dialect.format == "kialo":
+        yield from read_kialo(text, dialect.discussion)
+    elif dialect.format == "aif":
+        yield from read_aif(text, dialect.discussion, dialect.by_line)
+    elif dialect.format not in HOLD_RECORDS:
+        yield from read_framework(text, dialect.discussion, dialect.format)
+    for value in read_records(text, dialect) if dialect.format in HOLD_RECORDS else ():
+        waiting = [Nested(value)]
+        while waiting:
+            inner = []
+            try:
+                for found in _read_value(waiting.pop(), dialect, conventions):
+                    if isinstance(found, Nested):
+                        inner.append(found)
+                    else:
+                        is_message = isinstance(found, MessageRow)
+                        yield (
+                            _settled(found, dialect.discussion, conventions)
+                            if is_message
+                            else found
+                        )
+            except own.LaterFormat as later:
+                raise text.error(f"{later.problem}. {later.remedy}.") from None
+            except (BadRow, RecursionError) as bad:
+                text.reject(bad if isinstance(bad, BadRow) else BadRow(TOO_DEEP))
+            waiting += reversed(inner)
+
+
+def _read_value(
+    found: Nested, dialect: MessageDialect, conventions: Conventions
+) -> Iterable[Seen | Nested]:
+    if isinstance(value := found.value, list):
+        return [found._replace(value=v, place=f"{found.place}.{n}") for n, v in enumerate(value, 1)]
+    if not isinstance(value, dict):
+        raise BadRow(f"a message is a JSON object, not {shown(str(value))}")
+    fields, named, is_json = Fields(value), conventions.named, dialect.container != "text"
+    if own.is_export(fields) and isinstance(fields["links"], str) and not named:
+        return [own.read_own(own.from_export(fields, dialect.delimiter))]
+    if is_json and "format_version" in fields:
+        return [own.read_own(fields)]
+    is_free = is_json and not any(name.partition(".")[0] in fields for _, name in named)
+    if is_free and not isinstance(fields.get("id", fields.get("id_str")), str | int):
+        if (page := page_of_api(fields)) is not None:
+            return page
+    record = Record(fields, conventions, found, is_free)
+    if inner := is_json and unwrapped(record):
+        return inner
+    is_marked = bool(fields.keys() & {"discussion", "weight"}) or own.has_own_links(fields)
+    may_be_own = (
+        is_free
+        and not (found.parent or found.discussion)
+        and (is_marked or not conventions.has_tables)
+    )
+    record.is_own = may_be_own and not _is_foreign(record, is_marked)
+    return _with_message(record)
+
+
+def _with_message(record: Record) -> Iterator[Seen | Nested]:
+    yield record
+    for found in [own.read_own(record.fields)] if record.is_own else record.read():
+        record.message = found if isinstance(found, MessageRow) else record.message
+        yield found
+
+
+def _is_foreign(record: Record, is_marked: bool) -> bool:
+    """Whether the project's own form would leave a part of the message unread."""
+    fields, layout = record.fields, record.layout
+    parts = ["id", "parent", "text"] + ["author"] * (not is_marked or "author_name" in fields)
+    is_placed_otherwise = layout.platform.marks or layout.fields["post"]
+    return bool(
+        "id" not in fields
+        or any(layout.first(part) not in ("", part) for part in parts)
+        or own.stand_ins(fields)
+        or isinstance(fields.get("parent"), float)
+        or (is_placed_otherwise and "parent" not in fields and not is_marked)
+        or any(messages_in(record.replies, record.conventions.named))
+    )
+
+
+def _settled(message: MessageRow, file: str, conventions: Conventions) -> MessageRow:
     """What holds for a message of any form."""
     if conventions.prefixes == "drop":
-        links = message.links and [link._replace(to=bare(link.to)) for link in message.links]
-        discussion, name, parent = map(bare, message[:3])
+        discussion, name, parent = (n[3:] if n.startswith(PREFIXES) else n for n in message[:3])
+        links = message.links and [
+            k._replace(to=k.to[3:]) if k.to.startswith(PREFIXES) else k for k in message.links
+        ]
         message = message._replace(discussion=discussion, id=name, parent=parent, links=links)
+    if ("discussion", "") in conventions.named:  # the user takes all for versions
+        message = message._replace(may_clash=False)
     if conventions.files_apart:
-        names = filter(None, (dialect["discussion"], message.discussion))
-        message = message._replace(discussion="/".join(names))
+        message = message._replace(discussion="/".join(filter(None, (file, message.discussion))))
     return message._replace(parent="") if message.parent == message.id else message

@@ -1,236 +1,196 @@
-"""Works out a graph file's dialect from a sample of it."""
+"""Works out a graph file's dialect from a sample of it. `docs/input.md` states the rules."""
 
 import re
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from mr_jobs.reading import InputError, Sample, Source, json_values, limits
-from mr_jobs.reading.delimiters import WHITESPACE
-from mr_jobs.reading.graphs import column_names, friend_lists, literals, numbered, yelp
-from mr_jobs.reading.graphs.dialect import (
-    DIRECTED,
-    STORED_PREFIX,
-    UNDIRECTED,
-    UNNAMED_SIDES,
-    Dialect,
-    Hints,
-)
-from mr_jobs.reading.graphs.documents.node_link import is_node_link
-from mr_jobs.reading.graphs.documents.trivial import is_trivial
-from mr_jobs.reading.graphs.fields import is_comment, is_number
-from mr_jobs.reading.graphs.json_edges import as_yelp, detect_json
-from mr_jobs.reading.graphs.parquet import detect_parquet, detect_parquet_vertices
-from mr_jobs.reading.graphs.tables import layout, lookalikes
-from mr_jobs.reading.graphs.tables.counts import possible_counts
-from mr_jobs.reading.graphs.tables.grid import Grid, Row
-from mr_jobs.reading.graphs.tables.header import find_heading
-from mr_jobs.reading.graphs.tables.matrices import detect_matrix
+from mr_jobs.reading import InputError, Sample, Source, limits
+from mr_jobs.reading.graphs import column_names, numbered
+from mr_jobs.reading.graphs.columns import choose_columns
+from mr_jobs.reading.graphs.dialect import DIRECTED, STORED_PREFIX, UNDIRECTED, Dialect, Hints
+from mr_jobs.reading.graphs.heading import below_heading
+from mr_jobs.reading.graphs.json_edges import sample_json
+from mr_jobs.reading.graphs.lists import choose_lists
+from mr_jobs.reading.json_values import is_json_lines, looks_like_json
+from mr_jobs.reading.source import COLUMNAR
+from mr_jobs.reading.tables import BLANKS, Table, cut_rows, header, is_number
+from mr_jobs.reading.tables.printed import are_printed
 from mr_jobs.reading.text import too_large
 from mr_jobs.storage import Storage
 
-# How each starts, after any comments.
-_XML = r"(?s)(<[?!].*?)?<(\w+:)?"
-_DOCUMENTS = {
-    "graphml": re.compile(_XML + r"graphml\b"),
-    "gexf": re.compile(_XML + r"gexf\b"),
-    "gml": re.compile(r'((Creator|Version|comment)\s+("[^"]*"|\S+)\s+)*graph\s*\['),
-    "pajek": re.compile(r"(?is)\*(vertices|network)\b|.*\n\*vertices\s+\d"),
-    "dl": re.compile(r"(?is)dl[\s,]+(n[rcm]?[\s=]+\d|format\b)"),
+_COMMENTS, _XML = r"([#%].*\n)*", r"(?s:<[?!].*?)?<(\w+:)?"
+# How each starts. Those with a description are refused.
+_SIGNATURES = {
+    "mtx": "(?i:%%? ?matrixmarket)",
+    "graphml": _XML + r"graphml\b",
+    "gexf": _XML + r"gexf\b",
+    "gml": r'((Creator|Version|comment)\s+("[^"]*"|\S+)\s+)*graph\s*\[',
+    "pajek": r"(?i:\*(vertices|network)\b|(.*\n)*\*vertices\s+\d)",
+    "dl": r"(?i:dl[\s,]+(n[rcm]?[\s=]+\d|format\b))",
+    "dimacs": r"(c(\s.*)?\n)*p\s+[a-z]+\s+\d+\s+\d+\n",
+    "XML or HTML": r"(?i:<(\?xml|!doctype|html))",
+    "a Graphviz file": r"(strict )?(di)?graph\b[^{,\t]*\{",
+    "in gSpan's form, with rows for nodes": r"t [#\d].*\nv \d",
+    "in LGL's form, with sources in comments": r"(# \w+\n([^#].*\n)+){2}# ",
+    "a Git LFS pointer": r"version https://git-lfs",
+    "Gephi's GDF or Netdraw's VNA": r"(?i:nodedef>|\*(node|tie) (data|properties))",
 }
-_OTHER_FORMATS = {
-    "XML or HTML": re.compile(r"(?i)<(\?xml|!doctype|html)"),
-    "a Graphviz file": re.compile(r"(strict )?(di)?graph\b[^{,\t]*\{"),
-    "in gSpan's form, with rows for nodes": re.compile(r"t [#\d].*\nv \d"),
-    "a Git LFS pointer": re.compile(r"version https://git-lfs"),
-    "Gephi's GDF or Netdraw's VNA": re.compile(r"(?i)nodedef>|\*(node|tie) (data|properties)"),
-}
-_KONECT = re.compile(r"%\s*(sym|asym|bip)\b")
-_SNAP = re.compile(r"#\s*((?:un)?directed) graph\b", re.IGNORECASE)
-_OPENING_LINES = 200
-_WITH_SIDES = ("edges", "adjacency", "json", "parquet", "mtx", "matrix", "dense-mtx")
+_NODE_LINK = re.compile(r'"(nodes|vertices)"\s*:\s*\[|"(links|edges)"\s*:\s*\[\s*[{\[]')
+_OF_YELP = {"review_count", "yelping_since", "fans", "elite"}
+_OF_MESSAGES = {"text", "body", "full_text", "links", "discussion"}
 
 
-def detect(source: Source, hints: Hints, storage: Storage) -> Dialect | None:
-    """None means that the file holds no rows."""
-    blank = Dialect(comments=hints.comments, probabilities=hints.probabilities, signed=hints.signed)
-    blank.sides = [*UNNAMED_SIDES] if hints.bipartite else []
-    blank.declared = hints.declared or ""
-    if source.compression == "parquet":
-        if hints.format not in (None, "edges"):
-            raise InputError(
-                f"{source.name}: Parquet is read as edges. Save it as CSV, or drop --format."
-            )
-        dialect = detect_parquet(blank, source, hints, storage)
+def detect_all(
+    sources: Iterable[Source], hints: Hints, storage: Storage
+) -> Iterator[tuple[Source, Dialect]]:
+    """Of each that holds rows. A table that starts like the one before it is read like it."""
+    dialect, start = None, None
+    for source in sources:
+        sample = _sample_of(source, hints, storage)
+        if dialect and start and start == _start_of(sample, dialect):
+            dialect = replace(dialect, encoding=sample.encoding, splittable=False)
+        elif dialect := _detect(sample, hints, storage):
+            start = _start_of(sample, dialect)
+        if dialect:
+            yield source, dialect
+
+
+def detect_vertices(source: Source, hints: Hints, storage: Storage) -> Dialect | None:
+    """A file with an id a row, perhaps as the `id` column of a table of attributes."""
+
+    def id_column(names: list[str]) -> list[int]:
+        return column_names.find(names, *column_names.NODE_IDS)[:1]
+
+    sample = _sample_of(source, hints, storage)
+    dialect = Dialect.of(Hints(comments=hints.comments is not False, format="vertices"))
+    if source.compression in COLUMNAR:
+        table = Table.of_columns(source, storage, dialect, lambda names: id_column(names) or [0])
     else:
-        dialect = _of_text(blank, Sample.of(source, storage, hints.encoding), hints, storage)
-    if dialect and hints.bipartite and dialect.format not in _WITH_SIDES:
+        table = Table.of_text(sample, dialect, Hints(), lambda row: len(id_column(row)))
+        if dialect.delimiter == BLANKS and not all(map(is_number, table.column(0)[1:])):
+            table = Table.of_text(sample, dialect, Hints("\t"), len)  # the spaces are in the ids
+        if table.rows and not header.take_named_header(table, lambda row: len(id_column(row))):
+            remedy = "Start the table with a header that names its column of ids `id`"
+            header.take_header(table, None, table.width > 1 and hints.header, remedy)
+    column = (id_column(dialect.names) or [int(dialect.names[:1] == [""])])[0]
+    dialect.format, dialect.parts = "vertices", {"vertex" if table.width > 1 else "node": column}
+    return replace(dialect, max_fields=column + 1, open_end=True) if table.rows else None
+
+
+def own_result(sample: Sample, columns: list[str], hints: Hints) -> Dialect:
+    """A part of `neighbors` or `replies`, where nothing is a comment, a header or padding."""
+    dialect = replace(Dialect.of(hints), delimiter="\t", style="escaped", comment="", is_exact=True)
+    dialect.splittable, dialect.trusts_ids = sample.has_plain_lines, True
+    if "friends" in columns:
+        return replace(dialect, format="adjacency", parts={"node": 0, "friends": 1})
+    dialect.names, dialect.hinted = columns, DIRECTED
+    hints = replace(hints, columns=[*(hints.columns or columns[:2]), columns[2]][:3])
+    choose_columns(Table(sample.source.name, dialect, [], False), dialect, hints)
+    return dialect
+
+
+def _sample_of(source: Source, hints: Hints, storage: Storage) -> Sample:
+    if (sample := Sample.of(source, storage, hints.encoding)).lines[0].startswith(STORED_PREFIX):
+        raise InputError(
+            f"{source.name} is a part of a stored graph. Give its whole folder as the "
+            "input. If its _summary.json is missing or damaged, repeat `socialmr load`."
+        )
+    return sample
+
+
+def _start_of(sample: Sample, dialect: Dialect) -> list[object] | None:
+    """Of a small edge list: its heading and the form of its first rows, if they are plainly edges."""
+    heading, rows = sample.lines[: dialect.skip_lines], sample.lines[dialect.skip_lines :]
+    is_plain = (dialect.format, dialect.container, dialect.declared) == ("edges", "text", "")
+    cells = [row.cells for row in cut_rows(rows[:3], dialect)] if is_plain else [[]]
+    if not (sample.is_whole and cells and all(cells)) or column_names.known_names(cells[0]):
+        return None
+    may_count = dialect.declared_rows or cells[0][-1] in (str(len(rows) - 1), str(len(rows) // 2))
+    return None if may_count else [heading, {(*map(is_number, row),) for row in cells}]
+
+
+def _detect(sample: Sample, hints: Hints, storage: Storage) -> Dialect | None:
+    source, dialect, table = sample.source, Dialect.of(hints), None
+    if not sample.first_line and sample.is_whole:
+        return None
+    dialect.encoding, dialect.format = sample.encoding, _format_of(sample, hints)
+    if source.compression in COLUMNAR:
+        table = Table.of_columns(source, storage, dialect, lambda names: _needed(names, hints))
+    elif dialect.format in ("mtx", "dimacs", "metis"):
+        numbered.read_heading(sample, dialect, hints)
+    elif dialect.format == "edges":
+        is_json = looks_like_json(sample) and not hints.delimiter and not are_printed(sample.lines)
+        table = (
+            sample_json(sample, dialect, hints, storage)
+            if is_json
+            else below_heading(sample, dialect, hints)
+        )
+    if table and not table.rows:
+        return None
+    if table and dialect.format == "edges":
+        _read_table(
+            table,
+            dialect,
+            replace(hints, format="edges") if dialect.trusts_ids and not hints.format else hints,
+        )
+    dialect.heading_bytes = sample.bytes_in(dialect.skip_lines)
+    if hints.weighted and not dialect.is_document and "weight" not in dialect.parts:
+        raise dialect.no_weights(source.name)
+    if hints.bipartite and not re.search("edges|adjacency|mtx|matrix", dialect.format):
         raise InputError(f"{source.name} gives each node an id of its own. Drop --bipartite.")
-    if dialect and dialect.is_document and source.size > limits.MAX_DOCUMENT_BYTES:
+    if dialect.is_document and source.size > limits.MAX_DOCUMENT_BYTES:
         raise too_large(source.name)
     return dialect
 
 
-def detect_vertices(source: Source, hints: Hints, storage: Storage) -> Dialect | None:
-    """A file with an id a row, perhaps as the `id` column of a table."""
-    if source.compression == "parquet":
-        return detect_parquet_vertices(source, storage)
-    _refuse_stored(sample := Sample.of(source, storage, hints.encoding))
-    grid = Grid.of(sample, Hints(comments=hints.comments))
-    if not grid.rows:
-        return None
-    dialect = Dialect("vertices", sample.encoding, grid.delimiter, comments=hints.comments)
-    if grid.delimiter == WHITESPACE and not all(is_number(row.fields[0]) for row in grid.rows[1:]):
-        dialect.delimiter = "\t"  # the spaces are part of the ids
-    first = grid.rows[0]
-    dialect.skip_lines, dialect.literals = first.number - 1, grid.literals
-    if (column := column_names.find_id(first.fields)) is not None and not grid.literals:
-        dialect.source, dialect.header, dialect.skip_lines = column, first.fields, first.number
-    return dialect
-
-
-def own_neighbor_lists(sample: Sample) -> Dialect:
-    """The parts of a `neighbors` result, where nothing is a comment, a header or padding."""
-    dialect = Dialect("adjacency", "utf-8", "\t", comments=False, escaped=True)
-    dialect.splittable = sample.has_plain_lines
-    return dialect
-
-
-def own_edges(sample: Sample, columns: list[str], hints: Hints) -> Dialect:
-    """Likewise those of a `replies` result, whose first three columns are an edge."""
-    wanted = [*(hints.columns or columns[:2]), columns[2]][: 2 + hints.weighted]
-    used = [column_names.locate(name, columns, len(columns), sample.source.name) for name in wanted]
-    dialect = replace(own_neighbor_lists(sample), format="edges", source=used[0], target=used[1])
-    dialect.min_fields = dialect.max_fields = len(columns)
-    dialect.hinted = DIRECTED
-    dialect.weight = used[2] if hints.weighted else None
-    dialect.probabilities, dialect.signed = hints.probabilities, hints.signed
-    dialect.sides = [columns[n] for n in used[:2]] if hints.bipartite else []
-    return dialect
-
-
-def _refuse_stored(sample: Sample) -> None:
-    if sample.lines[0].startswith(STORED_PREFIX):
-        raise InputError(
-            f"{sample.source.name} is a part of a stored graph. Give its whole folder as the "
-            "input. If its _summary.json is missing or damaged, repeat `socialmr load`."
-        )
-
-
-def _of_text(dialect: Dialect, sample: Sample, hints: Hints, storage: Storage) -> Dialect | None:
-    opening = [
-        line.strip() for line in sample.lines[: hints.skip_lines + _OPENING_LINES] if line.strip()
-    ]
-    first = opening[0] if opening else next(filter(str.strip, sample.lines), "").strip()
-    if not first and sample.is_whole:
-        return None
-    _refuse_stored(sample)
-    dialect.encoding = sample.encoding
-    is_json = json_values.looks_like_json(sample) and not literals.are_literals(opening)
-    is_json = is_json and not hints.delimiter
-    if kind := _document_kind(sample, hints, opening, is_json):
-        dialect.format = kind
-        dialect.weight = "".join((hints.columns or [])[2:]) if hints.weighted else None
-        return dialect
-    if is_json:
-        return detect_json(dialect, sample, hints, storage)
-    banner = first.lower()
-    if hints.format == "mtx" or (re.match("%%? ?matrixmarket", banner) and not hints.format):
-        return numbered.detect_matrix_market(dialect, sample, hints, banner)
-    is_free = not (hints.format or hints.columns or hints.delimiter or hints.header is not None)
-    if is_free and numbered.detect_dimacs(dialect, sample, hints):
-        return dialect
-    if (is_free or hints.format == "metis") and numbered.detect_metis(dialect, sample, hints):
-        return dialect
-    return _delimited(dialect, sample, hints, _KONECT.match(first))
-
-
-def _document_kind(sample: Sample, hints: Hints, opening: list[str], is_json: bool) -> str | None:
-    if hints.format:
-        return "tgf" if hints.format == "tgf" else None
-    start = "\n".join(line[:10_000] for line in opening if not is_comment(line))
-    for kind, pattern in _DOCUMENTS.items():
-        if pattern.match(start):
-            return kind
-    for kind, pattern in _OTHER_FORMATS.items():
-        if pattern.match(start):
-            raise InputError(f"{sample.source.name} is {kind}. Export its edges as CSV.")
-    if is_json:
-        return "node-link" if is_node_link(sample) else None
-    return "tgf" if is_trivial(sample) else None
-
-
-def _delimited(
-    dialect: Dialect, sample: Sample, hints: Hints, konect: re.Match[str] | None
-) -> Dialect | None:
-    if konect and konect[1] == "bip" and not (hints.format or hints.bipartite):
-        raise InputError(
-            f"{sample.source.name} is bipartite: its two columns number different things, so "
-            "equal numbers would be merged. Pass --bipartite."
-        )
-    if konect:
-        dialect.declared = DIRECTED if konect[1] == "asym" else UNDIRECTED
-        hints = replace(hints, format=hints.format or "edges", header=bool(hints.header))
-        hints = replace(hints, delimiter=hints.delimiter or WHITESPACE)
-    grid = Grid.of(sample, hints)
-    if not grid.rows:
-        if sample.is_whole:
-            return None
-        raise InputError(f"{sample.source.name} has no row in its first MB. Remove those lines.")
-    if not grid.literals and detect_matrix(dialect, grid, hints):
-        return dialect
-    is_yelp = hints.format == "yelp" or (
-        yelp.names_users(grid.rows[0].fields) and not hints.columns
+def _read_table(table: Table, dialect: Dialect, hints: Hints) -> None:
+    names, otherwise = dialect.names, "or pass --columns SOURCE,TARGET"
+    is_yelp = {"user_id", "friends"} <= {*names} and (
+        dialect.container == "json" or _OF_YELP & {*names}
     )
-    if not (is_yelp or hints.columns or hints.header is False):
-        lookalikes.refuse_other_tables(grid)
-    heading = find_heading(grid, replace(hints, header=True) if is_yelp else hints)
-    last_skipped = grid.rows[heading.rows - 1].number if heading.rows else grid.rows[0].number - 1
-    dialect.delimiter, dialect.attributes = grid.delimiter, grid.attributes
-    dialect.skip_lines, dialect.header = last_skipped, list(heading.names)
-    dialect.heading_bytes, dialect.literals = sample.bytes_in(last_skipped), grid.literals
-    dialect.declared_rows = heading.declared_rows
-    body = [row for row in grid.rows[heading.rows :] if row.fields != dialect.header]
-    # A quoted field can hold a line break, so such a file is read from its start.
-    multiline = any(line.count('"') % 2 for line in sample.lines if '"' in line)
-    dialect.splittable = sample.has_plain_lines and (grid.literals or not multiline)
-    if is_yelp:
-        if not {"user_id", "friends"} <= set(dialect.header):
-            raise grid.doubt(
-                grid.rows[0], "a Yelp user needs `user_id` and `friends`", "Give Yelp's user file"
-            )
-        return as_yelp(dialect, hints, grid.name)
-    if body and layout.is_adjacency(grid, dialect.header, body, hints):
-        _describe_lists(dialect, grid, body, hints)
-    elif not body and sample.is_whole and not dialect.declared_rows:
-        return None
-    else:
-        _describe_edges(dialect, grid, body, hints)
-    if snap := next(filter(None, map(_SNAP.match, grid.comments.values())), None):
-        dialect.hinted = snap[1].lower()
-    if hints.comments is None and not dialect.header:
-        lookalikes.refuse_sources_in_comments(grid)
-        lookalikes.refuse_leading_rows_as_comments(dialect, grid, body)
-    return dialect
+    is_single = table.width < 2 > len(names) and not any(row.fault for row in table.rows)
+    if hints.format == "yelp" or (is_yelp and not hints.columns):
+        dialect.format, dialect.declared, dialect.max_fields = "yelp", UNDIRECTED, len(names)
+    elif hints.columns or hints.format == "edges":
+        choose_columns(table, dialect, hints)
+    elif column_names.describes_nodes(names) or (is_single and not hints.format):
+        remedy = f"Give it as --vertices beside the edges, name its --delimiter, {otherwise}"
+        raise table.doubt("this looks like a table of nodes", remedy)
+    elif "id" in names and _OF_MESSAGES & {*names} and not column_names.find_ends(names):
+        remedy = f"Use `socialmr defeaters`, `socialmr replies` for its authors' graph, {otherwise}"
+        raise table.doubt("this looks like a discussion", remedy)
+    elif not choose_lists(table, dialect, hints):
+        choose_columns(table, dialect, hints)
 
 
-def _describe_lists(dialect: Dialect, grid: Grid, body: list[Row], hints: Hints) -> None:
-    if hints.weighted:
-        raise InputError(f"{grid.sample.source.name}: an adjacency list has no weights to use.")
-    dialect.format, dialect.declared_rows = "adjacency", None
-    dialect.hinted = DIRECTED if column_names.imply_direction(dialect.header[:2]) else ""
-    dialect.colon_after_node = all(row.fields[0].endswith(":") for row in body)
-    two_fields = all(len(row.fields) <= 2 for row in body)
-    dialect.joined_friends = layout.has_joined_friends(grid, body) or two_fields
-    if two_fields:
-        dialect.separator = friend_lists.choose_separator("".join(r.fields[1:]) for r in body)
-    if hints.bipartite and len(set(dialect.header)) == 2:
-        dialect.sides = dialect.header[:2]
-    if not hints.format and not grid.literals:
-        lookalikes.refuse_unlikely_lists(grid, body)
+def _needed(names: list[str], hints: Hints) -> Iterable[int]:
+    """The columns of Parquet or ORC that the rules look at."""
+    asked = {name.lower() for name in hints.columns or ()}
+    used = [n for n, name in enumerate(names) if asked & {name.lower(), str(n + 1)}]
+    used = used or column_names.find_ends(names) or [*range(len(names))]
+    return {*used, *column_names.find(names, f"type|{column_names.WEIGHT}")}
 
 
-def _describe_edges(dialect: Dialect, grid: Grid, body: list[Row], hints: Hints) -> None:
-    layout.choose_columns(dialect, grid, body, hints)
-    if hints.header is None and not hints.format:
-        lookalikes.refuse_odd_first_row(dialect, grid, body)
-    if hints.header is None and body[:1] == grid.rows[:1]:
-        dialect.possible_counts = possible_counts(grid)
+def _format_of(sample: Sample, hints: Hints) -> str:
+    """By its signature or extension. A table is `edges` so far."""
+    if hints.format:
+        return hints.format if hints.format in ("tgf", "mtx", "metis") else "edges"
+    lines = [
+        line.strip()[:10_000] for line in sample.lines[: hints.skip_lines + 200] if line.strip()
+    ]
+    start = "\n".join([*lines, ""])
+    for kind in (k for k, sign in _SIGNATURES.items() if re.match(_COMMENTS + sign, start)):
+        if " " in kind:
+            raise InputError(f"{sample.source.name} is {kind}. Export its edges as CSV.")
+        return kind
+    is_one_object = start[:1] == "{" and not (lines[1:] and is_json_lines(sample))
+    if is_one_object and _NODE_LINK.search("".join(sample.lines)):
+        return "node-link"
+    nodes, mark, edges = "\n".join(map(str.strip, sample.lines)).partition("\n#\n")
+    ids = [line.split()[0] for line in nodes.split("\n") if mark and line]
+    ends = {word for line in edges.split("\n") for word in line.split()[:2]}
+    is_named = re.search(r"(?i)\.tgf(\.gz)?$", sample.source.name) and (mark or not sample.is_whole)
+    if is_named or (ends and ends <= {*ids} and len({*ids}) == len(ids)):
+        return "tgf"
+    is_free = not (hints.columns or hints.delimiter or hints.header is not None)
+    return "metis" if is_free and numbered.is_metis(sample) else "edges"

@@ -5,29 +5,22 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from mr_jobs.errors import InputError
-from mr_jobs.reading.delimiters import HIVE, WHITESPACE
+from mr_jobs.reading.tables.dialect import COMMENT, DELIMITERS, TableDialect, TableHints
 
-DELIMITER_NAMES = {"\t": "tab", ",": "comma", ";": "semicolon", "|": "pipe", WHITESPACE: "space"}
-DELIMITER_NAMES[HIVE] = "ctrl-a"
 FORMATS = ("edges", "adjacency", "matrix", "mtx", "metis", "tgf", "yelp")
-_DOCUMENTS = ("graphml", "gexf", "gml", "pajek", "dl", "tgf", "node-link", "matrix", "dense-mtx")
+DOCUMENTS = ("graphml", "gexf", "gml", "pajek", "dl", "tgf", "node-link", "matrix", "dense-mtx")
 UNNAMED_SIDES = ("left", "right")  # for --bipartite
 DIRECTED, UNDIRECTED = "directed", "undirected"
+FRACTION = r"-?\d*\.\d*[1-9]\d*([eE][+-]?\d+)?"
 STORED_PREFIX = "socialmr-graph:"  # of each line that `load` writes
 
 
 @dataclass(frozen=True)
-class Hints:
-    """The user's overrides. None leaves a question to detection."""
-
+class Hints(TableHints):
     format: str | None = None
-    delimiter: str | None = None
     columns: list[str] | None = None
-    header: bool | None = None
-    encoding: str | None = None
-    declared: str | None = None  # the direction of a graph object
-    skip_lines: int = 0
     comments: bool | None = None
+    declared: str | None = None  # the direction of a graph object
     bipartite: bool = False
     weighted: bool = False  # weights are read and checked only where they are used
     probabilities: bool = False  # weights must not exceed 1
@@ -38,16 +31,14 @@ class Hints:
         cls, options: Mapping[str, Any], weighted: bool = False, probabilities: bool = False
     ) -> "Hints":
         delimiter, columns = options.get("delimiter"), options.get("columns")
-        spelled = {name: sign for sign, name in DELIMITER_NAMES.items()} | {"\\t": "\t"}
+        spelled = {name: sign for sign, name in DELIMITERS.items()} | {"\\t": "\t"}
         delimiter = spelled.get(delimiter or "", delimiter)
         if delimiter is not None and (len(delimiter) != 1 or delimiter in '"\r\n'):
             raise InputError(
                 "--delimiter must be one character, or tab, comma, semicolon or space."
             )
         if columns is not None and not 2 <= len(set(columns)) == len(columns) <= 3:
-            raise InputError(
-                "--columns takes two or three different columns: SOURCE,TARGET[,WEIGHT]."
-            )
+            raise InputError("--columns takes two or three different ones: SOURCE,TARGET[,WEIGHT].")
         drops_light = options.get("min_weight") is not None
         return cls(
             delimiter=delimiter,
@@ -63,75 +54,73 @@ class Hints:
 
 
 @dataclass
-class Dialect:
-    """How to read one file. It travels to tasks as JSON."""
-
-    format: str = "edges"  # one of FORMATS or _DOCUMENTS, or dimacs, json, parquet or vertices
-    encoding: str = "utf-8"
-    delimiter: str = WHITESPACE
-    skip_lines: int = 0  # comments, titles and the header, at the start of the file
-    heading_bytes: int = 0  # at most; the first split must hold those lines
-    header: list[str] = field(default_factory=list)
-    comments: bool | None = None  # None refuses a comment that may be a row
-    splittable: bool = False
-    text_bytes: int | None = None  # what Parquet's rows would take as text
-
-    # Positions in a row, or names: of JSON keys, Parquet columns or attributes.
-    source: Any = 0
-    target: Any = 1
-    weight: Any = None
-    direction: Any = None  # Gephi's Type column
-    node: Any = None  # the id in a row that has no ends, as Neo4j exports its nodes
+class Dialect(TableDialect):
+    format: str = "edges"  # one of FORMATS or DOCUMENTS, or dimacs or vertices
+    # The column of each: source, target, weight, direction (Gephi's Type), tag (DIMACS's), node
+    # (one with a row of its own), friends, vertex (a node with attributes).
+    parts: dict[str, int] = field(default_factory=dict)
+    told_header: bool | None = None  # of a matrix
+    weight_name: str = ""  # of a document's attribute, if --columns gives it
+    separator: str = ","  # between friends
+    colon_after_node: bool = False  # as in `id: a b c`
     sides: list[str] = field(default_factory=list)  # what --bipartite puts before each end's id
+    trusts_ids: bool = False  # --format says that they are as they seem
+    refuse_commas: bool = False  # none in the sample, so one in a target means a list of friends
 
-    min_fields: int = 2
-    max_fields: int = 2
-    open_end: bool = False  # any fields may follow those, or a matrix's axes may differ
-    decimal_comma: bool = False
+    weighted: bool = False  # as in `Hints`, like the next two
     probabilities: bool = False
     signed: bool = False
     tolerates_weights: bool = False  # an unusable one is NaN, and no bad row
-    attributes: bool = False  # NetworkX's {...} after the two ids
-    literals: bool = False  # rows as programs print them: `(1,2)`, `"a"<TAB>["b"]`
-    tag: str = ""  # the letter before each of DIMACS's edges
-    row_labels: bool = False  # of a matrix
-    refuse_commas: bool = False  # none in the sample, so one in a target means a list of friends
-    joined_friends: bool = False  # adjacency as `id<TAB>a,b,c`
-    separator: str = ","  # between those friends
-    colon_after_node: bool = False  # adjacency as `id: a b c`
-    escaped: bool = False  # one of our own results
-    by_line: bool = True  # for JSON
+    decimal_comma: bool = False
 
     directed: bool | None = None  # how the command reads edges, if it does not ask the file
     declared: str = ""  # DIRECTED or UNDIRECTED, if the file says. A document's reader finds out.
     hinted: str = ""  # likewise, by a comment or by the names of its columns
-    declared_rows: int | None = None
-    numbered_nodes: int = 0  # the nodes are 1 to this, with edges or without
-    numbered_targets: int = 0  # likewise, on the other side of a bipartite matrix
+    numbered: list[int] = field(default_factory=list)  # sources and targets run from 1 to these
 
     # What the sample leaves for the whole file to tell.
-    possible_counts: list[int] = field(default_factory=list)  # a first edge, or nodes and edges
+    declared_rows: int | None = None
+    possible_rows: int | None = None  # if the first edge is a count line
     two_kinds: bool = False  # the ends' columns are named as different things
     may_be_times: bool = False  # neither the header nor the user has said that they are weights
     zero_share: float = 0  # of the sample's rows, those whose weight is 0, even if it is not read
 
+    @classmethod
+    def of(cls, hints: Hints) -> "Dialect":
+        dialect = cls(comment="" if hints.comments is False else COMMENT, told_header=hints.header)
+        dialect.doubts_comments, dialect.trusts_ids = hints.comments is None, bool(hints.format)
+        dialect.sides, dialect.declared = [*UNNAMED_SIDES] * hints.bipartite, hints.declared or ""
+        dialect.weighted, dialect.weight_name = hints.weighted, "".join((hints.columns or [])[2:])
+        dialect.probabilities, dialect.signed = hints.probabilities, hints.signed
+        return dialect
+
+    @staticmethod
+    def no_weights(file: str) -> InputError:
+        remedy = "Run without weights, or name one with --columns SOURCE,TARGET,WEIGHT"
+        return InputError(f"{file} has no weight column. {remedy}.")
+
+    def name_ends(self, names: list[str], are_roles: bool) -> None:
+        self.hinted = DIRECTED if are_roles else self.hinted
+        self.sides = names if self.sides and len({*names} - {""}) == 2 else self.sides
+
     @property
     def is_document(self) -> bool:
         """Whether one task holds it whole, as the driver must not."""
-        return self.format in _DOCUMENTS
+        return self.format in DOCUMENTS
 
     def described(self) -> dict[str, Any]:
         """The decisions, for a summary."""
-        facts: dict[str, Any] = {"format": self.format, "encoding": self.encoding}
-        if self.format == "parquet":
-            facts["columns"] = list(filter(None, (self.source, self.target, self.weight)))
-        if self.format not in ("edges", "adjacency", "vertices", "mtx", "matrix"):
-            return facts
-        facts["delimiter"] = DELIMITER_NAMES.get(self.delimiter, self.delimiter)
-        facts["header"] = bool(self.header)
-        facts["skipped_lines"] = self.skip_lines
+        is_plain = self.container == "text" or self.format != "edges"
+        facts: dict[str, Any] = {"format": self.format if is_plain else self.container}
+        facts["encoding"] = self.encoding
+        if self.container == "text" and (self.parts or self.format == "matrix"):
+            facts["delimiter"] = DELIMITERS.get(self.delimiter, self.delimiter)
+            facts |= {"header": self.has_header, "skipped_lines": self.skip_lines}
         if self.format == "edges":
-            used = [n for n in (self.source, self.target, self.weight) if n is not None]
-            named = len(self.header) > max(used)
-            facts["columns"] = [self.header[n] if named else n + 1 for n in used]
+            used = [
+                self.parts[part] for part in ("source", "target", "weight") if part in self.parts
+            ]
+            columns = ["".join(self.names[n : n + 1]) or n + 1 for n in used]
+            facts["columns"] = columns[: 2 + self.weighted]
+            facts |= {"unused_weight": columns[2]} if columns[2:] and not self.weighted else {}
         return facts

@@ -11,11 +11,11 @@ import zipfile
 import networkx as nx
 import pandas
 import pytest
+from backports import zstd
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import chains
-from mr_jobs.reading.source import zstd
 from tests.support import by_id, simple_graph
 
 EDGES = [

@@ -7,9 +7,9 @@ import random
 import resource
 
 import pytest
+from backports import zstd
 
 import chains
-from mr_jobs.reading.source import zstd
 from tests.reading.graphs.test_dialects import zipped
 from tests.support import socialmr
 

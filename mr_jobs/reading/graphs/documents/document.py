@@ -1,149 +1,113 @@
-"""The nodes and edges of a document, whatever its format."""
+"""The nodes and edges of a document with their attributes, whatever its format."""
 
-import contextlib
-import math
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
 
-from mr_jobs.reading import BadRow, InputError, Text, limits
+from mr_jobs.reading import BadRow, Text, limits
 from mr_jobs.reading.graphs import column_names
-from mr_jobs.reading.graphs.batch import BatchBuilder, EdgeBatch
 from mr_jobs.reading.graphs.dialect import DIRECTED, UNDIRECTED, Dialect
-from mr_jobs.reading.graphs.fields import is_number, read_weight
 from mr_jobs.reading.json_values import json_id
+from mr_jobs.reading.tables import Batch, is_number
 from mr_jobs.reading.text import too_large
 
 _CELL_WORDS = {"": 0, "0": 0, "-": 0, "na": 0, "nan": 0, "false": 0, "true": 1}
 _WORD = re.compile(r'"((?:[^"\\]|\\.)*)"|(\S+)')
 
-Row = tuple[int, list[str]]  # its number, and its words
+Attributes = Mapping[Any, Any]
+Words = tuple[int, list[str]]  # with the number of their row
 
 
-class _Edge(NamedTuple):
+class Edge(NamedTuple):
+    row: int
     source: str
     target: str
-    weight: object  # None where the document gives none
+    attributes: Attributes
     is_mutual: bool | None  # None where the document does not say
-    row: int
 
 
 class Document:
     def __init__(self, text: Text, dialect: Dialect) -> None:
         self.text, self.dialect = text, dialect
-        self._edges: list[_Edge] = []
-        self._nodes: list[str] = []
+        self.nodes: dict[str, Attributes] = {}
+        self.edges: list[Edge] = []
 
-    def add_node(self, node: object) -> None:
-        try:
-            self._nodes.append(json_id(node, "a node's id"))
-        except BadRow as bad:
-            self.text.reject(bad)
+    def add_nodes(self, nodes: Iterable[object], attributes: Sequence[Attributes] = ()) -> None:
+        for number, node in enumerate(nodes):
+            with self.text.rejecting():
+                self.nodes[json_id(node, "a node's id")] = attributes[number] if attributes else {}
 
     def add_edge(
-        self, source: object, target: object, weight: object, is_mutual: bool | None = None
+        self, source: object, target: object, given: Any, is_mutual: bool | None = None
     ) -> None:
-        try:
+        """What is *given* is its attributes, its weight, or None."""
+        attributes = (
+            given if isinstance(given, dict) else {} if given is None else {"weight": given}
+        )
+        with self.text.rejecting():
             ends = json_id(source, "the source"), json_id(target, "the target")
-            self._edges.append(_Edge(*ends, weight, is_mutual, self.text.row))
-        except BadRow as bad:
-            self.text.reject(bad)
-        self.check_size(len(self._edges))
+            self.edges.append(Edge(self.text.row, *ends, attributes, is_mutual))
+        self.check_size(len(self.edges))
 
     def add_matrix(
         self,
         labels: Sequence[str],
         columns: Sequence[str],
-        rows: Iterable[Row],
+        rows: Iterable[Words],
         is_mutual: bool | None = None,
     ) -> None:
-        for names in (labels, columns):
-            if repeated := [name for name, count in Counter(names).items() if count > 1]:
-                raise self.text.error(f"two nodes are labelled {repeated[0]!r}. Rename one.")
-        left, right = (
-            (f"{side}:" for side in self.dialect.sides) if self.dialect.sides else ("", "")
-        )
+        for name in (
+            n for axis in (labels, columns) for n, uses in Counter(axis).items() if uses > 1
+        ):
+            raise self.text.error(f"two nodes are labelled {name!r}. Rename one.")
+        left, right = [f"{side}:" for side in self.dialect.sides] or ("", "")
         labels, columns = [left + name for name in labels], [right + name for name in columns]
-        for node in {*labels, *columns}:
-            self.add_node(node)
+        self.add_nodes([*labels, *columns])
         for source, (self.text.row, cells) in zip(labels, rows, strict=True):
-            try:
-                if len(cells) > len(columns):
-                    raise BadRow(f"expected {len(columns)} cells but found {len(cells)}")
-                values = [
-                    (n, cell_value(cell, self.dialect.decimal_comma))
-                    for n, cell in enumerate(cells)
-                    if cell != "0"
-                ]
-            except BadRow as bad:
-                self.text.reject(bad)
-                continue
-            for target, value in ((columns[n], value) for n, value in values if value):
-                self.add_edge(source, target, value, is_mutual)
+            with self.text.rejecting():
+                values = [cell_value(cell) for cell in cells]
+                if None in values or len(cells) > len(columns):
+                    raise BadRow(f"a matrix holds numbers, {len(columns)} in a row")
+                for target, value in zip(columns, values, strict=False):
+                    if value:
+                        self.add_edge(source, target, value, is_mutual)
 
-    def add_cells(self, labels: Sequence[str], columns: Sequence[str], lines: list[Row]) -> None:
+    def add_cells(self, labels: Sequence[str], columns: Sequence[str], lines: list[Words]) -> None:
         """A matrix whose rows may run over several lines."""
-        cells, width = [cell for _, words in lines for cell in words], len(columns)
+        cells, width = [(row, cell) for row, words in lines for cell in words], len(columns)
         if len(cells) != len(labels) * width:
-            raise self.text.error(
-                f"the matrix has {len(cells):,} cells, not {len(labels):,} rows of {width:,}. "
-                "Export or download it again."
-            )
-        places = [row for row, words in lines for _ in words]
-        starts = range(0, len(cells), max(1, width))
-        self.add_matrix(labels, columns, ((places[n], cells[n : n + width]) for n in starts))
+            problem = f"the matrix has {len(cells):,} cells, not {len(labels):,} rows of {width:,}"
+            raise self.text.error(f"{problem}. Export or download it again.")
+        rows = (cells[start : start + width] for start in range(0, len(cells), max(1, width)))
+        self.add_matrix(labels, columns, ((row[0][0], [cell for _, cell in row]) for row in rows))
 
     def check_size(self, count: int) -> None:
         if count > limits.MAX_DOCUMENT_ROWS:
             raise too_large(self.text.name)
 
-    def weight_among(self, names: Iterable[str]) -> str | None:
-        """The attribute that --columns names, or the one that is named like a weight."""
-        known = sorted(names)
-        if asked := self.dialect.weight:
-            return known[column_names.locate(asked, known, 0, self.text.name)]
-        position = column_names.find_weight(known)
-        return None if position is None else known[position]
-
-    def batches(self) -> Iterator[EdgeBatch]:
+    def batches(self) -> Iterator[Batch]:
         """Where edges have directions, one that has none goes both ways."""
-        dialect, found = self.dialect, BatchBuilder()
-        kinds = {edge.is_mutual for edge in self._edges}
+        dialect, kinds = self.dialect, {edge.is_mutual for edge in self.edges}
         if kinds - {None}:
             dialect.declared = UNDIRECTED if kinds == {True} else DIRECTED
         both_ways = dialect.declared == DIRECTED if dialect.directed is None else dialect.directed
-        has_weights = any(edge.weight is not None for edge in self._edges)
-        if (
-            dialect.weight is not None
-            and kinds
-            and not has_weights
-            and not dialect.tolerates_weights
-        ):
-            raise InputError(
-                f"{self.text.split.source.name} has no weights. Run without weights, or name "
-                "their attribute with --columns source,target,NAME."
+        names = sorted({name for e in self.edges for name in e.attributes if isinstance(name, str)})
+        found = column_names.find(names, "weight", column_names.WEIGHT)
+        if dialect.weighted and dialect.weight_name:
+            found = [column_names.locate(dialect.weight_name, names, 0, self.text.name)]
+        if dialect.weighted and kinds and not found and not dialect.tolerates_weights:
+            raise dialect.no_weights(self.text.name)
+        rows = []
+        for row, source, target, attributes, is_mutual in self.edges:
+            given = attributes.get(names[found[0]]) if found else "nan"
+            rows.append(
+                (row, source, target, weight := "1" if given in (None, "") else str(given).strip())
             )
-        dialect.decimal_comma = False  # cells are numbers by now
-        for source, target, given, is_mutual, row in self._edges:
-            weight = None
-            try:
-                if dialect.weight is not None:
-                    weight = (
-                        read_weight(1 if given is None else given, dialect)
-                        if has_weights
-                        else math.nan
-                    )
-            except BadRow as bad:
-                self.text.reject(bad, row=row)
-                continue
-            found.add_edge(source, target, weight)
             if is_mutual and both_ways and source != target:
-                found.add_edge(target, source, weight)
-            if found.is_full():
-                yield found.take()
-        found.listed += self._nodes
-        yield found.take()
+                rows.append((row, target, source, weight))
+        yield Batch.of(("source", "target", "weight"), rows)
+        yield Batch.of(["node"], [(self.text.row, node) for node in self.nodes])
 
 
 def words_of(line: str) -> list[str]:
@@ -151,38 +115,16 @@ def words_of(line: str) -> list[str]:
     >>> words_of('1 "Ann Lee" 0.5')
     ['1', 'Ann Lee', '0.5']
     """
-    if '"' not in line:
-        return line.split()
     return [bare or quoted.replace('\\"', '"') for quoted, bare in _WORD.findall(line)]
 
 
-@contextlib.contextmanager
-def rejecting(text: Text, words: list[str]) -> Iterator[None]:
-    try:
-        yield
-    except BadRow as bad:
-        text.reject(bad, " ".join(words))
+def cell_value(cell: str) -> float | None:
+    """Of a matrix, if it is a number."""
+    value = _CELL_WORDS.get(cell.lower())
+    return float(cell.replace(",", ".")) if value is None and is_number(cell) else value
 
 
-def cell_value(cell: str, decimal_comma: bool = False) -> float:
-    if (value := _CELL_WORDS.get(cell.lower())) is not None:
-        return value
-    cell = cell.replace(",", ".") if decimal_comma else cell
-    if not is_number(cell) or "," in cell:
-        raise BadRow(f"a matrix holds numbers, not {cell[:40]!r}")
-    return float(cell)
-
-
-def labels_or(numbers: Sequence[object], labels: Sequence[object]) -> Sequence[object]:
+def labels_or(numbers: Sequence[Any], labels: Sequence[Any]) -> Sequence[Any]:
     """Labels stand for nodes only if every node has its own."""
     are_ids = all(type(label) in (str, int) and label != "" for label in labels)
     return labels if are_ids and len(set(map(str, labels))) == len(numbers) else numbers
-
-
-def label_key(label: str) -> str:
-    """R changes the labels of columns into names of variables.
-
-    >>> label_key("Ann.Lee") == label_key("Ann Lee"), label_key("X7") == label_key("7")
-    (True, True)
-    """
-    return re.sub(r"^X(?=\d)|[\W_]", "", label).lower()

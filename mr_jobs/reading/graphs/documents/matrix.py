@@ -1,78 +1,152 @@
 """Matrices: in a table, in JSON arrays, and in Matrix Market's dense form."""
 
-import itertools
-from collections.abc import Iterator
+import re
+from typing import NamedTuple
 
-from mr_jobs.reading import BadRow, Text, check_decoded, split_fields, without_empty_end
-from mr_jobs.reading.graphs.dialect import UNDIRECTED, Dialect
-from mr_jobs.reading.graphs.documents.document import Document, label_key
-from mr_jobs.reading.graphs.fields import is_comment
+from mr_jobs.reading.graphs import column_names
+from mr_jobs.reading.graphs.dialect import UNDIRECTED, Dialect, Hints
+from mr_jobs.reading.graphs.documents.document import Document, cell_value
 from mr_jobs.reading.json_values import json_values
+from mr_jobs.reading.tables import Row, Table, cut_rows
+
+_TOTAL = re.compile(r"(?i)(grand )?totals?|sum|all")
+
+
+class Axes(NamedTuple):
+    """A table as cells, with the labels that either axis has."""
+
+    labels: list[str]
+    columns: list[str]
+    rows: list[Row]
+
+    @classmethod
+    def of(cls, rows: list[Row], has_header: bool | None) -> "Axes":
+        while rows[1:] and len(rows[0].cells) == 1 and _has_words(rows[0].cells):  # a title
+            rows = rows[1:]
+        first, heads = rows[0].cells, ["".join(row.cells[:1]) for row in rows[1:]]
+        is_corner = first[:1] == [""] or _has_words(first[:1])
+        is_shared = is_corner and len(set(heads)) == len(heads) and len({*heads} & {*first[1:]}) > 1
+        is_shared |= _has_words(first[:1]) and not (_has_words(first[1:]) or _has_words(heads))
+        by_pandas = first == [str(n) for n in range(len(first))] and len(heads) == len(first) > 2
+        is_heading = (
+            is_shared
+            or by_pandas
+            or _has_words(first[1:])
+            or (first[:1] == [""] and _has_words(heads))
+        )
+        names, rows = (
+            (first, rows[1:]) if (is_heading if has_header is None else has_header) else ([], rows)
+        )
+        lacks_corner = bool(names) and all(row.size > len(names) for row in rows)  # as in R
+        if is_shared or lacks_corner or names[:1] == [""] or _has_words(heads):
+            labels = ["".join(row.cells[:1]) for row in rows]
+            return cls(
+                labels, names[not lacks_corner :], [r._replace(cells=r.cells[1:]) for r in rows]
+            )
+        return cls([], names, rows)
+
+    @property
+    def width(self) -> int:
+        return len(self.columns) or max((len(row.cells) for row in self.rows), default=0)
+
+    @property
+    def shared_labels(self) -> int:
+        return len({*map(_label_key, self.labels)} & {*map(_label_key, self.columns)})
+
+
+def is_matrix(table: Table, dialect: Dialect, hints: Hints) -> bool:
+    """Notes it in the dialect."""
+    is_open = not (dialect.trusts_ids or hints.columns) and dialect.style in ("", "literal")
+    if hints.format == "matrix" or (is_open and _is_matrix(table, hints)):
+        dialect.format, dialect.splittable = "matrix", False
+    return dialect.format == "matrix"
+
+
+def _is_matrix(table: Table, hints: Hints) -> bool:
+    """A square of numbers is one if its axes have the same labels, if it holds only 0 and 1, or
+    if its diagonal is 0, or all one value and the rest symmetric."""
+    labels, columns, rows = axes = Axes.of(table.rows, hints.header)
+    height, width, shared = len(rows), axes.width, axes.shared_labels
+    cells = [[*map(cell_value, row.cells), *[0] * (width - len(row.cells))] for row in rows[:60]]
+    slips = sum(row.count(None) for row in cells)  # a few are for the reader to name
+    if width < 2 or 20 * slips >= len(cells) * width or column_names.find_ends(columns):
+        return False
+    if shared and any(map(_TOTAL.fullmatch, labels[-1:] + columns[-1:])):
+        raise table.doubt(
+            "it has totals", "Remove them, or pass --format matrix if they are a node"
+        )
+    is_two_mode = _has_words(labels) and _has_words(columns) and shared < height
+    values = (cell_value(cell) for row in rows for cell in {*row.cells})
+    is_binary = (width > 2 or is_two_mode) and height > 1 and all(v in (0, 1, None) for v in values)
+    if (height == width or (height < width and not table.is_whole)) and not is_two_mode:
+        square = [tuple(row[: len(cells)]) for row in cells]
+        is_symmetric = square == list(zip(*square, strict=True))
+        diagonal = {row[n] for n, row in enumerate(square)}
+        is_network = diagonal == {0} or (is_symmetric and len(diagonal) == 1)
+        if shared == height or is_binary or (is_network and all(r.size >= width > 2 for r in rows)):
+            return True
+    is_crosstab = (
+        is_binary or shared > 1 or (is_two_mode and width > 3 and not table.rows[0].cells[0])
+    )
+    if is_crosstab and not hints.bipartite:
+        flags = ["--format matrix (if equal labels are one node)"] * bool(shared)
+        readings = dict.fromkeys([*flags, "--bipartite", "--format edges"], ())
+        raise table.choice("this looks like a matrix, but its rows and columns differ", readings)
+    return is_crosstab
 
 
 def read_matrix(document: Document) -> None:
     text, dialect = document.text, document.dialect
-    columns = dialect.header or [str(n) for n in range(1, dialect.max_fields + 1)]
-    rows = list(_rows(text, dialect))
-    labels = [fields.pop(0) for _, fields in rows] if dialect.row_labels else []
-    numbers = [str(n) for n in range(1, len(rows) + 1)]
-    is_crosstab = dialect.open_end and not set(labels).isdisjoint(columns)
-    if not dialect.sides and not is_crosstab:
-        if len(rows) != len(columns):
-            raise text.error(
-                f"the matrix has {len(rows):,} rows and {len(columns):,} columns. Copy it again if "
-                "it is cut short, or pass --bipartite if they are different things."
-            )
-        labels, columns = _one_axis(labels, columns if dialect.header else labels or columns, text)
-    document.add_matrix(labels or numbers, columns, rows)
-
-
-def _one_axis(labels: list[str], columns: list[str], text: Text) -> tuple[list[str], list[str]]:
-    """The same ids for rows and columns, whichever of them has the better labels."""
-    if set(labels) == set(columns):
-        return labels, columns
-    if list(map(label_key, labels)) == list(map(label_key, columns)):
-        return labels, labels
-    if all(map(str.isdecimal, labels)):  # row numbers
-        return columns, columns
-    raise text.error("rows and columns have different labels. Correct them, or pass --bipartite.")
+    if dialect.container == "json":
+        values = [value for value in json_values(text, dialect.by_line) if isinstance(value, list)]
+        is_nested = len(values) == 1 and all(isinstance(row, list) for row in values[0])
+        rows = Table.of_values(text.name, dialect, values[0] if is_nested else values).rows
+    else:
+        lines = text.content().split("\n")[dialect.skip_lines :]
+        rows = [
+            row
+            for row in cut_rows(lines, dialect, dialect.skip_lines + 1)
+            if row.cells or row.fault
+        ]
+    for row in rows:
+        if row.fault:  # skipping it would shift the rows below
+            raise text.error(f"{row.fault.problem}. Correct the row.", row.number)
+    labels, columns, rows = axes = Axes.of(rows, dialect.told_header)
+    text.row, numbers = rows[-1].number, [str(n + 1) for n in range(max(len(rows), axes.width))]
+    if list(map(_label_key, labels)) == list(map(_label_key, columns)):
+        columns = labels
+    if not dialect.sides and not axes.shared_labels:
+        if len(rows) != axes.width or (_has_words(labels) and columns):
+            problem = f"the matrix has {len(rows):,} rows and {axes.width:,} other columns"
+            raise text.error(f"{problem}. Copy it again if it is cut short, or pass --bipartite.")
+        labels = columns = columns or labels
+    cells = [(row.number, row.cells) for row in rows]
+    document.add_matrix(labels or numbers[: len(rows)], columns or numbers[: axes.width], cells)
 
 
 def read_dense_matrix(document: Document) -> None:
     """Matrix Market's `array` form, column by column. SciPy's reader crashes on a damaged one."""
-    text, is_symmetric = document.text, document.dialect.declared == UNDIRECTED
-    lines = itertools.islice(text.held_lines(), document.dialect.skip_lines, None)
-    cells = (cell for line in lines if not is_comment(line) for cell in line.split())
-    height, width = document.dialect.numbered_nodes, document.dialect.max_fields
+    text, dialect = document.text, document.dialect
+    lines = text.content().split("\n")[dialect.skip_lines :]
+    cells = (cell for row in cut_rows(lines, dialect) for cell in row.cells)
+    (height, width), is_symmetric = dialect.numbered, dialect.declared == UNDIRECTED
     document.check_size(max(height, width, height * width))
     rows = [["0"] * width for _ in range(height)]
     for column in range(width):
-        for row in rows[column * is_symmetric :]:
-            row[column] = next(cells, "")
+        for row in range(column * is_symmetric, height):
+            rows[row][column] = cell = next(cells, "")
+            if is_symmetric and dialect.sides:
+                rows[column][row] = cell
     if next(cells, "") or not all(map(all, rows)):
-        raise text.error("the cells do not fill the matrix. Save it again, in coordinate form.")
+        raise text.error("the cells do not fill the matrix. Save it again.", dialect.skip_lines)
     labels, columns = ([str(n + 1) for n in range(count)] for count in (height, width))
-    document.add_matrix(labels, columns, enumerate(rows, 1), is_symmetric)
+    document.add_matrix(labels, columns, enumerate(rows, 1), is_symmetric and not dialect.sides)
 
 
-def _rows(text: Text, dialect: Dialect) -> Iterator[tuple[int, list[str]]]:
-    if dialect.literals:
-        for value in json_values(text, dialect.by_line):
-            is_nested = isinstance(value, list) and any(isinstance(row, list) for row in value)
-            for row in value if is_nested else [value]:
-                yield (
-                    text.row,
-                    [
-                        "" if c is None else str(c)
-                        for c in (row if isinstance(row, list) else [row])
-                    ],
-                )
-        return
-    for line in text.held_lines():
-        if text.row > dialect.skip_lines and (dialect.comments is False or not is_comment(line)):
-            try:
-                check_decoded(line)
-                if fields := without_empty_end(split_fields(line, dialect.delimiter)):
-                    yield text.row, fields
-            except BadRow as bad:  # skipping it would shift the rows below
-                raise text.error(f"{bad.problem}. Correct the row.") from None
+def _has_words(cells: list[str]) -> bool:
+    return 2 * [cell_value(cell) for cell in cells[:60]].count(None) > len(cells[:60])
+
+
+def _label_key(label: str) -> str:
+    """R changes the labels of columns into names of variables, such as Ann.Lee and X7."""
+    return re.sub(r"^X(?=\d)|[\W_]", "", label).lower()

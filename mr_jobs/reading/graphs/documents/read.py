@@ -3,32 +3,39 @@
 from collections.abc import Iterator
 
 from mr_jobs.reading import Text
-from mr_jobs.reading.graphs.batch import EdgeBatch
 from mr_jobs.reading.graphs.dialect import Dialect
-from mr_jobs.reading.graphs.documents import (
-    gml,
-    matrix,
-    node_link,
-    pajek,
-    trivial,
-    ucinet,
-    xml_graphs,
-)
+from mr_jobs.reading.graphs.documents import matrix, node_link, pajek, ucinet, with_networkx
 from mr_jobs.reading.graphs.documents.document import Document
+from mr_jobs.reading.tables import Batch
+
+
+def read_document(text: Text, dialect: Dialect) -> Iterator[Batch]:
+    _READERS[dialect.format](document := Document(text, dialect))
+    return document.batches()
+
+
+def read_trivial(document: Document) -> None:
+    """Trivial Graph Format: nodes, a line with only #, then edges. A label may follow the ids."""
+    text, are_edges = document.text, False
+    for words in filter(None, (line.strip().split(None, 1 + are_edges) for line in text.lines())):
+        if words == ["#"]:
+            are_edges = True
+        elif are_edges:
+            document.add_edge(*[*words, None, None][:3])
+        else:
+            document.add_nodes(words[:1], [dict(zip(["label"], words[1:], strict=False))])
+    if not are_edges:
+        raise text.error("no line holds only #. Put one between the nodes and the edges.")
+
 
 _READERS = {
-    "graphml": xml_graphs.read_graphml,
-    "gexf": xml_graphs.read_gexf,
-    "gml": gml.read_gml,
+    "graphml": with_networkx.read_xml,
+    "gexf": with_networkx.read_xml,
+    "gml": with_networkx.read_gml,
     "pajek": pajek.read_pajek,
     "dl": ucinet.read_ucinet,
-    "tgf": trivial.read_trivial,
+    "tgf": read_trivial,
     "node-link": node_link.read_node_link,
     "matrix": matrix.read_matrix,
     "dense-mtx": matrix.read_dense_matrix,
 }
-
-
-def read_document(text: Text, dialect: Dialect) -> Iterator[EdgeBatch]:
-    _READERS[dialect.format](document := Document(text, dialect))
-    return document.batches()
