@@ -24,7 +24,7 @@ def install(state: State, layout: Layout, java: Java, hadoop: Hadoop) -> None:
 
 def _refresh_python(state: State) -> None:
     """As on a real node, it has the libraries that tasks import, and nothing of socialmr."""
-    floors = libraries.floors_for() | libraries.SOLVER | {"pyarrow": libraries.FORMATS["pyarrow"]}
+    floors = libraries.floors_for() | libraries.SOLVER
     python, wanted = state.home / "python", libraries.requirements(floors)
     stamp, fingerprint = python / "installed", " ".join([str(python), *wanted])
     if stamp.exists() and stamp.read_text() == fingerprint and (python / "bin/python3").exists():

@@ -27,7 +27,7 @@ FORMATS = {"networkx": "3.2", "openpyxl": "3.1", "defusedxml": "0.7"}
 SOLVER = {"python-sat": "1.8.dev14"}  # only for ideal semantics; it has no other kind of version
 _READERS = {
     "xlsx": ["openpyxl", "defusedxml"],
-    **dict.fromkeys(("gml", "graphml", "gexf"), ["networkx"]),
+    **{kind: ["networkx"] for kind in ("gml", "graphml", "gexf")},
 }
 
 

@@ -21,6 +21,7 @@ _AVX512 = "X86_V4 AVX512_ICL AVX512_SPR AVX512F AVX512CD AVX512_SKX AVX512_CLX A
 def tune_process() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # partitions already fill the cores
     gc.set_threshold(50_000)  # imports make many objects and no garbage
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")  # which the next line tunes
     reuse_freed_memory()
     avoid_slow_sorting()
     # setuptools answers mrjob's import of distutils with all of itself, in a fifth of a second.

@@ -1,6 +1,7 @@
 """Each node's distinct friends, as one query: ``python -m benchmarks.peers.with_duckdb IN OUT``."""
 
 import sys
+from typing import Any
 
 import duckdb
 
@@ -19,5 +20,5 @@ QUERY = """
 
 if __name__ == "__main__":
     edges, output = sys.argv[1:]
-    degrees = duckdb.sql(QUERY.format(READERS[edges.rpartition(".")[2]]), params=[edges])
+    degrees: Any = duckdb.sql(QUERY.format(READERS[edges.rpartition(".")[2]]), params=[edges])
     degrees.write_csv(output, sep="\t", header=False)

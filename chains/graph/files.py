@@ -85,7 +85,10 @@ def graph_facts(of_input: dict[str, Any], directed: bool) -> dict[str, Any]:
 
 
 def _rank_ids(chain: Chain, files: dict[Source, Dialect], listed_only: bool) -> JobOutput:
-    files = {replace(source, text_bytes=d.text_bytes): d for source, d in files.items()}
+    files = {
+        replace(source, text_bytes=d.text_bytes or source.text_bytes): d
+        for source, d in files.items()
+    }
     chain.runner.require(sorted({name for file in files.items() for name in _libraries(*file)}))
     worthwhile = max(_FEW_RANKERS, sum(map(text_size, files)) // _BYTES_WORTH_A_RANKER)
     rankers = min(chain.plan_partitions(list(files)), worthwhile)

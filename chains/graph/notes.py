@@ -21,7 +21,8 @@ def notes_on_reading(
     for source in (source for source in sources if sides.both and sources[source].two_kinds):
         raise InputError(
             f"{source.name}: its two columns seem to be different things, but share "
-            f"{sides.both:,} ids. Choose a reading:\n  With --bipartite (if user 1 is not film 1).\n"
+            f"{sides.both:,} ids. Choose a reading:\n"
+            "  With --bipartite (if user 1 is not film 1).\n"
             "  With --format edges (if equal ids are one node)."
         )
     if sheets := [

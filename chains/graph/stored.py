@@ -52,6 +52,8 @@ class StoredGraph:
         self.notes = [note for note in notes if not (is_filtered and "--min-weight" in note)]
         kept = ("nodes", "rows", "outside_friends", "bad_rows")
         self.facts = {key: summary[key] for key in kept if key in summary}
+        if summary.get("mutual") and chain.options.get("directed"):  # as the files would give them
+            self.facts["rows"] += summary["rows"] - summary["self_loops"]
         described = {"file": self.name, "format": "stored", "encoding": "utf-8"}
         self.facts |= {"input_files": len(chain.sources["inputs"]), "input": [described]}
 

@@ -26,7 +26,7 @@ def to_numpy(column: pa.Array, kind: type) -> Array:
     """Of numbers or truth values, without gaps."""
     stored = np.uint8 if kind is bool else kind
     column = column.cast(pa.from_numpy_dtype(stored))
-    values = np.frombuffer(column.buffers()[1] or b"", stored, column.offset + len(column))
+    values: Array = np.frombuffer(column.buffers()[1] or b"", stored, column.offset + len(column))
     return values[column.offset :].view(kind)
 
 

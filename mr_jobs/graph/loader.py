@@ -20,9 +20,7 @@ from mr_jobs.reading.graphs.read import EdgeBatch, read_edges
 from mr_jobs.reading.reading_job import Inputs, ReadingJob
 
 CHUNK_ROWS = 500_000
-TEXT_CHUNK_ROWS = (
-    1_500_000  # an id is sorted and sent once for each chunk, which costs more for text
-)
+TEXT_CHUNK_ROWS = 1_500_000  # each chunk sorts and sends its ids, which costs more for text
 SAMPLED_IDS = 256
 DROPPED = -1
 _ROLES = _LISTED, _VERTEX, _SOURCE, _TARGET = 1, 2, 4, 8  # bits of `Asked.roles`

@@ -154,7 +154,8 @@ class VertexProgram(GraphJob):
         return state
 
     def _sent_state(self, here: Partition) -> Array:
-        return here.read(self._state_table).columns()[0]
+        state: Array = here.read(self._state_table).columns()[0]
+        return state
 
     def _as_table(self, state: Array) -> Table:
         if self._state_table is Labels and not _are_nodes(state, self.nodes):

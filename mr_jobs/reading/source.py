@@ -9,8 +9,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import IO, Any
 
-import xopen
-
 from mr_jobs.errors import InputError, SocialmrError
 from mr_jobs.reading import workbooks
 from mr_jobs.storage import Storage, Store
@@ -90,6 +88,8 @@ def byte_blocks(split: Split, storage: Storage) -> Iterator[bytes]:
             archive = _archive(storage.store(source.uri), source.uri, source.size)
             yield from blocks_of(archive.open(str(source.member)))
         elif source.compression:
+            import xopen  # which takes as long as a small command's work
+
             yield from blocks_of(xopen.xopen(stored, "rb", threads=0, format=source.compression))
         else:
             yield from _whole_lines(stored, split.start, split.end or source.size)

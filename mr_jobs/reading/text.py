@@ -18,6 +18,7 @@ from mr_jobs.storage import Storage
 EXAMPLES = 3
 
 _SHOWN_LENGTH = 60
+_IN_USE = chardet.EncodingEra.MODERN_WEB | chardet.EncodingEra.LEGACY_ISO  # not DOS or mainframes
 _UNDECODED = re.compile("[\ud800-\udfff]")
 _BINARY = re.compile("[\x00\x03-\x08\x0e-\x19]")  # Hive separates with \x01 and \x02
 
@@ -180,7 +181,11 @@ def shown(content: str) -> str:
 
 def _encoding_of(head: bytes, wanted: str | None) -> str:
     try:
-        "".encode(name := wanted or chardet.detect(head, max_bytes=1 << 20)["encoding"] or "ascii")
+        name = (
+            wanted
+            or chardet.detect(head, encoding_era=_IN_USE, max_bytes=len(head) + 1)["encoding"]
+        )
+        "".encode(name := name or "ascii")
     except LookupError:
         raise InputError(f"--encoding {wanted} is unknown. Try utf-8, cp1252 or utf-16.") from None
     return "utf-8" if (name := codecs.lookup(name).name) in ("ascii", "utf-8-sig") else name
@@ -197,4 +202,4 @@ def _normalized(pieces: Iterable[bytes], encoding: str) -> Iterator[bytes]:
         yield piece.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in piece else piece
 
 
-codecs.register_error("socialmr.mark", lambda error: ("\udcff", error.end))  # type: ignore[attr-defined]
+codecs.register_error("socialmr.mark", lambda error: ("\udcff", error.end))

@@ -109,9 +109,9 @@ def without_duplicates(messages: Messages) -> Messages:
                 sorted(shown(m.text or m.properties or m.parent) for m in (copy, other))
             )
             raise InputError(
-                f"Different messages have the id {shown(copy.id)}: {texts}. Name the field that tells "
-                "them apart with --fields discussion=NAME or id=NAME. If they are versions of one "
-                "message, pass --fields discussion=."
+                f"Different messages have the id {shown(copy.id)}: {texts}. Name the field that "
+                "tells them apart with --fields discussion=NAME or id=NAME. If they are versions "
+                "of one message, pass --fields discussion=."
             )
         best[last] = row if _merit(copy) >= _merit(other) else kept
     if not best:

@@ -52,7 +52,7 @@ def test_min_weight_needs_weights(tmp_path):
     path = saved(tmp_path, "a b\n")
     assert "no weight column" in refusal(path, min_weight=1)
     assert "without weights" in refusal(chains.load(path, tmp_path / "g").folder, min_weight=1)
-    assert "no weights" in refusal(saved(tmp_path, "1 2 3 4\n2 3\n3\n"), min_weight=1)
+    assert "no weight column" in refusal(saved(tmp_path, "1 2 3 4\n2 3\n3\n"), min_weight=1)
 
 
 @pytest.mark.parametrize(
@@ -123,7 +123,6 @@ LATE = table(lambda n, _: (n + 5000 if n < 2001 else n - 2001, n % 2000), 2010, 
             (220, 200),
         ),
         (table(lambda n, _: (n % 19, n % 50)), "the first 19 ids", "--bipartite", (69, 200)),
-        (LATE, "share 9 ids", "--bipartite", (4010, 2010)),
         (
             table(lambda n, _: (f"a{n}", f"a{n + 1}", n % 2)),
             "50% of the rows",
@@ -131,7 +130,7 @@ LATE = table(lambda n, _: (n + 5000 if n < 2001 else n - 2001, n % 2000), 2010, 
             (201, 100),
         ),
     ],
-    ids=range(5),
+    ids=range(4),
 )
 def test_notes_and_their_remedies(tmp_path, content, said, flags, after):
     path = saved(tmp_path, content)
@@ -139,6 +138,11 @@ def test_notes_and_their_remedies(tmp_path, content, said, flags, after):
     assert said in note and flags.split()[0] in note
     summary = chains.degree(path, **as_options(flags)).summary
     assert (summary["nodes"], summary["edges"]) == after
+
+
+def test_two_kinds_that_share_ids_beyond_the_sample(tmp_path):
+    assert "share 9 ids" in refusal(path := saved(tmp_path, LATE), partitions=3)
+    assert chains.degree(path, bipartite=True).summary["nodes"] == 4010
 
 
 @pytest.mark.parametrize("late", ["7.0", "1e+05"])

@@ -5,6 +5,7 @@ import socket
 import sys
 
 import boto3
+import openpyxl
 import pyarrow.parquet
 import pytest
 from moto.server import ThreadedMotoServer
@@ -129,7 +130,7 @@ def test_a_server_that_is_down_is_named(ranks, form):
 @pytest.mark.parametrize(
     ("module", "target", "extra"),
     [
-        ("pyarrow", "r.parquet", "parquet"),
+        ("openpyxl", "r.xlsx", "formats"),
         ("confluent_kafka", "kafka://127.0.0.1/ranks", "kafka"),
         ("cassandra.cluster", "cassandra://127.0.0.1/social/ranks", "cassandra"),
     ],
@@ -157,3 +158,31 @@ def test_results_are_read_from_s3_and_exported_to_it(hostile_graph, monkeypatch)
             chains.export(degrees.folder, to="s3://exports/degree.jsonl")
     finally:
         server.stop()
+
+
+AWKWARD = ["@a", "=1+1", "-x", "-3", "#tag", "%d", "007", "a,b", '"', "a\nb", "_x0041_", "\x1b[2J"]
+GUARDED = ["'@a", " a", "a ", "' '", "\\N"]
+
+
+@pytest.mark.parametrize("ending", ["csv", "xlsx"])
+def test_friend_lists_read_back_with_the_ids_that_went_in(tmp_path, ending):
+    ids = AWKWARD + GUARDED * (ending == "csv")
+    edges = [(a, b) for a in ids for b in ids[::2] if a != b] + [("z", a) for a in ids]
+    edges += [(f"z{n}", a) for n, a in enumerate(ids)]
+    lists = chains.neighbors(edges, directed=True)
+    chains.export(lists.folder, to=tmp_path / f"lists.{ending}")
+    again = chains.neighbors(tmp_path / f"lists.{ending}", directed=True)
+    assert sorted(again.rows()) == sorted(lists.rows())
+
+
+def test_a_workbook_has_true_text_cells(tmp_path, monkeypatch):
+    degrees = chains.degree([("=1+1", "007"), ("007", str(2**60))])
+    chains.export(degrees.folder, to=tmp_path / "degrees.xlsx")
+    _, *rows = openpyxl.load_workbook(tmp_path / "degrees.xlsx").active
+    assert {(a.value, a.data_type, b.value) for a, b in rows} == {
+        (n, "s", d) for n, d in degrees.rows()
+    }
+    monkeypatch.setattr("chains.results.exporting.files._MOST_ROWS", 2)
+    with pytest.raises(InputError, match="holds 2 rows"):
+        chains.export(degrees.folder, to=tmp_path / "more.xlsx")
+    assert not (tmp_path / "more.xlsx").exists()

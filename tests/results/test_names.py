@@ -68,9 +68,9 @@ def test_columns_can_be_chosen(degrees, tmp_path):
         ("id,name\n8,Ann\n", "names none of the result's ids"),
         ("source,target\n7,007\n", "--name-columns"),
         ("7\t007\n8\t9\n", "--name-columns"),
-        ("7 007 0.5\n8 9 1\n", "does not start a table of names"),
+        ("7 007 0.5\n8 9 1\n", "--name-columns"),
         ("a_id,b_id,name\n7,007,Ann\n", "--name-columns"),
-        ("Ann\nBob\n", "does not start a table of names"),
+        ("Ann\nBob\n", "--name-columns"),
         ("", "holds no names"),
     ],
 )

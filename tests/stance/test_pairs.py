@@ -53,8 +53,8 @@ def test_other_column_and_label_names(tmp_path):
     ("row", "message"),
     [
         ("a,b,0", "'0' is not one of.*--attack"),
-        ("a,b, c,none", "4 fields and the header 3.*quotation marks"),
-        ("a,none", "2 fields"),
+        ("a,b, c,none", "3 fields but found 4.*quotation marks"),
+        ("a,none", "found 2"),
         ("a,,none", "reply is empty"),
         ("a,b,", "label is empty"),
         ('a,"b,none', "not closed"),
@@ -64,8 +64,8 @@ def test_other_column_and_label_names(tmp_path):
 def test_a_bad_row_is_named_or_skipped_alone(tmp_path, row, message):
     content = f'parent,reply,label\n"é\nè",b,attack\n{row}\nc,d,support\n'
     with pytest.raises(InputError, match=f"pairs.csv, row 4: .*{message}"):
-        read_text(tmp_path, content)
-    reading = read_text(tmp_path, content, skip_bad_rows=True)
+        read_text(tmp_path, content, encoding="utf-8")
+    reading = read_text(tmp_path, content, skip_bad_rows=True, encoding="utf-8")
     assert (reading.bad_rows, [pair.reply for pair in reading.pairs]) == (1, ["b", "d"])
 
 

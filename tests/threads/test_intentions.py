@@ -96,7 +96,7 @@ def test_labels_can_name_their_discussion(tmp_path):
     ("content", "problem"),
     [
         ("2 1 attack\n3 1 maybe\n", "labels, row 2: .*attack, support or none"),
-        ("2,1\n", "labels, row 1: expected the columns"),
+        ("2,1\n", "labels, row 1: expected 3 fields"),
         ("2,1,attack\n2,1,support\n", "from '2' to '1' two different"),
         ("1,2,attack\n", "No row of .*labels names a link"),
         ("", "No row of .*labels names a link"),

@@ -98,9 +98,7 @@ def write_xlsx(result: Result, path: str) -> Written:
         if not isinstance(value, str):
             return value if value is None or math.isfinite(value) else str(value)
         if len(value) > _LONGEST_CELL:
-            raise InputError(
-                f"A cell of Excel holds {_LONGEST_CELL:,} characters, and {shown(value)} has more. Export .csv."
-            )
+            raise InputError(f"{shown(value)} is too long for a cell of Excel. Export .csv.")
         cell = WriteOnlyCell(
             sheet, _UNSAFE_IN_XML.sub(lambda found: f"_x{ord(found[0]):04X}_", value)
         )
@@ -155,7 +153,7 @@ class _Guard:
 def note_on_guard(cells: int) -> list[str]:
     note = (
         f"An apostrophe was put before {plural(cells, 'cell')} that a spreadsheet would run as a "
-        "formula, as in '@ann. For ids and text as they are, export .xlsx, .tsv, .jsonl or .parquet."
+        "formula, as in '@ann. For ids and text as they are, export .xlsx, .tsv or .parquet."
     )
     return [note] if cells else []
 

@@ -52,7 +52,7 @@ class WriteTrace(GraphJob):
             Tries(tried.friend, sender.superstep + 1, *source, tried.chance, won)
         )
 
-    def attempts(self, here: Partition) -> tuple[Tries, Array]:
+    def attempts(self, here: Partition) -> tuple[Tries, Strings]:
         """The tries at nodes that were not yet active, in order, and the ids of those nodes."""
         tries, joined, ids = here.read(Tries), here.read(Joined), here.read(Names).id
         joined_at = np.full(len(ids), np.iinfo(np.int32).max)
@@ -88,7 +88,7 @@ class WriteAttempts(WriteTrace):
         _show(here, tries.take(failed), texts(targets))
 
 
-def _show(here: Partition, tries: Tries, first_targets: Array) -> None:
+def _show(here: Partition, tries: Tries, first_targets: Array | Strings) -> None:
     first = tries.take(slice(SHOWN_TRIES))
     shown = first.superstep, first.target, first.source, Strings.of(first.source_id), first_targets
     here.report(tries=len(tries.won), shown=list(rows_of(*shown)))

@@ -21,9 +21,9 @@ def is_nothing(cell: Any) -> bool:
     return cell in _NOTHING if type(cell) is str else cell is None or cell is False or cell != cell
 
 
-def bare(name: Any) -> str:
+def bare(cell: Any) -> str:
     """Any cell as it would compare with ids."""
-    name = "" if is_nothing(name) else str(name).removesuffix(".0")
+    name = "" if is_nothing(cell) else str(cell).removesuffix(".0")
     return name[3:] if name.startswith(PREFIXES) else name
 
 

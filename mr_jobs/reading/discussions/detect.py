@@ -27,7 +27,7 @@ _BY_EXTENSION = {"apx": "apx", "tgf": "tgf", "json": "json", "jsonl": "json", "n
 def detect_messages(
     sources: list[Source], sample_of: Callable[[Source], Sample], format: str | None, named: Named
 ) -> Iterator[tuple[Source, MessageDialect]]:
-    """Of each that holds anything. A file gives a discussion its name, or its path if names repeat."""
+    """Of each that holds anything. A file names a discussion, by its path if names repeat."""
     places = [posixpath.split(source.name) for source in sources]
     corpora = {folder for folder, name in places if name.startswith("utterances.json")}
     uses = Counter(_EXTENSION.sub("", name) for _, name in places)

@@ -111,7 +111,8 @@ def unread_parts(sample: FileSample, given: Named) -> Iterator[str]:
         missing += ["score"] * (("score", "") not in given)
     if left and missing:
         flag = fields_flag(given, **dict.fromkeys(missing, "NAME"))
-        yield f"{sample.name}: no field was taken for the {' or '.join(missing)}. If one of {_listed(left)} is, pass {flag}."
+        advice = f"If one of {_listed(left)} is, pass {flag}"
+        yield f"{sample.name}: no field was taken for the {' or '.join(missing)}. {advice}."
 
 
 def _listed(keys: list[str]) -> str:

@@ -64,7 +64,8 @@ _TWITTER = {
     "followers": "author.public_metrics.followers_count user.followers_count followers_count "
     "author.followers author.followers_count user_followers followers",
     "mentions": "mentioned_users entities.mentions entities.user_mentions "
-    "extended_tweet.entities.user_mentions note_tweet.entities.mentions note_post.entities.mentions",
+    "extended_tweet.entities.user_mentions note_tweet.entities.mentions "
+    "note_post.entities.mentions",
     "repost_of": "referenced_tweets.retweeted.id referenced_posts.retweeted.id "
     "retweeted_status.id retweeted_status.id_str retweeted_tweet.id retweet_status_id",
 }
@@ -102,7 +103,7 @@ _BLUESKY = {
 
 PLATFORMS = {
     "Twitter's APIs": Platform(
-        "id_str user.id_str+id user.screen_name+retweet_count user.screen_name+in_reply_to_status_id "
+        "id_str user.id_str user.screen_name+retweet_count user.screen_name+in_reply_to_status_id "
         "public_metrics.like_count referenced_tweets referenced_posts edit_history_tweet_ids "
         "edit_history_post_ids",
         _TWITTER,

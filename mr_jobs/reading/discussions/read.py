@@ -49,13 +49,10 @@ def read_messages(text: Text, dialect: MessageDialect, conventions: Conventions)
                 for found in _read_value(waiting.pop(), dialect, conventions):
                     if isinstance(found, Nested):
                         inner.append(found)
+                    elif isinstance(found, MessageRow):
+                        yield _settled(found, dialect.discussion, conventions)
                     else:
-                        is_message = isinstance(found, MessageRow)
-                        yield (
-                            _settled(found, dialect.discussion, conventions)
-                            if is_message
-                            else found
-                        )
+                        yield found
             except own.LaterFormat as later:
                 raise text.error(f"{later.problem}. {later.remedy}.") from None
             except (BadRow, RecursionError) as bad:
@@ -76,9 +73,9 @@ def _read_value(
     if is_json and "format_version" in fields:
         return [own.read_own(fields)]
     is_free = is_json and not any(name.partition(".")[0] in fields for _, name in named)
-    if is_free and not isinstance(fields.get("id", fields.get("id_str")), str | int):
-        if (page := page_of_api(fields)) is not None:
-            return page
+    has_id = isinstance(fields.get("id", fields.get("id_str")), str | int)
+    if is_free and not has_id and (page := page_of_api(fields)) is not None:
+        return page
     record = Record(fields, conventions, found, is_free)
     if inner := is_json and unwrapped(record):
         return inner

@@ -19,7 +19,7 @@ _ITEMS = 4000  # records and their messages
 
 class FileSample:
     def __init__(self, text: Text, dialect: MessageDialect, conventions: Conventions) -> None:
-        self.name, seen = text.name, []
+        self.name, seen = text.name, list[object]()
         with contextlib.suppress(InputError):  # a mapper will name the row
             seen += itertools.islice(read_messages(text, dialect, conventions), _ITEMS)
         self.messages = [item for item in seen if isinstance(item, MessageRow)]

@@ -23,11 +23,8 @@ def page_of_api(page: Fields) -> list[Nested | str] | None:
         return ["more_stubs"] if kind == "more" else [Nested(things)]
     if isinstance(post := page.get("post"), dict) and "uri" in post:
         return [Nested(page[key]) for key in ("post", "parent", "replies") if page.get(key)]
-    if (
-        "app.bsky.feed.defs#" in str(page.get("$type"))
-        or page.keys() & _NOTICES
-        and not page.keys() - _NOTICES - {"_id"}
-    ):
+    is_notice = any(isinstance(page.get(key), dict) for key in _NOTICES)
+    if is_notice or "app.bsky.feed.defs#" in str(page.get("$type")):
         return ["notices"]
     if (
         "includes" in page
@@ -107,7 +104,6 @@ def _rows_of_frame(fields: dict[str, Any]) -> list[dict[str, Any]]:
     ):
         return [dict(zip(map(str, names), row, strict=False)) for row in rows]
     first, *others = [*fields.values()] or [None]
-    if others and isinstance(first, dict) and all(map(str.isdecimal, first)):
-        if all(isinstance(column, dict) and column.keys() == first.keys() for column in others):
-            return [{name: column[row] for name, column in fields.items()} for row in first]
-    return []
+    labels = [*first] if isinstance(first, dict) and all(map(str.isdecimal, first)) else []
+    is_frame = others and all(isinstance(column, dict) and [*column] == labels for column in others)
+    return [{name: column[row] for name, column in fields.items()} for row in labels if is_frame]

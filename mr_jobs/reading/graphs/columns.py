@@ -114,9 +114,9 @@ def _doubts(table: Table, ends: list[int], hints: Hints) -> Iterator[str]:
         is_nested = table.has(2, r"\[\[.*")  # as Giraph's lists of edges are
         if not all(map(is_number, later & ids)) or is_nested or (are_full and not hints.weighted):
             yield "the third field may be an id too"
-    if names and table.dialect.has_header and all(row.cells[len(names) :] for row in table.rows):
-        if len({*table.column(0)}) == len(table.rows) > 2:
-            yield "the header leaves a field unnamed, such as the row's number"
+    is_wider = table.dialect.has_header and all(row.cells[len(names) :] for row in table.rows)
+    if is_wider and len({*table.column(0)}) == len(table.rows) > 2:
+        yield "the header leaves a field unnamed, such as the row's number"
     is_odd = re.compile(_MEASURE if find_ends(names) else _NO_ID).fullmatch
     are_odd = (cells and all(map(is_odd, cells)) for cells in (sources, targets))
     if (not usual and any(are_odd)) or find(table.names_of(ends), "count|weight|score|value"):

@@ -99,14 +99,15 @@ def _sample_of(source: Source, hints: Hints, storage: Storage) -> Sample:
 
 
 def _start_of(sample: Sample, dialect: Dialect) -> list[object] | None:
-    """Of a small edge list: its heading and the form of its first rows, if they are plainly edges."""
+    """Of a small edge list: its heading, and the form of first rows that are plainly edges."""
     heading, rows = sample.lines[: dialect.skip_lines], sample.lines[dialect.skip_lines :]
     is_plain = (dialect.format, dialect.container, dialect.declared) == ("edges", "text", "")
     cells = [row.cells for row in cut_rows(rows[:3], dialect)] if is_plain else [[]]
-    if not (sample.is_whole and cells and all(cells)) or column_names.known_names(cells[0]):
+    if not (sample.is_whole and cells and all(cells)):
         return None
     may_count = dialect.declared_rows or cells[0][-1] in (str(len(rows) - 1), str(len(rows) // 2))
-    return None if may_count else [heading, {(*map(is_number, row),) for row in cells}]
+    may_name = not is_number(cells[0][0]) and column_names.known_names(cells[0])
+    return None if may_count or may_name else [heading, {(*map(is_number, row),) for row in cells}]
 
 
 def _detect(sample: Sample, hints: Hints, storage: Storage) -> Dialect | None:

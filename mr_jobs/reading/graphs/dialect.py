@@ -55,6 +55,7 @@ class Hints(TableHints):
 
 @dataclass
 class Dialect(TableDialect):
+    keeps_integers: bool = True
     format: str = "edges"  # one of FORMATS or DOCUMENTS, or dimacs or vertices
     # The column of each: source, target, weight, direction (Gephi's Type), tag (DIMACS's), node
     # (one with a row of its own), friends, vertex (a node with attributes).

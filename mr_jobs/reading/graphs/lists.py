@@ -18,7 +18,7 @@ _EITHER: dict[str, list[str]] = {"--format adjacency": [], "--format edges": []}
 def choose_lists(table: Table, dialect: Dialect, hints: Hints) -> bool:
     """Whether rows list friends. If so, notes how in the dialect."""
     heads, lists, names = table.column(0), table.column(1), dialect.names
-    is_ragged = dialect.style == "printed" or bool(table.column(2))
+    is_ragged = dialect.style == "printed" or (dialect.container == "text" and table.has(2, ".+"))
     signs = (sign for sign in f"{IN_LIST}\x02,;|" if any(sign in cell for cell in lists))
     separator = next(signs, BLANKS * table.has(1, r"\d+( +\d+)+"))
     has_colons = bool(heads) and not names and all(head.endswith(":") for head in heads)
@@ -46,7 +46,8 @@ def _are_lists(table: Table, separator: str, hints: Hints) -> bool:
     widths = {len(row.cells) for row in table.rows}
     are_bracketed = bool(lists) and all(printed_list(cell) is not None for cell in lists)
     if names:
-        return len(names) == 2 and (are_bracketed or bool(find(names[1:], LIST)))
+        is_named = len(names) == 2 and (are_bracketed or bool(find(names[1:], LIST)))
+        return is_named or separator == IN_LIST
     if table.dialect.style == "printed":
         has_lists = any(ends_in_list(row.line) for row in table.rows)
         may_be_weights = widths == {3} and all(map(is_number, table.column(2)))

@@ -41,7 +41,7 @@ def read_edges(text: Text, dialect: Dialect) -> Iterator[EdgeBatch]:
     for batch in _batches(text, dialect):
         edges = _checked(batch, text, dialect)
         if (dialect.format, dialect.declared) == ("mtx", UNDIRECTED) and (dialect.directed or left):
-            turned = edges.take(edges.source != edges.target)  # one triangle stands for both
+            turned = edges.take(np.not_equal(edges.source, edges.target))  # the other triangle
             turned.source, turned.target = turned.target, turned.source
             edges = EdgeBatch.join([edges, turned])
         edges.source, edges.listed = _on_side(left, edges.source), _on_side(left, edges.listed)
@@ -87,7 +87,8 @@ def _checked(batch: Batch, text: Text, dialect: Dialect) -> EdgeBatch:
     faults = [(m & is_node, bad) for m, bad in of_nodes] + [(m & ~is_node, b) for m, b in of_edges]
     is_good = ~np.any([np.zeros(len(rows), bool), *(mask for mask, _ in faults)], 0)
     for row in np.flatnonzero(~is_good).tolist():
-        content = " ".join(str(cells[part][row]) for part in cells if part != "traits").strip()
+        parts = ("source", "target", "weight") if "source" in cells else ("node", "friends")
+        content = dialect.delimiter.join(str(cells[part][row]) for part in parts if part in cells)
         text.reject(next(bad for mask, bad in faults if mask[row]), content, int(rows[row]))
     text.good_rows += int(is_good.sum())
     edges = edges if is_good.all() and not is_node.any() else edges.take(is_good & ~is_node)

@@ -65,11 +65,12 @@ def as_column(cells: pa.Array) -> Column:
     if pa.types.is_signed_integer(kind) and not cells.null_count:
         return to_numpy(cells, int)
     if pa.types.is_list(kind) or pa.types.is_large_list(kind):
-        return spelled(cells.values).joined(to_numpy(cells.offsets, int), IN_LIST)
-    return spelled(cells)
+        items = Strings.side_by_side([_spelled(cells.values), IN_LIST])
+        return items.joined(to_numpy(cells.offsets, int), "")
+    return _spelled(cells)
 
 
-def spelled(cells: pa.Array) -> Strings:
+def _spelled(cells: pa.Array) -> Strings:
     """A whole number has no fraction, whatever its type. A nested cell has no spelling."""
     cells = pa.nulls(len(cells), TEXT) if pa.types.is_nested(cells.type) else cells
     text = Strings(pc.fill_null(cells.cast(TEXT), Strings.of([""]).arrow[0]))

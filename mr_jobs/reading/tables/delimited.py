@@ -8,7 +8,8 @@ import numpy as np
 import pyarrow as pa
 from pyarrow import csv
 
-from mr_jobs.engine.strings import TEXT, Strings
+from mr_jobs.engine.strings import TEXT, Strings, to_numpy
+from mr_jobs.engine.table import Array, Column
 from mr_jobs.reading.tables.dialect import (
     BLANKS,
     COMMENT,
@@ -22,6 +23,7 @@ from mr_jobs.reading.tables.rows import Row, cut_rows
 from mr_jobs.reading.text import BadRow, Text, lines_of
 
 TAG = re.compile(r"\s*[#%]\w")
+_QUOTING = ("", "backslash")  # the styles in which a quotation mark is one
 MAY_BE_ROW = BadRow("this may be a comment or a row", "Pass --comments or --no-comments")
 
 
@@ -32,7 +34,7 @@ def read_delimited(text: Text, dialect: TableDialect, parts: Mapping[str, int]) 
         skip, first = skip - len(heading), text.row + len(heading) + 1
         if columns := _parsed(block, dialect, parts):
             end = first + len(next(iter(columns.values())))
-            yield Batch(np.arange(first, end), dict(columns))
+            yield Batch(np.arange(first, end), columns)
         else:
             lines, good = lines_of(block), list[list[object]]()
             for row in cut_rows(lines, dialect, first, map(lines_of, blocks)):
@@ -74,37 +76,51 @@ def _clean(cells: Strings, dialect: TableDialect) -> Strings:
     return cells.replaced(f"^'(?:({FRAGILE})'$|({FORMULA}))", r"\1\2") if is_guarded else cells
 
 
-def _parsed(block: bytes, dialect: TableDialect, parts: Mapping[str, int]) -> dict[str, Strings]:
+def _parsed(block: bytes, dialect: TableDialect, parts: Mapping[str, int]) -> dict[str, Column]:
     """Nothing, unless `cut_rows` would give each line as a row with the same cells."""
     if not (block := _regular(block, dialect)):
         return {}
-    is_quoted = dialect.style in ("", "backslash") and b'"' in block
-    parsing = csv.ParseOptions(delimiter=dialect.delimiter, quote_char=is_quoted and '"')
-    reading = csv.ReadOptions(
-        use_threads=False, block_size=len(block), autogenerate_column_names=True
-    )
+    content, quote = np.frombuffer(block, np.uint8), '"' if dialect.style in _QUOTING else ""
+    first_line = re.sub(b'"[^"]*"' if quote else b"", b"", block[: block.index(b"\n")])
+    width, lines = first_line.count(dialect.delimiter.encode()) + 1, np.count_nonzero(content == 10)
+    extra = range(width if dialect.open_end else dialect.max_fields, width)
+    may_be_integers = dialect.keeps_integers and not (extra or re.search(rb"\d{19}", first_line))
+    are_integers = may_be_integers and _are_integers(content, width * int(lines))
+    types = {f"f{n}": pa.int64() if are_integers else TEXT for n in (*parts.values(), *extra)}
     try:
-        first_line = pa.BufferReader(block[: block.index(b"\n") + 1])
-        width = csv.read_csv(first_line, reading, parsing).num_columns
-        extra = range(width if dialect.open_end else dialect.max_fields, width)
-        types = {f"f{n}": TEXT for n in (*parts.values(), *extra)}
-        converting = csv.ConvertOptions(
-            check_utf8=False, column_types=types, include_columns=[*types]
+        table = csv.read_csv(
+            pa.BufferReader(block),
+            csv.ReadOptions(
+                use_threads=False, block_size=len(block), autogenerate_column_names=True
+            ),
+            csv.ParseOptions(delimiter=dialect.delimiter, quote_char=quote or False),
+            csv.ConvertOptions(column_types=types, include_columns=[*types], null_values=[]),
         )
-        table = csv.read_csv(pa.BufferReader(block), reading, parsing, converting)
     except (pa.ArrowInvalid, pa.ArrowKeyError):
         return {}
-    cells = {name: Strings(table[name].chunk(0)) for name in types}
-    columns = {part: _clean(cells[f"f{n}"], dialect) for part, n in parts.items()}
-    part, last = max(parts.items(), key=lambda item: item[1])
-    is_irregular = (
-        width < dialect.min_fields
-        or len(table) != np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n"))
-        or any(len(cells[f"f{n}"].content) for n in extra)
-        or not np.any([column.sizes > 0 for column in columns.values()], 0).all()
-        or (dialect.has_header and columns[part].equals("".join(dialect.names[last:][:1])).any())
+    if len(table) != lines or width < dialect.min_fields:
+        return {}
+    if are_integers:
+        return {part: to_numpy(table[f"f{n}"].chunk(0), int) for part, n in parts.items()}
+    cells = {
+        n: _clean(Strings(table[f"f{n}"].chunk(0)), dialect) for n in (*parts.values(), *extra)
+    }
+    has_extra = any(len(cells[n].content) for n in extra)
+    has_empty_row = not np.any([column.sizes > 0 for column in cells.values()], 0).all()
+    names = dialect.names[(last := max(parts.values())) :][: dialect.has_header]
+    has_header = any(cells[last].equals(name).any() for name in names)  # as joined files repeat it
+    return (
+        {} if has_extra or has_empty_row or has_header else {p: cells[n] for p, n in parts.items()}
     )
-    return {} if is_irregular else columns
+
+
+def _are_integers(content: Array, cells: int) -> bool:
+    """Whether nothing but digits stands between delimiters, and no number starts with a 0."""
+    is_end = content < ord("0")
+    is_zero = content[:-1] == ord("0")
+    is_zero[1:] &= is_end[:-2]
+    is_plain = content.max() <= ord("9") and np.count_nonzero(is_end) == cells
+    return bool(is_plain and not (is_zero & ~is_end[1:]).any())
 
 
 def _regular(block: bytes, dialect: TableDialect) -> bytes:
@@ -128,7 +144,7 @@ def _regular(block: bytes, dialect: TableDialect) -> bytes:
         content = np.frombuffer(block := block.replace(b"\t", b" "), np.uint8)
         if (is_spare := (content == ord(" ")) & (np.roll(content, 1) <= ord(" "))).any():
             block = b"" if b'"' in block else content[~is_spare].tobytes()
-    if b'"' in block and dialect.style in ("", "backslash"):
+    if b'"' in block and dialect.style in _QUOTING:
         content = np.frombuffer(block, np.uint8)
         quotes = np.flatnonzero(content == ord('"'))
         outside = content.take(np.concatenate([quotes[::2] - 1, quotes[1::2] + 1])).tobytes()

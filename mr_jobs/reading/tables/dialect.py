@@ -13,7 +13,7 @@ from mr_jobs.engine.table import Array, Column
 BLANKS = " "  # as a delimiter: any run of spaces and tabs
 DELIMITERS = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "pipe", "\x01": "ctrl-a"}
 DELIMITERS[BLANKS] = "space"
-IN_LIST = "\0"  # between the items of a list in one cell, since no id holds it
+IN_LIST = "\0"  # after each item of a list in one cell, since no id holds it
 COMMENT = r"#|%(?![0-9A-F]{2})"  # %C3%89 is a URL-encoded name
 # With a no-break space, a byte-order mark left by joining files, and DOS's end-of-file mark.
 PADDING = " \t\xa0\ufeff\x1a"
@@ -48,6 +48,7 @@ class TableDialect:
     comment: str = COMMENT  # how one starts, if any does
     doubts_comments: bool = False  # refuse one that reads as well as a row
     is_exact: bool = False  # cells keep their padding
+    keeps_integers: bool = False  # a column of plain ones need not become text
     skip_lines: int = 0  # comments, titles and the header, at the start of the file
     heading_bytes: int = 0  # at most; the first split must hold those lines
     has_header: bool = False

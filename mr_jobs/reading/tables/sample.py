@@ -7,9 +7,10 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from mr_jobs.engine import Strings
 from mr_jobs.reading import InputError, Sample, Source, Split, shown
 from mr_jobs.reading.source import open_stored
-from mr_jobs.reading.tables.columnar import ColumnarFile, spelled
+from mr_jobs.reading.tables.columnar import ColumnarFile, as_column
 from mr_jobs.reading.tables.dialect import BLANKS, DELIMITERS, TableDialect, TableHints
 from mr_jobs.reading.tables.printed import are_printed
 from mr_jobs.reading.tables.rows import ATTRIBUTES, Row, cut_rows
@@ -74,7 +75,7 @@ class Table:
             file = ColumnarFile(source, stream)
             wanted = [file.names[n] for n in needed(file.names)]
             first = next(file.batches(wanted, SAMPLED_ROWS, Split(source)), {})
-            cells = {name: spelled(column) for name, column in first.items()}
+            cells = {name: Strings.of(as_column(column)) for name, column in first.items()}
         size = max(map(len, cells.values()), default=0)
         dialect.container, dialect.names = str(source.compression), file.names
         dialect.splittable = dialect.has_header = True
@@ -89,7 +90,9 @@ class Table:
         return _commonest(row.size for row in self.rows if row.size > 1)[0] or 1
 
     def column(self, position: int) -> list[str]:
-        return [row.cells[position] for row in self.rows if "".join(row.cells[position:][:1])]
+        """Its cells that hold anything."""
+        cells = (row.cells[position] for row in self.rows if position < len(row.cells))
+        return list(filter(None, cells))
 
     def has(self, position: int, pattern: str) -> bool:
         return any(map(re.compile(pattern).fullmatch, self.column(position)))

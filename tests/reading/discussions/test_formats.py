@@ -211,7 +211,7 @@ def test_frameworks_are_a_discussion_a_file(tmp_path):
         ({"user_id": "a", "friends": "b, c"}, "Yelp user"),
         ({"id": "2", "parent": "1", "intention": "atack"}, "attack, support or none"),
         (reply("2", "1", "atack"), "attack, support or none"),
-        (tweet(2, 1, 5, retweet_count=-1), "must be a count"),
+        (tweet(2, 1, 5, retweet_count="many"), "must be a whole number"),
         ({"kind": "t5", "data": {}}, "neither a post nor a comment"),
         (7, "JSON object"),
     ],

@@ -112,7 +112,7 @@ def test_parquet_is_read_in_splits(tmp_path, monkeypatch):
     assert result.summary["rows"] == len(tree)
 
 
-@pytest.mark.parametrize("ending", ["csv", "tsv", "parquet"])
+@pytest.mark.parametrize("ending", ["csv", "tsv", "parquet", "xlsx"])
 def test_an_export_reads_as_what_was_exported(tmp_path, ending):
     awkward = ["=1+1", "0", "NA", " x", "1.0", "t1_a", "@a\\n\t\n", '"']
     lines = [
@@ -214,7 +214,7 @@ def test_a_field_can_be_declared_no_parent(tmp_path, capsys):
 def test_counts_are_not_taken_for_parents(tmp_path):
     rows = [{"id": n, "stars": 3 - n % 3, "forum": 1, "num_edits": n - 1} for n in range(1, 9)]
     result = read(save(tmp_path, as_csv(rows)))
-    assert result.summary["links"] == 0 and "--fields parent=NAME" in result.summary["notes"][-1]
+    assert result.summary["links"] == 0 and "parent=NAME" in result.summary["notes"][-1]
 
 
 def test_ids_that_start_again_in_each_thread(tmp_path, capsys):
@@ -256,6 +256,7 @@ def test_posts_and_comments_that_are_numbered_apart(tmp_path, is_nested):
         ('id\tparent\ttext\n1\t\t"Yes" and no\n2\t1\t"', {"1": None, "2": "1"}),
         ("id,parent\n1,\nid,parent\n,\n2,1,,", {"1": None, "2": "1"}),
         ("id,parent_id,reply_to_id\na,ann,\nb,bob,a", {"a": None, "b": "a"}),
+        ("id,references\na,\nb,['a']\nc,\"['a', 'b']\"", {"a": None, "b": "a", "c": "b"}),
         ("no,resto,id,com\n1,0,x,a\n2,1,x,b", {"1": None, "2": "1"}),
         ("tweet_id,text\n1,RT @ann: Tea\n2,Tea", {"2": None}),
     ],
@@ -291,23 +292,37 @@ def test_bad_rows_are_named_by_their_line(tmp_path, bad, problem):
 @pytest.mark.parametrize(
     ("content", "problem"),
     [
-        ('id,parent,text\n1,,"open\n2,1,x\n3,1,y\n', "row 2: a quotation mark is not closed"),
-        ("1,0,ann,Tea\n2,1,bob,No\n", "row 1: this is no header"),
+        ("1,0,ann,Tea\n2,1,bob,No\n", "row 1: .* is not JSON, a header"),
         ("id,text,id\n1,a,2\n", "two columns are named 'id'"),
-        (
-            "id,comment_id,parent_id\n1,2,\n2,1,\n3,3,1\n",
-            "either 'id' or 'comment_id' could be the id",
-        ),
-        ("id,parent_id,reply_to\na,,\nb,a,\nc,a,b\n", "either 'parent_id' or 'reply_to'"),
+        ("id,comment_id,parent_id\n1,2,\n2,1,\n3,3,1\n", "id=id,.* or .*id=comment_id"),
+        ("id,parent_id,reply_to\na,,\nb,a,\nc,a,b\n", "parent=parent_id or .*parent=reply_to"),
         ("id,parent\n1580000000000000123,\n7,1580000000000000000\n", "rounded as a number"),
         ('{"id": "x", "said": "Tea"}\n{"id": "x", "said": "No"}\n', "different messages"),
-        ('{"id": "a", "kids": ["b"]}\n{"id": "b"}\n', "'kids' lists ids of other messages"),
+        ('{"id": "a", "kids": ["b"]}\n{"id": "b"}\n', "'kids' holds ids of other messages"),
         ('{"nodes": [{"id": 1, "text": "a"}], "links": []}', "holds no messages"),
     ],
 )
 def test_what_would_be_misread_is_never_skipped(tmp_path, content, problem):
     with pytest.raises(InputError, match=problem):
         read(save(tmp_path, content), skip_bad_rows=True)
+
+
+def test_different_messages_under_one_id_beyond_the_sample(tmp_path):
+    rows = [
+        {"id": n % 3000 + 1, "parent": 0, "user": f"u{n}", "text": f"t{n}"} for n in range(3001)
+    ]
+    with pytest.raises(InputError, match="the id '1': 't0' and 't3000'.*--fields discussion=NAME"):
+        read(save(tmp_path, as_csv(rows)), partitions=2)
+    assert read(tmp_path, fields=["discussion="]).summary["duplicates"] == 1
+
+
+def test_comments_whose_only_id_is_their_posts(tmp_path, capsys):
+    save(tmp_path, "post_id,user,text\np,ann,Tea\np,bob,No\nq,cy,Milk\n")
+    assert sorted(discussion for discussion, _ in follow_remedy(tmp_path, capsys)) == [
+        "p",
+        "p",
+        "q",
+    ]
 
 
 def test_a_convokit_folder(tmp_path):

@@ -9,7 +9,9 @@ import pytest
 import chains
 from tests.support import by_id
 
-_READING = re.compile(r"^  With (--.*?)(?: \(.*\))?(?: the first edge is (.*) → (.*))?\.$", re.M)
+_READING = re.compile(
+    r"^  With (--.*?)(?: \(.*\))?(?: the first edge is (.*?)…? → (.*?)…?)?\.$", re.M
+)
 
 
 def saved(folder, content, name="graph"):

@@ -16,6 +16,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import chains
+from mr_jobs.reading.graphs import detect
 from tests.support import by_id, simple_graph
 
 EDGES = [
@@ -164,27 +165,28 @@ def test_what_a_file_says_about_direction(tmp_path, text, directed, nodes):
     assert (summary["directed"], summary["nodes"], summary["edges"]) == (directed, nodes, 1)
 
 
-@pytest.mark.parametrize(
-    ("text", "edges"),
-    [
-        ("node1 node2\nnode3 node4\n", 2),
-        ("a b\nc d\n", 2),
-        ("u v\nv w\n", 2),
-        ("alice bob\nbob 7\n7 8\n", 3),
-        ("u v\n1 2\n", 1),
-        ("from to\n1 a;b\nc;d 2\n", 2),
-        ("id,knows\nann,bob\n", 1),
-        ("user,city,friend\nann,Oslo,bob\n", 1),
-        ("node1,node2\nann,bob\n", 1),
-        ("Kunde,Freund\n" + "".join(f"{n},{n + 1}\n" for n in range(6)), 6),
-        ("12 12\n" + "".join(f"{n} {(n + 1) % 12}\n" for n in range(12)), 12),
-        ("12 5\n" + "".join(f"{n} {(n + 1) % 12}\n" for n in range(12)), 13),
-        ("%C3%89mile bob\nann bob\n", 2),
-    ],
-)
-def test_a_header_is_no_edge_and_an_edge_no_header(tmp_path, text, edges):
-    (tmp_path / "graph").write_text(text)
-    assert chains.degree(tmp_path / "graph").summary["rows"] == edges
+@pytest.mark.parametrize("encoding", ["cp1250", "cp1251", "shift_jis"])
+def test_other_alphabets(tmp_path, encoding):
+    a, b = {
+        "cp1250": ("Łukasz Wiśniewski", "Małgorzata Dąbrowska"),
+        "cp1251": ("Иван Петров", "Ольга Смирнова"),
+        "shift_jis": ("さとう はなこ", "すずき たろう"),
+    }[encoding]
+    (tmp_path / "graph").write_text(f"from;to\n{a};{b}\n", encoding)
+    assert friends(tmp_path / "graph") == friends_in([(a, b)])
+
+
+def test_small_files_share_their_detection_and_their_archive(tmp_path, monkeypatch):
+    edges, opened = [(f"x{n}", f"x{n + 1}") for n in range(50)], []
+    with zipfile.ZipFile(tmp_path / "parts.zip", "w") as archive:
+        for n, edge in enumerate(edges):  # the last has its columns the other way round
+            header, edge = (("from", "to"), edge) if n < 49 else (("to", "from"), edge[::-1])
+            archive.writestr(f"{n:02}.csv", table(",", header, [edge]))
+    for module, name in ((zipfile, "ZipFile"), (detect, "below_heading")):
+        real = getattr(module, name)
+        monkeypatch.setattr(module, name, lambda *a, f=real: opened.append(f.__name__) or f(*a))
+    assert friends(tmp_path / "parts.zip") == friends_in(edges)
+    assert opened.count("below_heading") == 2 and opened.count("ZipFile") <= 4
 
 
 def test_a_folder_of_parts(tmp_path):

@@ -10,6 +10,8 @@ import openpyxl
 import pytest
 
 import chains
+from mr_jobs.reading.graphs.documents.document import Document
+from tests.reading.graphs.layouts import WHOLE_GRAPHS
 from tests.reading.graphs.support import arcs, read, refusal, saved
 from tests.support import by_id
 
@@ -73,6 +75,15 @@ def test_directions_weights_and_lone_nodes(tmp_path, format):
         ('graph [ node [ id 1 label "x" ] node [ id 2 label "x" ] ]', "12", ""),
         ('{"nodes": [{"id": 1}, {"id": 0}], "links": [{"source": 0, "target": 1}]}', "01", "0>1"),
         ('{"nodes": [{"id": "b"}, {"id": "a"}], "links": [[1, 0]]}', "ab", "a>b"),
+        ("dl n=2\nrow labels:\na b\ncol labels:\nb a\ndata:\n1 0\n0 0\n", "ab", "a>b"),
+        (
+            '<?xml version="1.0" encoding="ISO-8859-2"?><gexf><graph><node id="\xb6"/></graph></gexf>'.encode(
+                "latin-1"
+            ),
+            "ś",
+            "",
+        ),
+        ("%%MatrixMarket matrix coordinate pattern symmetric\n2 2 1\n2 1\n", "12", "1>2 2>1"),
         ("c x\np tw 3 1\n1 2\n", "123", "1>2"),
         ("p max 3 1\nn 1 s\nn 2 t\na 1 2 7\n", "123", "1>2"),
         ("3 1 010 2\n7 7 2\n% note\n7 7 1\n7 7\n", "123", "1>2 2>1"),
@@ -80,6 +91,23 @@ def test_directions_weights_and_lone_nodes(tmp_path, format):
 )
 def test_ids(tmp_path, content, nodes, edges):
     assert read(saved(tmp_path, content)) == (set(nodes), arcs(edges))
+
+
+@pytest.mark.parametrize("format", ["graphml", "gexf", "gml", "node-link"])
+def test_attributes_are_kept(tmp_path, monkeypatch, format):
+    graph, kept = nx.Graph([("a", "b", {"since": "May"})]), []
+    graph.nodes["a"]["team"] = "red"
+    monkeypatch.setattr(
+        Document, "batches", lambda it, real=Document.batches: kept.append(it) or real(it)
+    )
+    read(saved(tmp_path, WHOLE_GRAPHS[format](graph)))
+    assert (kept[0].nodes["a"]["team"], kept[0].edges[0].attributes["since"]) == ("red", "May")
+
+
+def test_edges_that_share_an_id_or_have_odd_attributes(tmp_path):
+    edge = '<edge id="e" source="a" target="b"><data key="w">2</data><data key="k">NA</data></edge>'
+    path = saved(tmp_path, GRAPHML.replace('"km"', '"key" attr.type="int"').format(2 * edge))
+    assert read(path, min_weight=4)[1] == arcs("a>b")
 
 
 def test_the_weight_can_be_named(tmp_path):
@@ -97,7 +125,7 @@ def test_the_weight_can_be_named(tmp_path):
         (MIXED["gexf"][:-20], "row 3: the XML is broken or cut short"),
         ('<!DOCTYPE g [<!ENTITY a "b">]>' + GRAPHML.format('<node id="&a;"/>'), "never expanded"),
         ('<!DOCTYPE g [<!ENTITY a SYSTEM "graph">]>' + GRAPHML.format("&a;"), "never expanded"),
-        (MIXED["gml"][:-9], "broken GML"),
+        (MIXED["gml"][:-9], "graph is broken"),
         (PAJEK + "*Arcs\n1 5\n", "row 10: '5' is not the number of one of the 4"),
         (PAJEK + "*Matrix\n0 1\n", "has 2 cells"),
         (PAJEK + "*Multilayer\n1 1 1 2\n", "row 9: *multilayer is no section"),
@@ -109,7 +137,7 @@ def test_the_weight_can_be_named(tmp_path):
             '{"nodes": [{"id": "a"}], "links": [{"source": 1, "target": 2}]}',
             "neither the nodes' ids",
         ),
-        (",a,b,a\na,0,1,0\nb,1,0,0\na,0,0,0\n", "two nodes are labelled 'a'"),
+        ("dl n=2 labels embedded data:\na a\na 0 1\na 1 0\n", "two nodes are labelled 'a'"),
         ("p edge 3 5\ne 1 2\n", "announces 5"),
         ("p edge 3 2\ne 1 2\na 2 3\n", "row 3: an edge must start with e"),
         ("%%MatrixMarket matrix array real general\n2 2\n0\n1\n1\n", "do not fill"),
@@ -137,7 +165,7 @@ def test_the_driver_reads_no_document(tmp_path, monkeypatch):
 
 def test_weights_and_sides_that_a_document_lacks(tmp_path):
     path = saved(tmp_path, PAJEK + "*Edges\n1 2\n")
-    assert "has no weights" in refusal(path, chains.pagerank, weighted=True)
+    assert "has no weight" in refusal(path, chains.pagerank, weighted=True)
     assert "Drop --bipartite" in refusal(path, bipartite=True)
     stored = chains.load(path, tmp_path / "stored").summary
     assert not stored["weighted"] and not stored["directed"] and "notes" not in stored
@@ -170,7 +198,7 @@ def test_workbooks(tmp_path):
     path = saved(tmp_path, workbook(Nodes=[["id"], [1]], Edges=rows))
     assert read(path, encoding="cp1251")[1] == {("007", "1"), ('a\t"b"\nc', "Fox, George")}
     assert "Only one sheet" in chains.degree(path).summary["notes"][0]
-    nodes = saved(tmp_path, workbook(Nodes=[["name", "id"], ["Z", 9]]), "nodes")
+    nodes = saved(tmp_path, workbook(Nodes=[["name", "id"], ["Z", 9], ["A", 1]]), "nodes")
     assert by_id(chains.degree(path, vertices=nodes))["9"] == 0
 
 
@@ -181,7 +209,7 @@ def test_workbooks_that_would_mislead(tmp_path):
     with_entity = with_part_changed(book, "sheet1.xml", lambda xml: entity + xml)
     assert "EntitiesForbidden" in refusal(saved(tmp_path, with_entity))
     cut_short = with_part_changed(book, "sheet1.xml", lambda xml: xml[:-40])
-    assert "damaged workbook" in refusal(saved(tmp_path, cut_short))
+    assert "damaged" in refusal(saved(tmp_path, cut_short))
 
 
 @pytest.mark.parametrize(

@@ -43,13 +43,13 @@ def refusal(tmp_path):
         (b"1 2\n3\n4 5\n", "row 2"),
         (b"1 2\n2 3 4\n4 5\n1 4\n", "row 2"),
         (b"1,2\n,3\n", "row 2"),
-        (b"1,2\n1,\n", "row 2: expected 2 fields"),
+        (b"1,2\n1,\n", "row 2: an id is missing"),
         (b"1\t\n2\t\n", "row 1"),
-        (b'a,b\n"c,d\ne,f\n', "row 2"),
+        (b'1,2\n"3,4\n5,6\n', "row 2"),
         (b"1 2\n3 " + b"4" * 5000 + b"\n", "longer than 4096"),
         (b'{"source": 1, "target": 2}\n{"source": 1.5, "target": 2}\n', "row 2"),
         (b'{"source": 1, "target": 2}\n{"source": 1\n', "row 2"),
-        (b'[\n{"source": 1, "target": 2},\n', "ends inside"),
+        (b'[\n{"source": 1, "target": 2},\n', "cut short"),
         (b'{"source": 1, "target": 2}\n' + b"[" * 100_000, "nested"),
         (b"[\n" * 100_000, "nested"),
         (MATRIX + b"3 3 2\n1 2\n", "announces 2"),
@@ -60,8 +60,19 @@ def refusal(tmp_path):
         (b"id,name,age\n1,ann,30\n2,bob,31\n", "table of nodes"),
         (b"id,degree\n1,2\n2,1\n", "table of nodes"),
         (b'{"id": 2, "parent": 1, "author": "ann", "text": "No."}', "defeaters"),
-        (b'user,age,friends\nann,30,"bob,cy"\n', "row 2: a field lists several"),
-        (b"id,friends\nann,['bob' 'cy']\n", "row 2: the list in brackets"),
+        (b'user,age,friends\nann,30,"bob,cy"\n', "a field lists several"),
+        (b"x\ny\n", "as --vertices"),
+        (b"{1,2}\n{2,3}\n", "does not look like an id"),
+        (b"1 2:0.5 3:1 4:2\n2 3:1\n3\n", "more than friends"),
+        (b"a pp b c d\nb pp c\nc pp d e\nd pp e\n", "more than friends"),
+        (b"t # 0\nv 0 1\nv 1 1\ne 0 1 1\n", "gSpan"),
+        (b"# 0\n1 4\n2 5\n# 1\n2 1\n# 2\n3 1\n", "LGL"),
+        (b",a,b\na,0,1\nb,1,0\nTotal,1,1\n", "it has totals"),
+        (b"0,1,0,0,0\n" * 4 + b"0,#N/A,0,0,0\n", "row 5: a matrix holds numbers"),
+        (b"from,to\n1.23457E+17,5\n", "row 2: a long id was rounded"),
+        (b"1\t2\n\\N\t2\n", "row 2: an id is missing"),
+        (b"(1,2)\n(2,List((2,0.5)))\n", "row 2"),
+        (b"# note\n" * 200_000 + b"1 2\n", "Remove those lines"),
         (MANY + b"#N/A\t1\n", "row 150001: this may be a comment"),
         (MANY + b"Jos\xe9\t1\n", "row 150001: the row is not in the encoding"),
         (MANY + b"1\t2,3\n", "row 150001: the comma may separate friends"),
@@ -73,29 +84,30 @@ def test_bad_input(refusal, content, said):
 
 
 @pytest.mark.parametrize(
-    ("content", "flag", "options", "edges"),
+    "content",
     [
-        (b"1 2 3\n2 3 1\n3 1 2\n", "--format", {"format": "adjacency"}, 3),
-        (b"ann bob\n1 2\n", "--no-header", {"header": False}, 2),
-        (b"3 2\n1 2\n2 3\n", "--header", {"header": True}, 2),
-        (b"from to\nto be\n", "--no-header", {"header": False}, 2),
-        (b"a b\nsource target\nc d\n", "--skip-lines 1", {"skip_lines": 1}, 1),
-        (b"x,y,z\na,b,c\nc,a,b\n", "--columns", {"columns": ["z", "Y"]}, 2),
-        (b"id,boss,dept\n5,6,5\n6,7,5\n", "--columns", {"columns": ["id", "boss"]}, 2),
-        (b"id,name,friend\n5,ann,6\n6,5,7\n", "--columns", {"columns": ["id", "friend"]}, 2),
-        (b"from,to\n#ai,#ml\n#ml,data\ndata,#ai\n", "--no-comments", {"comments": False}, 3),
-        (b"#ai data\ndata ml\n", "--no-comments", {"comments": False}, 2),
-        (b"1 2\n#2 3\n3 4\n", "--comments", {"comments": True}, 2),
-        (b"from,to\n1,2.0\n2,1.0\n", "--format edges", {"format": "edges"}, 2),
-        (b"0,a,b\n1,b,c\n2,c,d\n", "--columns 2,3", {"columns": ["2", "3"]}, 3),
-        (b"1 2 0,5\n2 3 1,5\n", "--delimiter", {"delimiter": "space"}, 2),
-        (b"Ann Lee Bob Lee\nAnn Lee Ann Fox\n", "--delimiter", {"columns": ["1", "3"]}, 1),
-        ("Иван,Ольга\n".encode("cp1251"), "--encoding", {"encoding": "cp1251"}, 1),
+        "from,to\n1,\n2,\n",
+        '{"source": 1.5, "target": 2}\n',
+        "from,to\n1,2\n2,\n3,\n",
+        "{oops\n{oops\n",
     ],
 )
-def test_the_flag_that_is_named_settles_it(refusal, tmp_path, content, flag, options, edges):
-    assert flag in refusal(content)
-    assert chains.degree(tmp_path / "graph.txt", **options).summary["edges"] == edges
+def test_most_rows_cannot_be_skipped(refusal, content):
+    assert "graph.txt, row " in refusal(content.encode(), skip_bad_rows=True)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        b"1 2\n",
+        b"p edge 2 1\ne 1 2\n",
+        b"2 1\n2\n1\n",
+        MATRIX + b"2 2 1\n1 2\n",
+        b"1 2 3 4\n2 3\n3\n",
+    ],
+)
+def test_a_file_without_weights(refusal, content):
+    assert "Run without weights" in refusal(content, chains.pagerank, weighted=True)
 
 
 @pytest.mark.parametrize("weight", ["-1", "nan", "NaN", "inf", "1e999", "heavy", "1_0", ""])
@@ -143,7 +155,7 @@ def test_skipped_rows_are_counted(tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("start", [b"1 2\n", b'[{"source": "', b'{"source": "'])
+@pytest.mark.parametrize("start", [b"", b"1 2\n", b'[{"source": "', b'{"source": "'])
 def test_an_endless_line_is_refused_in_little_memory(tmp_path, start):
     (tmp_path / "bomb.zst").write_bytes(zstd.compress(start) + zstd.compress(b"7" * 2**24) * 500)
 

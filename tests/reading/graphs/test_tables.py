@@ -1,4 +1,4 @@
-"""Parquet, and graphs that Python holds."""
+"""Parquet, ORC, and graphs that Python holds."""
 
 import datetime
 import decimal
@@ -8,10 +8,10 @@ import numpy as np
 import pandas
 import pyarrow
 import pytest
-from pyarrow import parquet
+from pyarrow import orc, parquet
 
 import chains
-from tests.reading.graphs.support import arcs, offered, read, refusal
+from tests.reading.graphs.support import arcs, offered, read, refusal, saved
 from tests.support import by_id
 
 
@@ -31,6 +31,7 @@ def written(folder, groups=None, **columns):
         ([b"a", "é".encode()], ["a", "é"]),
         ([1.0, 2.0], ["1", "2"]),
         ([decimal.Decimal(10**20), decimal.Decimal(1)], None),
+        ([decimal.Decimal("7.00"), decimal.Decimal("0.00")], ["7", "0"]),
     ],
 )
 def test_ids_of_every_type(tmp_path, ids, spelled):
@@ -43,9 +44,27 @@ def test_row_groups_are_shared_out(tmp_path, monkeypatch, partitions):
     monkeypatch.setattr("chains.engine.splits.SMALLEST_SPLIT_BYTES", 1)
     sources = list(range(200))
     path = written(tmp_path, 9, src=sources, dst=[*sources[1:], None])
-    assert "graph, row 200: the id in 'dst'" in refusal(path, partitions=partitions)
+    assert "graph, row 200: an id is missing" in refusal(path, partitions=partitions)
     summary = chains.degree(path, partitions=partitions, skip_bad_rows=True).summary
     assert [summary[key] for key in ("rows", "edges", "bad_rows")] == [199, 199, 1]
+
+
+def test_orc_is_read_by_stripe(tmp_path, monkeypatch):
+    monkeypatch.setattr("chains.engine.splits.SMALLEST_SPLIT_BYTES", 1)
+    ids = [f"user{n}" for n in range(5001)]
+    edges = pyarrow.table({"src": ids[:-1], "dst": [*ids[1:-1], None], "weight": [2.5] * 5000})
+    orc.write_table(edges, tmp_path / "graph", stripe_size=1024, batch_size=500)
+    assert orc.ORCFile(tmp_path / "graph").nstripes > 1
+    assert "row 5000: an id is missing" in refusal(tmp_path / "graph", partitions=3)
+    found = read(tmp_path / "graph", partitions=3, skip_bad_rows=True, min_weight=2)[1]
+    assert found == set(zip(ids, ids[1:-1], strict=False))
+    assert read(saved(tmp_path, "ORCID,friend_id\n1,2\n", "text"))[1] == arcs("1>2")
+
+
+def test_a_column_of_lists_and_folders_above_the_file(tmp_path):
+    (folder := tmp_path / "run=7").mkdir()
+    assert read(written(folder, id=["a", "b"], friends=[["b", "c,d"], []]))[1] == arcs("a>b a>c,d")
+    assert read(written(folder, x=[1], y=[2]), columns=["1", "2"])[1] == arcs("1>2")
 
 
 def test_a_split_reads_only_its_groups(tmp_path, monkeypatch):
@@ -58,7 +77,7 @@ def test_a_split_reads_only_its_groups(tmp_path, monkeypatch):
 
     monkeypatch.setattr(parquet.ParquetFile, "iter_batches", spy)
     read(written(tmp_path, 25, src=range(100), dst=range(1, 101)), partitions=2)
-    assert asked[-2:] == [[0, 1], [2, 3]]
+    assert asked[-4:] == [[0], [1], [2], [3]]
 
 
 def test_other_columns_are_never_read(tmp_path):
@@ -67,7 +86,7 @@ def test_other_columns_are_never_read(tmp_path):
     content = path.read_bytes()
     path.write_bytes(content[:start] + b"\xff" * 100 + content[start + 100 :])
     assert read(path)[1] == arcs("1>2")
-    assert "damaged Parquet" in refusal(path, columns=["src", "text"])
+    assert "damaged" in refusal(path, columns=["src", "text"])
     path.write_bytes(content[:-9])
     assert "truncated" in refusal(path)
 
@@ -97,7 +116,7 @@ def test_parquet_is_weighed_like_any_table(tmp_path):
     path = written(tmp_path, Source=[1], Target=[2], Type=["Undirected"], weight=[np.nan])
     assert not chains.pagerank(path).summary["directed"]
     assert "row 1: a weight must be" in refusal(path, chains.pagerank, weighted=True)
-    path = written(tmp_path, id=[5], name=["e"])
+    path = written(tmp_path, id=[5, 1], name=["e", "a"])
     assert "--vertices" in refusal(path)
     assert read([(1, 2)], vertices=path)[0] == {"1", "2", "5"}
 
@@ -140,7 +159,7 @@ def test_matrices(tmp_path):
     attended = pandas.DataFrame([[0, 2]], ["ann"], ["e", "f"])
     assert read(attended, format="matrix", bipartite=True)[1] == arcs("left:ann>right:f")
     nx.to_pandas_adjacency(nx.path_graph(5)).rename(columns=str).to_parquet(tmp_path / "matrix")
-    assert "Save it as CSV" in refusal(tmp_path / "matrix")
+    assert "which columns are the ids" in refusal(tmp_path / "matrix")
 
 
 def test_paths_may_come_from_any_iterable(tmp_path):

@@ -25,7 +25,7 @@ def read_node_link(document: Document) -> None:
         raise text.error("this is not one object with a list of `links` or `edges`. Save it so.")
     nodes, links = list(map(_flat, nodes)), list(map(_flat, links))
     keys = list(dict.fromkeys(key for link in links for key in link if isinstance(key, str)))
-    ends = [keys[n] for n in column_names.find_ends(keys)] or [0, 1]
+    ends: list[Any] = [*(keys[n] for n in column_names.find_ends(keys))] or [0, 1]
     pairs = [[_id_of(link.get(key)) for key in ends] for link in links]
     ids, id_of = _ids(nodes, {end for pair in pairs for end in pair if type(end) in (str, int)})
     if nodes and not ids:

@@ -21,7 +21,8 @@ def read_trivial(document: Document) -> None:
         if words == ["#"]:
             are_edges = True
         elif are_edges:
-            document.add_edge(*[*words, None, None][:3])
+            source, target, label, *_ = *words, "", ""
+            document.add_edge(source, target, label or None)
         else:
             document.add_nodes(words[:1], [dict(zip(["label"], words[1:], strict=False))])
     if not are_edges:
