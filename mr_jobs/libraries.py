@@ -17,7 +17,7 @@ FLOORS = {
     "typing_extensions": "4.6",
     "vaderSentiment": "3.3.2",
     "pyarrow": "16",
-    "chardet": "7.4",
+    "chardet": "7.4.1",
     "ijson": "3.3",
     "xopen": "2.1",
 }

@@ -89,7 +89,7 @@ def test_a_file_is_replaced_only_on_request_and_only_by_a_whole_one(ranks, tmp_p
 @pytest.mark.parametrize(
     ("words", "remedy"),
     [
-        (["r.xlsx"], "pass --format"),
+        (["r.ods"], "pass --format"),
         ([".", "--format", "csv", "--overwrite"], "Name a file"),
         (["part-00000", "--format", "csv", "--overwrite"], "Choose another"),
         (["file/r.csv"], "Choose another"),

@@ -11,7 +11,8 @@ from mr_jobs.reading.graphs.dialect import DIRECTED, FRACTION, UNDIRECTED, Diale
 from mr_jobs.reading.tables import BLANKS, Table, is_number
 
 _MOST_UNNAMED = 4  # two ids, a weight and a time
-_SHORTEST_COUNTER = 10
+_SHORTEST_COUNTER = 5
+_MANY_IDS = 20
 _MEASURE = rf"(?!.*E\+){FRACTION}|\d{{4}}-\d\d-\d\d.*|\d\d?([/.]\d\d?[/.]\d{{4}}|:\d\d).*"
 # Also several numbers, an arrow, a list, or what a wrong delimiter leaves behind.
 _NO_ID = (
@@ -87,11 +88,13 @@ def _possible_ids(table: Table) -> list[int]:
 
 
 def _shared(table: Table, first: int, second: int) -> int:
-    """How many values two columns share. One that counts the rows shares none."""
-    cells = table.column(first)
-    start = int(cells[0]) if len(cells) >= _SHORTEST_COUNTER and cells[0].isdecimal() else 0
-    is_counter = cells[_SHORTEST_COUNTER:] and cells == [str(start + n) for n in range(len(cells))]
-    return 0 if is_counter and table.width > 2 else len({*cells} & {*table.column(second)})
+    """How many values two columns share. One that counts the rows shares none, but in a path."""
+    cells, others = table.column(first), table.column(second)
+    if table.width > 2 and cells[_SHORTEST_COUNTER:] and cells[0].isdecimal():
+        counted = [str(int(cells[0]) + n) for n in range(len(cells))]
+        if cells == counted and others[:-1] != counted[1:]:
+            return 0
+    return len({*cells} & {*others})
 
 
 def _doubts(table: Table, ends: list[int], hints: Hints) -> Iterator[str]:
@@ -130,11 +133,7 @@ def _doubts(table: Table, ends: list[int], hints: Hints) -> Iterator[str]:
     if is_named_list or any(len(ids.intersection(items)) > 1 for items in lists):
         yield "a field lists several friends, which is read only in a table of `id` and `friends`"
     first, later_ids = sources[:1] + targets[:1], sources[1:] + targets[1:]
-    if (
-        later_ids[2 * _SHORTEST_COUNTER :]
-        and all(map(is_number, later_ids))
-        and not any(map(is_number, first))
-    ):
+    if later_ids[_MANY_IDS:] and all(map(is_number, later_ids)) and not any(map(is_number, first)):
         flags = f"--skip-lines {table.rows[0].number} --columns {ends[0] + 1},{ends[1] + 1}"
         raise table.choice("this is unlike the edges below", {flags: [], "--format edges": first})
 

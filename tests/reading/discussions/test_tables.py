@@ -311,7 +311,7 @@ def test_different_messages_under_one_id_beyond_the_sample(tmp_path):
     rows = [
         {"id": n % 3000 + 1, "parent": 0, "user": f"u{n}", "text": f"t{n}"} for n in range(3001)
     ]
-    with pytest.raises(InputError, match="the id '1': 't0' and 't3000'.*--fields discussion=NAME"):
+    with pytest.raises(InputError, match=r"the id '1': 't0' and 't3000'.*--fields discussion=NAME"):
         read(save(tmp_path, as_csv(rows)), partitions=2)
     assert read(tmp_path, fields=["discussion="]).summary["duplicates"] == 1
 

@@ -170,7 +170,7 @@ def test_other_alphabets(tmp_path, encoding):
     a, b = {
         "cp1250": ("Łukasz Wiśniewski", "Małgorzata Dąbrowska"),
         "cp1251": ("Иван Петров", "Ольга Смирнова"),
-        "shift_jis": ("さとう はなこ", "すずき たろう"),
+        "shift_jis": ("東京大学の佐藤花子さん", "京都にいる鈴木太郎さん"),
     }[encoding]
     (tmp_path / "graph").write_text(f"from;to\n{a};{b}\n", encoding)
     assert friends(tmp_path / "graph") == friends_in([(a, b)])

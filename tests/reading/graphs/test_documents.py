@@ -77,9 +77,8 @@ def test_directions_weights_and_lone_nodes(tmp_path, format):
         ('{"nodes": [{"id": "b"}, {"id": "a"}], "links": [[1, 0]]}', "ab", "a>b"),
         ("dl n=2\nrow labels:\na b\ncol labels:\nb a\ndata:\n1 0\n0 0\n", "ab", "a>b"),
         (
-            '<?xml version="1.0" encoding="ISO-8859-2"?><gexf><graph><node id="\xb6"/></graph></gexf>'.encode(
-                "latin-1"
-            ),
+            b'<?xml version="1.0" encoding="ISO-8859-2"?>'
+            b'<gexf><graph><node id="\xb6"/></graph></gexf>',
             "ś",
             "",
         ),

@@ -12,7 +12,8 @@ from tests.support import by_id
 
 LAYOUTS = EDGE_LISTS | DOUBTFUL | WHOLE_GRAPHS | NUMBERED
 SEEDS = 24
-AMBIGUOUS = {"spaced lists": [4]}  # nobody has three friends, so a second one may be a weight
+# There the weights share more values with the targets than the sources do.
+AMBIGUOUS = {"weights": [16], "weights and times": [4]}
 IDS = (
     lambda n, draw: range(1, n + 1),
     lambda n, draw: range(n),

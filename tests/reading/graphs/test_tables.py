@@ -2,6 +2,7 @@
 
 import datetime
 import decimal
+import itertools
 
 import networkx as nx
 import numpy as np
@@ -57,7 +58,7 @@ def test_orc_is_read_by_stripe(tmp_path, monkeypatch):
     assert orc.ORCFile(tmp_path / "graph").nstripes > 1
     assert "row 5000: an id is missing" in refusal(tmp_path / "graph", partitions=3)
     found = read(tmp_path / "graph", partitions=3, skip_bad_rows=True, min_weight=2)[1]
-    assert found == set(zip(ids, ids[1:-1], strict=False))
+    assert found == set(itertools.pairwise(ids[:-1]))
     assert read(saved(tmp_path, "ORCID,friend_id\n1,2\n", "text"))[1] == arcs("1>2")
 
 
