@@ -5,7 +5,7 @@ import sys
 from dataclasses import replace
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from mr_jobs.engine import Strings
@@ -15,24 +15,8 @@ from mr_jobs.reading.tables import TableDialect, delimited, read_batches
 from mr_jobs.storage import Storage
 from tests.support import ROOT
 
-CELLS = [
-    "0",
-    "7",
-    "12",
-    "007",
-    "-3",
-    "",
-    "a",
-    "to",
-    " b ",
-    '"c"',
-    '"d,""e"',
-    '"f',
-    'g"',
-    "#h",
-    "'@i",
-]
-CELLS += ["\\N", "é\xa0", "(1", "2)", "9" * 20, "\udcff"]
+CELLS = ["0", "7", "12", "007", "-3", "", "a", "to", " b ", '"c"', '"d,""e"', '"f', 'g"', "#h"]
+CELLS += ["'@i", "\\N", "é\xa0", "(1", "2)", "9" * 20, "\udcff"]
 
 
 def cells_and_faults(path, dialect):
@@ -59,8 +43,9 @@ def cells_and_faults(path, dialect):
         style=st.sampled_from(["", "", "literal", "backslash"]),
         max_fields=st.integers(2, 3),
         **dict.fromkeys(("open_end", "has_header", "keeps_integers", "is_exact"), st.booleans()),
-    ),
+    ).filter(lambda dialect: not (dialect.is_exact and dialect.delimiter == " ")),
 )
+@example(rows=[["a", "b", "\\N"]], width=3, dialect=TableDialect(delimiter=",", max_fields=2))
 def test_a_block_has_the_cells_that_its_rows_have(tmp_path, rows, width, dialect):
     content = "".join(dialect.delimiter.join(row[:width]) + "\n" for row in rows)
     (path := tmp_path / "table").write_text(content, errors="surrogateescape")

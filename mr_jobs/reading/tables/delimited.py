@@ -102,10 +102,8 @@ def _parsed(block: bytes, dialect: TableDialect, parts: Mapping[str, int]) -> di
         return {}
     if are_integers:
         return {part: to_numpy(table[f"f{n}"].chunk(0), int) for part, n in parts.items()}
-    cells = {
-        n: _clean(Strings(table[f"f{n}"].chunk(0)), dialect) for n in (*parts.values(), *extra)
-    }
-    has_extra = any(len(cells[n].content) for n in extra)
+    cells = {n: _clean(Strings(table[f"f{n}"].chunk(0)), dialect) for n in parts.values()}
+    has_extra = any(len(Strings(table[f"f{n}"].chunk(0)).content) for n in extra)
     has_empty_row = not np.any([column.sizes > 0 for column in cells.values()], 0).all()
     names = dialect.names[(last := max(parts.values())) :][: dialect.has_header]
     has_header = any(cells[last].equals(name).any() for name in names)  # as joined files repeat it
