@@ -2,6 +2,7 @@
 
 import contextlib
 import decimal
+import math
 import re
 from collections.abc import Iterator
 from typing import Any
@@ -18,7 +19,8 @@ _ASSIGNMENT = r"\s*(window|Grailbird)\.[\w.]+\s*="  # as an account's archive fr
 _START = re.compile(
     rf'{_ASSIGNMENT}|\{{\s*(["}}]|$)|\[\s*([\[\]{{"]|$|(-?[\d.]+|null|NaN|true|false)\s*,)'
 )
-_NAN = re.compile(rb'([^\\]":\s*)(NaN|-?Infinity)\b')  # which Python writes, and JSON lacks
+# Python writes these, and JSON lacks them. They pass the parser as a number that no float holds.
+_NAN = re.compile(rb'([^\\]":\s*)(NaN|-?Infinity)\b')
 _DEPTHS = {"start_map": 1, "start_array": 1, "end_map": -1, "end_array": -1}
 
 
@@ -82,7 +84,9 @@ def _document(text: Text) -> Iterator[Any]:
                 continue
             if depth == outer:
                 text.row, start, builder = line, offset, ijson.ObjectBuilder()
-            builder.event(event, float(value) if type(value) is decimal.Decimal else value)
+            if type(value) is decimal.Decimal:
+                value = float(value) if math.isfinite(value) else math.nan
+            builder.event(event, value)
             depth += change
             if depth == outer:
                 yield builder.value
@@ -99,7 +103,9 @@ def _events(text: Text) -> Iterator[tuple[int, int, list[tuple[str, Any]]]]:
     try:
         for block in text.blocks(end=b","):
             block = block if offset else re.sub(f"^{_ASSIGNMENT}".encode(), b"", block)
-            for piece in (_NAN.sub(rb"\1null", block) if b"N" in block else block).splitlines(True):
+            if b"NaN" in block or b"Infinity" in block:
+                block = _NAN.sub(rb"\g<1>9e999", block)
+            for piece in block.splitlines(True):
                 parser.send(piece)
                 yield line, offset, events
                 line, offset = line + piece.endswith(b"\n"), offset + len(piece)

@@ -2,6 +2,7 @@
 
 import codecs
 import contextlib
+import functools
 import itertools
 import re
 from collections.abc import Iterable, Iterator
@@ -57,7 +58,7 @@ class Text:
     bad_rows: int = 0
     examples: list[RowError] = field(default_factory=list)
 
-    @property
+    @functools.cached_property
     def name(self) -> str:
         return self.split.source.name
 

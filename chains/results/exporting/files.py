@@ -21,9 +21,8 @@ _FORMULA, _FRAGILE = re.compile(FORMULA), re.compile(FRAGILE)
 _NEGATIVE_INTEGER = re.compile(r"-[0-9]+")
 _HOLDS_IDS = re.compile("id|source|target|candidate|friends")
 _NEEDS_QUOTES = re.compile(r'^[#%]|[,"\r\n]')  # a bare # would start a comment
-_UNSAFE_IN_XML = re.compile(
-    "[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)"
-)  # Excel writes _x001B_
+# Excel writes these as _x001B_.
+_UNSAFE_IN_XML = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 _MOST_ROWS, _LONGEST_CELL = 1_048_575, 32_767  # of Excel's sheets
 _ROWS_IN_A_GROUP = 100_000
 

@@ -37,8 +37,9 @@ def read_id(cell: Any, name: str) -> str:
     >>> read_id(" 007", "id"), read_id(12.0, "parent"), read_id("12.0", "parent")
     ('007', '12', '12')
     """
-    if type(cell) is float or (type(cell) is str and not cell.isalnum()):
-        if _ROUNDED.fullmatch(cell := str(cell).strip()):
+    cell = str(cell).strip() if type(cell) in (str, float) else cell
+    if type(cell) is str and ("." in cell or "," in cell or "+" in cell):
+        if _ROUNDED.fullmatch(cell):
             problem = f'"{name}" is {cell}, an id that was rounded as a number'
             raise BadRow(problem, "Export it again with the ids as text")
         cell = re.sub(r"^(-?\d+)\.0$", r"\1", cell)

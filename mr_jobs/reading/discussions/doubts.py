@@ -41,9 +41,8 @@ def check_fields(samples: list[FileSample], given: Named) -> None:
 def check_ids(sample: FileSample, given: Named) -> None:
     """Refuses ids that were rounded, or that different messages share."""
     ids = {message.id for message in sample.messages}
-    long_ids = {
-        name[:15]: name for name in ids if name.isdecimal() and name[15:]
-    }  # as a float keeps
+    # A float keeps 15 digits.
+    long_ids = {name[:15]: name for name in ids if name.isdecimal() and name[15:]}
     for parent in {r.message.parent for r in sample.records if r.message and not r.is_own} - ids:
         meant = long_ids.get(parent[:15]) if parent.isdecimal() else None
         if meant and (float(meant) == int(parent) or parent.endswith("000")):
@@ -69,10 +68,8 @@ def check_ids(sample: FileSample, given: Named) -> None:
 
 def unread_replies(sample: FileSample, given: Named) -> Iterator[str]:
     """Where a field that was not read holds other messages, or their ids."""
-    read, (id, *_) = (
-        sample.fields_of("id", "parent", "post", "author", "text", "weight"),
-        sample.fields_of("id") or [""],
-    )
+    read = sample.fields_of("id", "parent", "post", "author", "text", "weight")
+    id, *_ = sample.fields_of("id") or [""]
     for record in sample.records if ("replies", "") not in given else ():
         for key, items in record.objects.items():
             inner = (

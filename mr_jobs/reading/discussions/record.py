@@ -29,7 +29,9 @@ from mr_jobs.reading.tables.printed import as_object
 NO_PARENT = {"", "0", "-1", "root", "False", "FALSE", "false"}
 HANDLE = re.compile(r"(?<![\w@])@\w+", re.ASCII)
 
+_NO_MESSAGE = re.compile(r"(?i)[-=_\u2013\u2014]+|(grand )?(total|sum|summe|gesamt)s?:?")
 _LIKE = 2  # among Discourse's actions
+_BRACKETS = ("]", "}", ")")
 _COUNTS = ("followers", "reposts", "likes", "score")
 _NOT_PROPERTIES = ("id", "parent", "discussion", "author", "text", "weight", "intention")
 
@@ -39,14 +41,10 @@ class Record:
         self.fields, self.conventions, self.above = fields, conventions, above
         self.is_own, named = False, conventions.named
         self.message: MessageRow | None = None  # once it is read
-        for key in [
-            key
-            for key, cell in fields.items()
-            if type(cell) is str and cell[-1:] in ("]", "}", ")")
-        ]:
-            parts = layout_of(
-                (*fields,), named
-            ).fields  # a text that looks like an object stays one
+        closed = [k for k, cell in fields.items() if type(cell) is str and cell.endswith(_BRACKETS)]
+        for key in closed:
+            # A text that looks like an object stays a text.
+            parts = layout_of((*fields,), named).fields
             if key not in (*parts["text"], *parts["title"], *parts["id"]):
                 fields = fields | {key: as_object(fields[key])}
         self.objects, self.cells = fields, leaves(fields)
@@ -138,12 +136,13 @@ class Record:
         if conventions.posts_apart and self.is_post:
             return f"post:{name}", "", discussion or name
         post = f"post:{post}" if post and conventions.posts_apart else post
-        answered = post * (bare(post) != bare(name) or bool(platform.kept))
+        answered = post if platform.kept or bare(post) != bare(name) else ""
         parent = self.stated_parent() or above.parent or answered or platform.first_id
-        parent = "" if name == parent or (name == bare(parent) and not platform.kept) else parent
+        parent = "" if name == parent or (not platform.kept and name == bare(parent)) else parent
         is_reddit = "created_utc" in platform.kept or conventions.prefixes == "add"
         if is_reddit or name.startswith(PREFIXES) or parent.startswith(PREFIXES):
-            parent = prefixed("t3_" if bare(parent) == bare(post) else "t1_" * is_reddit, parent)
+            if not parent.startswith(PREFIXES):
+                parent = prefixed("t3_" if parent == bare(post) else "t1_" * is_reddit, parent)
             return prefixed("t1_" if parent else "t3_", name), parent, prefixed("t3_", discussion)
         return name, parent, discussion or (name if self.replies and not parent else "")
 
@@ -153,7 +152,7 @@ class Record:
             raise BadRow(problem, "Name the field that is one with --fields id=NAME")
         if (name := read_id(self.cells[field], field)) == "0" and not self.conventions.zero_is_id:
             raise BadRow("the id 0 was taken to mean no parent", "Move the row to the very top")
-        if re.fullmatch(r"(?i)[-=_\u2013\u2014]+|(grand )?(total|sum|summe|gesamt)s?:?", name):
+        if _NO_MESSAGE.fullmatch(name):
             raise BadRow("this is a total or a row of dashes, not a message", "Remove the row")
         return name
 
@@ -166,20 +165,18 @@ class Record:
         return stated or hashlib.sha256(ascii(self.fields).encode()).hexdigest()[:12]
 
     def _referenced(self, kind: str) -> Fields:
-        lists = (self.objects.get(key) for key in ("referenced_tweets", "referenced_posts"))
-        tweets = (tweet for each in lists if isinstance(each, list) for tweet in each)
-        return Fields(
-            next((t for t in tweets if isinstance(t, dict) and t.get("type") == kind), {})
-        )
+        tweets = self.objects.get("referenced_tweets") or self.objects.get("referenced_posts")
+        for tweet in tweets if isinstance(tweets, list) else ():
+            if isinstance(tweet, dict) and tweet.get("type") == kind:
+                return Fields(tweet)
+        return Fields()
 
     def _text(self, part: str) -> str:
         name, platform = self.field(part) or self.layout.first(part), self.layout.platform
         text = read_text(self.cells.get(name), name)
         text = text if platform.kept else text.strip()
-        if (
-            part == "text"
-            and (platform.markup or "html" * (name in self.conventions.html)) == "html"
-        ):
+        is_html = platform.markup == "html" if platform.markup else name in self.conventions.html
+        if part == "text" and is_html:
             return html_to_text(text)
         return unescape(text) if platform.markup in ("html", "entities") else text
 

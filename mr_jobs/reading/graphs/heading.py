@@ -37,10 +37,8 @@ def below_heading(sample: Sample, dialect: Dialect, hints: Hints) -> Table:
             is_list = table.width < 2 or table.rows[0].line.partition(" ")[0].endswith(":")
             header.take_header(table, hints.header, False if is_list else None)
     is_short = dialect.has_header and len(dialect.names) + 1 == table.width
-    if (
-        is_short and sample.lines[dialect.skip_lines - 1][:1] == '"'
-    ):  # R writes row names, but no name above them
-        dialect.names = ["", *dialect.names]
+    if is_short and sample.lines[dialect.skip_lines - 1][:1] == '"':
+        dialect.names = ["", *dialect.names]  # R writes row names, but no name above them
     return table
 
 
@@ -72,8 +70,8 @@ def _take_counts(table: Table, dialect: Dialect) -> bool:
     ):
         return False
     nodes, edges, ids = int(cells[0]), int(cells[-1]), {c for row in body for c in row.cells[:2]}
-    widths = {len(row.cells) for row in body}
-    is_other_width = len(widths) == 1 and widths != {len(table.rows[0].cells)}
+    widths = {row.size for row in body}
+    is_other_width = len(widths) == 1 and widths != {table.rows[0].size}
     adds_up = len(body) in (edges, 2 * edges) if table.is_whole else 2 * edges >= len(body)
     if not is_other_width and (len(ids) > nodes or not adds_up):
         dialect.possible_rows = nodes if len(ids) == edges < nodes else None  # edges may come first

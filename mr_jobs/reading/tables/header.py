@@ -9,7 +9,7 @@ from mr_jobs.reading.tables.sample import Known as Known
 
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
 _NUMBER_OR_TIME = re.compile(r"[+-]?[.,]?\d[\d.,:/ TZeE+-]*", re.ASCII)
-_MISSING = ("", "\\n", "nan", "na", "null", "none", "inf", "infinity")
+_MISSING = ("", "\\n", "nan", "na", "n/a", "null", "none", "inf", "infinity")
 _DIGITS = re.compile(r"\d+")
 _NO_NAME = re.compile(r"\d.*\d|@")
 _DOUBT = "this may be a header or data"
@@ -22,10 +22,8 @@ def take_named_header(table: Table, known: Known) -> bool:
     place = max(range(len(rows[: TITLE_ROWS + 1])), key=lambda n: known(rows[n].cells), default=0)
     if not rows or not known(rows[place].cells):
         return False
-    header, below = (
-        rows[place],
-        [row for row in rows[place + 1 :] if row.cells != rows[place].cells],
-    )
+    header = rows[place]
+    below = [row for row in rows[place + 1 :] if row.cells != header.cells]
     if _recurs(filter(_DIGITS.search, _ids(header)), below):  # node1 and node2 among node3
         return False
     if place and any(_recurs(_ids(row), below) for row in rows[:place] if row.size == header.size):
@@ -96,9 +94,8 @@ def _is_header(first: Row, below: list[Row]) -> bool | None:
 def _take(table: Table, place: int) -> None:
     table.dialect.has_header, table.dialect.names = True, table.rows[place].cells
     table.skip(place + 1)
-    table.skip(
-        sum(not "".join(row.cells).strip("-=:+") for row in table.rows[:1] if row.cells)
-    )  # a rule
+    below = "".join(cell for row in table.rows[:1] for cell in row.cells)
+    table.skip(1 if below and not below.strip("-=:+") else 0)  # a ruled line
     table.rows = [row for row in table.rows if row.cells != table.dialect.names]  # of joined files
 
 

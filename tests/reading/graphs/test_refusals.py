@@ -116,6 +116,18 @@ def test_bad_weights(refusal, weight):
     assert "row 2" in refusal(content, chains.pagerank, weighted=True)
 
 
+@pytest.mark.parametrize("weight", ["NaN", "Infinity", "-Infinity"])
+def test_bad_weights_as_python_writes_them_in_json(refusal, weight):
+    content = f'{{"nodes": [], "links": [{{"source": 1, "target": 2, "weight": {weight}}}]}}'
+    message = refusal(content.encode(), chains.pagerank, weighted=True)
+    assert "among its links, row 1: a weight must be" in message
+
+
+def test_a_first_row_that_lacks_its_weight_is_no_count_line(refusal):
+    content = b"15,9,\n1,15,2.5\n9,1,0.5\n"
+    assert "row 1: a weight must be" in refusal(content, chains.pagerank, weighted=True)
+
+
 def test_weights_that_are_absent_or_unclear(refusal):
     assert "row 2" in refusal(b'a,b,1.5\nb,c,"1,200.5"\n', chains.pagerank, weighted=True)
     assert "no weight column" in refusal(b"a b\n", chains.pagerank, weighted=True)

@@ -69,6 +69,7 @@ def _is_matrix(table: Table, hints: Hints) -> bool:
     height, width, shared = len(rows), axes.width, axes.shared_labels
     cells = [[*map(cell_value, row.cells), *[0] * (width - len(row.cells))] for row in rows[:60]]
     slips = sum(row.count(None) for row in cells)  # a few are for the reader to name
+    slips += sum(bool(row.fault) for row in rows[:60])
     if width < 2 or 20 * slips >= len(cells) * width or column_names.find_ends(columns):
         return False
     if shared and any(map(_TOTAL.fullmatch, labels[-1:] + columns[-1:])):

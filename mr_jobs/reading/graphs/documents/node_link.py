@@ -34,6 +34,7 @@ def read_node_link(document: Document) -> None:
         )
     document.add_nodes(ids, nodes)
     said = str(graph.get("directed", _flat(graph.get("options")).get("type")))
+    text.name += ", among its links"
     for text.row, (pair, link) in enumerate(zip(pairs, links, strict=True), 1):
         source, target = (id_of.get(end, end) if type(end) is int else end for end in pair)
         is_mutual = link.get("undirected") is True or _IS_MUTUAL.get(said)

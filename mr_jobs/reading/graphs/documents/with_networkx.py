@@ -46,6 +46,7 @@ def read_gml(document: Document) -> None:
         ids = labels_or(ids, [label for _, label in graph.nodes(key)])
     id_of = dict(zip(graph, ids, strict=True))
     document.add_nodes(ids, list(graph.nodes.values()))
+    document.text.name += ", among its edges"
     for document.text.row, (a, b, attributes) in enumerate(graph.edges(data=True), 1):
         document.add_edge(id_of[a], id_of[b], attributes, not graph.is_directed())
 
