@@ -131,10 +131,8 @@ class Sample:
         head, *more = [*itertools.islice(byte_blocks(Split(source), storage), 2)] or [b""]
         encoding = "utf-8" if source.compression == "xlsx" else _encoding_of(head, encoding)
         content = b"".join(_normalized([head], encoding))
-        if (
-            len(_BINARY.findall(start := content[:8192].decode(errors="ignore")))
-            > 1 + len(start) // 50
-        ):
+        start = content[:8192].decode(errors="ignore")
+        if len(_BINARY.findall(start)) > 1 + len(start) // 50:
             raise InputError(
                 f"{source.name} is a binary file, not text. Unpack it if it is an archive, export "
                 "it as CSV, or pass --encoding if it is text."
@@ -181,11 +179,8 @@ def shown(content: str) -> str:
 
 
 def _encoding_of(head: bytes, wanted: str | None) -> str:
+    name = wanted or chardet.detect(head, encoding_era=_IN_USE, max_bytes=len(head) + 1)["encoding"]
     try:
-        name = (
-            wanted
-            or chardet.detect(head, encoding_era=_IN_USE, max_bytes=len(head) + 1)["encoding"]
-        )
         "".encode(name := name or "ascii")
     except LookupError:
         raise InputError(f"--encoding {wanted} is unknown. Try utf-8, cp1252 or utf-16.") from None

@@ -80,7 +80,8 @@ def known_names(names: Sequence[str]) -> int:
     """2 for a row that names both ends, and 1 for one with two other words for columns."""
     words = {*find(names, f"{_ID_WORD}|{_PERSON}|{_THING}|weight|{TIME}")}
     words |= {n for n, name in enumerate(names[:1000]) if re.search(r"[_ ](?i:id)$", name[-3:])}
-    return 2 if find_ends(names) else int(len(words) > 1 or bool(find(names[:1], "id")))
+    starts_well = "_c0" in names[:1] or find(names[:1], "id")  # Spark numbers its columns so
+    return 2 if find_ends(names) else int(len(words) > 1 or bool(starts_well))
 
 
 def possible_ids(names: Sequence[str]) -> list[int]:

@@ -114,8 +114,9 @@ def _doubts(table: Table, ends: list[int], hints: Hints) -> Iterator[str]:
         if len(possible) > _MOST_UNNAMED if is_unnamed else is_open:
             yield "nothing says which columns are the ids"
         are_full = all(len({*row.cells} & ids) == len(row.cells) > 2 for row in table.rows)
+        may_list = are_full and possible[2:] and not hints.weighted
         is_nested = table.has(2, r"\[\[.*")  # as Giraph's lists of edges are
-        if not all(map(is_number, later & ids)) or is_nested or (are_full and not hints.weighted):
+        if not all(map(is_number, later & ids)) or is_nested or may_list:
             yield "the third field may be an id too"
     is_wider = table.dialect.has_header and all(row.cells[len(names) :] for row in table.rows)
     if is_wider and len({*table.column(0)}) == len(table.rows) > 2:
@@ -127,9 +128,8 @@ def _doubts(table: Table, ends: list[int], hints: Hints) -> Iterator[str]:
     for cell in (cell for cell in ids if cell.endswith(".0") and cell[:-2] in ids):
         yield f"{cell} and {cell[:-2]} would be different ids, unless you save whole numbers"
     lists = (map(str.strip, re.split("[,;|]", cell)) for cell in {*targets} - {*sources})
-    is_named_list = find(table.names_of(ends[1:]), column_names.LIST) and table.has(
-        ends[1], ".*[,;|].*"
-    )
+    is_joined = table.has(ends[1], ".*[,;|].*")
+    is_named_list = is_joined and find(table.names_of(ends[1:]), column_names.LIST)
     if is_named_list or any(len(ids.intersection(items)) > 1 for items in lists):
         yield "a field lists several friends, which is read only in a table of `id` and `friends`"
     first, later_ids = sources[:1] + targets[:1], sources[1:] + targets[1:]
@@ -151,7 +151,6 @@ def _question(table: Table, doubt: str, usual: list[int], hints: Hints) -> Input
         readings[f"--columns {','.join(columns)}"] = [c for n in pair for c in table.column(n)[:1]]
     if table.width > 2 and table.dialect.container == "text" and not hints.weighted:
         readings["--format adjacency (if each later field is a friend)"] = []
-    hint = " (is another --delimiter meant?)" * (
-        table.dialect.delimiter == BLANKS or table.width < 3
-    )
-    return table.choice(doubt + hint * (table.dialect.container == "text"), readings)
+    if table.dialect.container == "text" and (table.dialect.delimiter == BLANKS or table.width < 3):
+        doubt += " (is another --delimiter meant?)"
+    return table.choice(doubt, readings)

@@ -129,11 +129,8 @@ def _detect(sample: Sample, hints: Hints, storage: Storage) -> Dialect | None:
     if table and not table.rows:
         return None
     if table and dialect.format == "edges":
-        _read_table(
-            table,
-            dialect,
-            replace(hints, format="edges") if dialect.trusts_ids and not hints.format else hints,
-        )
+        format = hints.format or ("edges" if dialect.trusts_ids else None)
+        _read_table(table, dialect, replace(hints, format=format))
     dialect.heading_bytes = sample.bytes_in(dialect.skip_lines)
     if hints.weighted and not dialect.is_document and "weight" not in dialect.parts:
         raise dialect.no_weights(source.name)

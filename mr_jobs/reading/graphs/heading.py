@@ -31,7 +31,7 @@ def below_heading(sample: Sample, dialect: Dialect, hints: Hints) -> Table:
     _read_comments(table, dialect, known)
     if dialect.style == "printed":
         dialect.names = printed_names(table.rows[0].line)
-    elif hints.header is not False and not header.take_named_header(table, known):
+    elif hints.header is not False and not header.take_named_header(table, known, hints.header):
         are_lists = hints.format == "adjacency" or len({len(row.cells) for row in table.rows}) > 2
         if hints.header or not (_take_counts(table, dialect) or dialect.names or are_lists):
             is_list = table.width < 2 or table.rows[0].line.partition(" ")[0].endswith(":")

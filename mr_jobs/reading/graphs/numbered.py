@@ -43,9 +43,8 @@ def read_heading(sample: Sample, dialect: Dialect, hints: Hints) -> None:
             question = "the matrix is not square, so its rows and columns are different things"
             raise table.choice(question, {"--bipartite": []})
         dialect.declared = UNDIRECTED if re.search("symmetric|hermitian", banner) else DIRECTED
-        dialect.format, dialect.declared_rows = (
-            ("dense-mtx", None) if is_dense else ("mtx", more[0])
-        )
+        dialect.format = "dense-mtx" if is_dense else "mtx"
+        dialect.declared_rows = None if is_dense else more[0]
         has_weights = not re.search("pattern|complex", banner)
     elif format == "dimacs":
         dialect.declared, dialect.declared_rows = DIRECTED if edge[0] == "a" else UNDIRECTED, second
@@ -59,9 +58,8 @@ def read_heading(sample: Sample, dialect: Dialect, hints: Hints) -> None:
         problem = f"it announces {most:,} nodes, more than a file of its size can give edges"
         raise table.doubt(problem, "Correct the row, or give the edges alone")
     table.skip(1)
-    dialect.parts |= zip(
-        ("source", "target", "weight")[: 2 + has_weights], range(start, 9), strict=False
-    )
+    parts = ("source", "target", "weight")[: 2 + has_weights]
+    dialect.parts |= zip(parts, itertools.count(start))
     dialect.min_fields, dialect.max_fields = start + 2, max(len(edge), start + 3)
     dialect.doubts_comments = False
 

@@ -50,10 +50,8 @@ def read_edges(text: Text, dialect: Dialect) -> Iterator[EdgeBatch]:
     counts = dialect.numbered * (text.split.start == 0 and not dialect.is_document)
     for side, count in dict(zip((left, right), counts, strict=False)).items():
         for first in range(0, count, _NODES_IN_A_BATCH):
-            edges = EdgeBatch.empty()
-            edges.listed = _on_side(
-                side, np.arange(first, min(first + _NODES_IN_A_BATCH, count)) + 1
-            )
+            edges, last = EdgeBatch.empty(), min(first + _NODES_IN_A_BATCH, count)
+            edges.listed = _on_side(side, np.arange(first, last) + 1)
             yield edges
 
 
@@ -70,10 +68,8 @@ def _batches(text: Text, dialect: Dialect) -> Iterator[Batch]:
 def _checked(batch: Batch, text: Text, dialect: Dialect) -> EdgeBatch:
     """Without its bad rows, which are rejected in their order. A row is a node or an edge."""
     (rows, cells), edges, of_edges, of_nodes = batch, EdgeBatch.empty(), Faults(), Faults()
-    nodes, is_node = (
-        cells.get("node", cells.get("vertex")),
-        np.full(len(rows), "source" not in cells),
-    )
+    nodes = cells.get("node", cells.get("vertex"))
+    is_node = np.full(len(rows), "source" not in cells)
     if nodes is not None:
         nodes = Strings.of(nodes).replaced(":$", "") if dialect.colon_after_node else nodes
         is_node |= Strings.of(nodes).sizes > 0 if "source" in cells else True

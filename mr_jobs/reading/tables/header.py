@@ -16,7 +16,7 @@ _DOUBT = "this may be a header or data"
 _SHORTEST_KEY = 10  # names of columns are not all as long as the ids below them
 
 
-def take_named_header(table: Table, known: Known) -> bool:
+def take_named_header(table: Table, known: Known, told: bool | None = None) -> bool:
     """A row of known names is the header, and what stands above it is a title."""
     rows = table.rows
     place = max(range(len(rows[: TITLE_ROWS + 1])), key=lambda n: known(rows[n].cells), default=0)
@@ -24,8 +24,12 @@ def take_named_header(table: Table, known: Known) -> bool:
         return False
     header = rows[place]
     below = [row for row in rows[place + 1 :] if row.cells != header.cells]
-    if _recurs(filter(_DIGITS.search, _ids(header)), below):  # node1 and node2 among node3
-        return False
+    is_sure = told or not header.cells[0] or any(_words_above_numbers(header, below))
+    if not is_sure and _recurs(filter(_DIGITS.search, _ids(header)), below):  # node1 among node3
+        if {*_ids(header)} & {name for row in below for name in _ids(row)}:
+            return False
+        readings = {"--header": _ids(below[0]), "--no-header": _ids(header)}
+        raise table.choice(_DOUBT, readings, header)
     if place and any(_recurs(_ids(row), below) for row in rows[:place] if row.size == header.size):
         readings = {f"--skip-lines {header.number - 1}": [], "--no-header": _ids(rows[0])}
         raise table.choice("this is a header, but the rows above look like data", readings, header)
@@ -78,7 +82,8 @@ def _is_header(first: Row, below: list[Row]) -> bool | None:
     if not later or first.fault:
         return False
     is_numbered = first.cells == list(map(str, range(len(first.cells)))) and len(ids) == 2
-    if is_numbered and not (any(map(is_number, later[::2])) and any(map(is_number, later[1::2]))):
+    has_words = not (any(map(is_number, later[::2])) and any(map(is_number, later[1::2])))
+    if is_numbered and (has_words or min(map(len, later)) > 2):
         return True  # as pandas names columns
     if not first.cells[0] and ids[1:] and all(row.cells[:1] != [""] for row in below):
         return True  # and it leaves its index unnamed

@@ -57,10 +57,9 @@ class Document:
         rows: Iterable[Words],
         is_mutual: bool | None = None,
     ) -> None:
-        for name in (
-            n for axis in (labels, columns) for n, uses in Counter(axis).items() if uses > 1
-        ):
-            raise self.text.error(f"two nodes are labelled {name!r}. Rename one.")
+        for name, uses in (Counter(labels) | Counter(columns)).items():
+            if uses > 1:
+                raise self.text.error(f"two nodes are labelled {name!r}. Rename one.")
         left, right = [f"{side}:" for side in self.dialect.sides] or ("", "")
         labels, columns = [left + name for name in labels], [right + name for name in columns]
         self.add_nodes([*labels, *columns])
@@ -101,9 +100,8 @@ class Document:
         rows = []
         for row, source, target, attributes, is_mutual in self.edges:
             given = attributes.get(names[found[0]]) if found else "nan"
-            rows.append(
-                (row, source, target, weight := "1" if given in (None, "") else str(given).strip())
-            )
+            weight = "1" if given in (None, "") else str(given).strip()
+            rows.append((row, source, target, weight))
             if is_mutual and both_ways and source != target:
                 rows.append((row, target, source, weight))
         yield Batch.of(("source", "target", "weight"), rows)

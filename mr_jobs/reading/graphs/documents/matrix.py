@@ -34,9 +34,8 @@ class Axes(NamedTuple):
             or _has_words(first[1:])
             or (first[:1] == [""] and _has_words(heads))
         )
-        names, rows = (
-            (first, rows[1:]) if (is_heading if has_header is None else has_header) else ([], rows)
-        )
+        is_heading = is_heading if has_header is None else has_header
+        names, rows = (first, rows[1:]) if is_heading else ([], rows)
         lacks_corner = bool(names) and all(row.size > len(names) for row in rows)  # as in R
         if is_shared or lacks_corner or names[:1] == [""] or _has_words(heads):
             labels = ["".join(row.cells[:1]) for row in rows]
@@ -86,9 +85,9 @@ def _is_matrix(table: Table, hints: Hints) -> bool:
         is_network = diagonal == {0} or (is_symmetric and len(diagonal) == 1)
         if shared == height or is_binary or (is_network and all(r.size >= width > 2 for r in rows)):
             return True
-    is_crosstab = (
-        is_binary or shared > 1 or (is_two_mode and width > 3 and not table.rows[0].cells[0])
-    )
+    is_indexed = columns in (["0", "1"], ["0", "1", "2"]) and height > width  # edges, by pandas
+    has_corner = is_two_mode and width > 3 and not table.rows[0].cells[0]
+    is_crosstab = is_binary or has_corner or (shared > 1 and not is_indexed)
     if is_crosstab and not hints.bipartite:
         flags = ["--format matrix (if equal labels are one node)"] * bool(shared)
         readings = dict.fromkeys([*flags, "--bipartite", "--format edges"], ())
@@ -104,11 +103,8 @@ def read_matrix(document: Document) -> None:
         rows = Table.of_values(text.name, dialect, values[0] if is_nested else values).rows
     else:
         lines = text.content().split("\n")[dialect.skip_lines :]
-        rows = [
-            row
-            for row in cut_rows(lines, dialect, dialect.skip_lines + 1)
-            if row.cells or row.fault
-        ]
+        every = cut_rows(lines, dialect, dialect.skip_lines + 1)
+        rows = [row for row in every if row.cells or row.fault]
     for row in rows:
         if row.fault:  # skipping it would shift the rows below
             raise text.error(f"{row.fault.problem}. Correct the row.", row.number)

@@ -17,10 +17,8 @@ def read_node_link(document: Document) -> None:
     text = document.text
     whole, *more = json_values(text, by_line=False)
     graph = _flat(whole.get("graph")) | _flat(whole.get("elements")) | whole
-    nodes, links = (
-        graph.get("nodes", graph.get("vertices", [])),
-        graph.get("links", graph.get("edges")),
-    )
+    nodes = graph.get("nodes", graph.get("vertices", []))
+    links = graph.get("links", graph.get("edges"))
     if more or not isinstance(nodes, list) or not isinstance(links, list):
         raise text.error("this is not one object with a list of `links` or `edges`. Save it so.")
     nodes, links = list(map(_flat, nodes)), list(map(_flat, links))

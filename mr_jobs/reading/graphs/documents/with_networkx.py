@@ -17,6 +17,8 @@ _NAMESPACES = {
     "gexf": "http://www.gexf.net/1.2draft",
 }
 _EDGE_KEYS = {"graphml": "key", "gexf": "graph/attributes[@class='edge']/attribute"}
+_ONE_WAY = ("directed", "true", "1")
+_STUMBLES = (RecursionError, TypeError, AttributeError, ValueError, LookupError)  # on broken files
 _ENTITIES = "XML entities are never expanded. Save the file without them."
 _ROW = "#"  # no attribute can have this name
 # In GML, outside quoted text.
@@ -55,55 +57,44 @@ def read_xml(document: Document) -> None:
     """NetworkX drops nested graphs, default values and edges that share an id. It refuses mixed
     directions, and types that it lacks. So it gets one flat, directed graph of text values."""
     text, kind, root = document.text, document.dialect.format, _parse(document.text)
-    flat = Element(kind, xmlns=_NAMESPACES[kind])
-    flat.extend(root.iter("key"))
-    graph = SubElement(flat, "graph", edgedefault="directed", defaultedgetype="directed")
-    graph.extend(root.iter("attributes"))
-    nodes, links = (
-        SubElement(graph, tag) if kind == "gexf" else graph for tag in ("nodes", "edges")
-    )
-    for key in (*root.iter("key"), *root.iter("attribute")):
-        name = key.get("attr.name") or key.get("title") or key.get("id", "")
-        key.attrib |= {
-            "attr.name": f" {name}",
-            "title": f" {name}",
-            "attr.type": "string",
-            "type": "string",
-        }
-    for node in root.iter("node"):
-        SubElement(nodes, "node", id=node.get("id", ""), label=node.get("label", "")).extend(
-            _values(node)
-        )
     edges = [
-        (e, g)
-        for g in root.iter("graph")
-        for e in (g.iter if kind == "gexf" else g.findall)("edge")
+        (edge, graph)
+        for graph in root.iter("graph")
+        for edge in (graph.iter("edge") if kind == "gexf" else graph.findall("edge"))
     ]
-    for number, (edge, _) in enumerate(edges):
-        ends = {end: edge.get(end, "") for end in ("source", "target")}
-        SubElement(links, "edge", ends, id=str(number)).extend(_values(edge))
-    read = _read(
-        text, lambda networkx: getattr(networkx, f"read_{kind}")(io.BytesIO(tostring(flat)))
-    )
+    flat = io.BytesIO(tostring(_flattened(root, kind, [edge for edge, _ in edges])))
+    read = _read(text, lambda networkx: getattr(networkx, f"read_{kind}")(flat))
     document.add_nodes(filter(None, read), [_named(read.nodes[node]) for node in read if node])
     found = read.edges(keys=True, data=True) if read.is_multigraph() else read.edges(data=True)
     given = {int(facts.get("id", rest[-1])): facts for *rest, facts in found}
-    defaults = {
-        k.get("title"): k.findtext("default")
-        for k in root.iterfind(_EDGE_KEYS[kind])
-        if k.findtext("default")
-    }
-    for number, (edge, inner) in enumerate(edges):
-        usual = inner.get("edgedefault", inner.get("defaultedgetype", "undirected"))
-        is_directed = edge.get("directed", edge.get("type", usual)).lower() in (
-            "directed",
-            "true",
-            "1",
-        )
+    keys = root.iterfind(_EDGE_KEYS[kind])
+    defaults = {key.get("title"): value for key in keys if (value := key.findtext("default"))}
+    for number, (edge, graph) in enumerate(edges):
+        usual = graph.get("edgedefault", graph.get("defaultedgetype", "undirected"))
+        direction = edge.get("directed", edge.get("type", usual)).lower()
         own = {"weight": edge.get("weight")} if edge.get("weight") else {}
-        text.row = int(edge.attrib[_ROW])
-        attributes = _named(defaults | given[number]) | own
-        document.add_edge(edge.get("source"), edge.get("target"), attributes, not is_directed)
+        text.row, ends = int(edge.attrib[_ROW]), (edge.get("source"), edge.get("target"))
+        document.add_edge(*ends, _named(defaults | given[number]) | own, direction not in _ONE_WAY)
+
+
+def _flattened(root: Element, kind: str, edges: list[Element]) -> Element:
+    """An edge's id becomes its place among the *edges*."""
+    for key in (*root.iter("key"), *root.iter("attribute")):
+        name = " " + (key.get("attr.name") or key.get("title") or key.get("id", ""))
+        key.attrib |= {"attr.name": name, "title": name, "attr.type": "string", "type": "string"}
+    flat = Element(kind, xmlns=_NAMESPACES[kind])
+    flat.extend(root.iter("key"))
+    nodes = links = SubElement(flat, "graph", edgedefault="directed", defaultedgetype="directed")
+    nodes.extend(root.iter("attributes"))
+    if kind == "gexf":
+        nodes, links = SubElement(nodes, "nodes"), SubElement(links, "edges")
+    for node in root.iter("node"):
+        names = {name: node.get(name, "") for name in ("id", "label")}
+        SubElement(nodes, "node", names).extend(_values(node))
+    for number, edge in enumerate(edges):
+        ends = {end: edge.get(end, "") for end in ("source", "target")}
+        SubElement(links, "edge", ends, id=str(number)).extend(_values(edge))
+    return flat
 
 
 def _values(element: Element) -> list[Element]:
@@ -119,14 +110,7 @@ def _read(text: Text, read: Callable[[Any], Any]) -> Any:
     networkx = import_for(text.name, "networkx")
     try:
         return read(networkx)
-    except (
-        networkx.NetworkXError,
-        RecursionError,
-        TypeError,
-        AttributeError,
-        ValueError,
-        LookupError,
-    ) as error:
+    except (networkx.NetworkXError, *_STUMBLES) as error:
         reason = str(error).partition("\n")[0][:200]
         raise InputError(f"{text.name} is broken ({reason}). Export it again.") from None
 
