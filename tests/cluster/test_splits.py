@@ -33,7 +33,7 @@ def test_rows_and_their_numbers_are_those_of_this_machine(storage, hdfs, monkeyp
     for name, content in files.items():
         storage.store(hdfs).write_bytes(f"{hdfs}/{name}", content)
     jobs = after_job(monkeypatch, 0, None)
-    with pytest.raises(chains.InputError, match=r"a\.tsv, row 3004: expected 2 fields"):
+    with pytest.raises(chains.InputError, match=r"a\.tsv, row 3004: an id is missing"):
         chains.degree(hdfs, runner="hadoop", partitions=3)
     assert [uri.rpartition("/")[2] for uri in jobs[0].inputs[1:]] == ["a.tsv", "d.tsv"]
     there = chains.degree(hdfs, runner="hadoop", partitions=3, skip_bad_rows=True)
