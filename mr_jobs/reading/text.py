@@ -128,7 +128,9 @@ class Sample:
     def of(cls, source: Source, storage: Storage, encoding: str | None = None) -> "Sample":
         if source.compression in COLUMNAR:
             return cls(source, "utf-8", [""], False, False)
-        head, *more = [*itertools.islice(byte_blocks(Split(source), storage), 2)] or [b""]
+        head = next(blocks := byte_blocks(Split(source), storage), b"")
+        # A plain file's size tells, and reading on would make HDFS fetch megabytes ahead.
+        more = any(blocks) if source.compression else source.size > len(head)
         encoding = "utf-8" if source.compression == "xlsx" else _encoding_of(head, encoding)
         content = b"".join(_normalized([head], encoding))
         start = content[:8192].decode(errors="ignore")
