@@ -3,11 +3,10 @@ import signal
 import socket
 
 import hypothesis
-import numpy as np
 import pytest
 
-from chains.runners import machine
-from mr_jobs.engine.protocol import MAX_LINE_BYTES
+from chains.runners import choose
+from tests.on_lines import ShufflingRunner
 
 os.environ.update(
     AWS_ACCESS_KEY_ID="testing",
@@ -59,15 +58,14 @@ def only_loopback(monkeypatch):
 
 
 @pytest.fixture(autouse=True)
-def shuffled_values(monkeypatch):
-    """Like Hadoop, give every reducer its values in no particular order."""
-    in_order = machine.shuffle
+def inline_is_encoded_and_shuffled(monkeypatch):
+    """`runner="inline"` takes a cluster's path here. With no runner, tables stay in memory."""
+    make = choose._make_runner
 
-    def shuffle(folders):
-        spans = in_order(folders)
-        for key, (_, lines) in spans.items():
-            assert lines[:, 2].max() <= MAX_LINE_BYTES
-            np.random.default_rng(key).shuffle(lines)
-        return spans
+    def make_runner(options, *others):
+        runner = make(options, *others)
+        if runner.name != "inline":
+            return runner
+        return ShufflingRunner(runner.options, runner.storage, runner.progress)
 
-    monkeypatch.setattr(machine, "shuffle", shuffle)
+    monkeypatch.setattr(choose, "_make_runner", make_runner)

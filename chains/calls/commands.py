@@ -105,20 +105,9 @@ class Command:
     function: Callable[..., Any]
     examples: tuple[str, ...]
 
-    @functools.cached_property
+    @property
     def parameters(self) -> dict[str, Parameter]:
-        hints = get_type_hints(inspect.unwrap(self.function), include_extras=True)
-        found: list[Parameter] = []
-        for name, given in inspect.signature(self.function).parameters.items():
-            if given.kind is given.VAR_KEYWORD:
-                (options,) = get_args(hints[name])
-                shared = get_type_hints(options, include_extras=True)
-                found += [_parameter(key, hint, group="shared") for key, hint in shared.items()]
-            else:
-                required = given.default is given.empty and given.kind is not given.KEYWORD_ONLY
-                details = {"default": given.default, "is_positional": required}
-                found.append(_parameter(name, hints[name], **details))
-        return {parameter.name: parameter for parameter in found}
+        return _parameters_of(self.function)
 
 
 COMMANDS: dict[str, Command] = {}
@@ -131,38 +120,54 @@ class EarlyResult(Exception):
         self.result = result
 
 
+def checked(function: Callable[Arguments, Value]) -> Callable[Arguments, Value]:
+    """Gives a function's keywords the checks that the command line makes."""
+
+    @functools.wraps(function)
+    def checking(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Value:
+        for key, value in kwargs.items():
+            if key not in (parameters := _parameters_of(function)):
+                raise TypeError(f"{function.__qualname__}() has no argument {key!r}")
+            kwargs[key] = parameters[key].accept(value)
+        try:
+            return function(*args, **kwargs)
+        except EarlyResult as early:
+            return typing.cast(Value, early.result)
+
+    return checking
+
+
 def command(
     *examples: str, name: str | None = None
 ) -> Callable[[Callable[Arguments, Value]], Callable[Arguments, Value]]:
     def register(function: Callable[Arguments, Value]) -> Callable[Arguments, Value]:
-        @functools.wraps(function)
-        def checked(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Value:
-            for key, value in kwargs.items():
-                if key not in declared.parameters:
-                    raise TypeError(f"{function.__name__}() has no argument {key!r}")
-                kwargs[key] = declared.parameters[key].accept(value)
-            try:
-                return function(*args, **kwargs)
-            except EarlyResult as early:
-                return typing.cast(Value, early.result)
-
-        declared = Command(name or function.__name__.replace("_", "-"), checked, examples)
+        declared = Command(name or function.__name__.replace("_", "-"), checked(function), examples)
         COMMANDS[declared.name] = declared
-        if (
-            function.__module__ == "__main__"
-            and _PACKAGE in Path(inspect.getfile(function)).parents
-        ):
+        file = Path(inspect.getfile(inspect.unwrap(function)))
+        if function.__module__ == "__main__" and _PACKAGE in file.parents:
             # Afresh, because the command tunes its process before NumPy is loaded.
             words = ["-m", "chains", *declared.name.split(), *sys.argv[1:]]
             os.execv(sys.executable, [sys.executable, *words])
-        return checked
+        return declared.function
 
     return register
 
 
+@functools.cache
+def _parameters_of(function: Callable[..., Any]) -> dict[str, Parameter]:
+    found: list[Parameter] = []
+    for name, given in inspect.signature(function).parameters.items():
+        if given.kind is given.VAR_KEYWORD:
+            shared = get_type_hints(get_args(given.annotation)[0], include_extras=True)
+            found += [_parameter(key, hint, group="shared") for key, hint in shared.items()]
+        else:
+            required = given.default is given.empty and given.kind is not given.KEYWORD_ONLY
+            details = {"default": given.default, "is_positional": required}
+            found.append(_parameter(name, given.annotation, **details))
+    return {parameter.name: parameter for parameter in found}
+
+
 def _parameter(name: str, hint: Any, **details: Any) -> Parameter:
-    if get_origin(hint) is typing.Union and get_origin(get_args(hint)[0]) is Annotated:
-        hint = get_args(hint)[0]  # Python 3.10 wraps a hint whose default is None
     if get_origin(hint) is not Annotated:
         return Parameter(name, bool if hint is bool else None, (), Flag(""), group="python")
     kind, flag = get_args(hint)

@@ -4,6 +4,7 @@ import functools
 import hashlib
 import os
 import re
+import shutil
 import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -46,12 +47,11 @@ def find_files(inputs: Files, storage: Storage, spool: str) -> list[InputFile]:
     names, listing_of = listed(inputs), functools.cache(Listing)
     found: dict[str, InputFile] = {}
     for name in [os.fspath(name) for name in names]:
-        copy = os.path.join(spool, f"stream-{len(found)}")
         if name == "-":
-            found[copy] = _spooled(sys.stdin.buffer, "standard input", copy)
+            found[f"-{len(found)}"] = _spooled(sys.stdin.buffer, "standard input", spool)
         elif os.path.exists(name) and not os.path.isfile(name) and not os.path.isdir(name):
             with open(name, "rb") as pipe:
-                found[copy] = _spooled(pipe, name, copy)
+                found[f"-{len(found)}"] = _spooled(pipe, name, spool)
         else:
             for entry in _expand(name, listing_of(storage.store(to_uri(name)))):
                 source = Source(entry.uri, _as_named(entry.uri, name), entry.size)
@@ -66,28 +66,27 @@ def _as_named(uri: str, given: str) -> str:
 
 
 def spooled_object(graph: Any, options: dict[str, Any], spool: str) -> InputFile:
-    with open(copy := os.path.join(spool, "object"), "w+b") as file:
-        name = save_object(graph, file, options)
-        file.seek(0)
-        return _by_content(name, copy, file)
+    with _new_file(spool) as copy:
+        return _by_content(save_object(graph, copy, options), copy)
 
 
-def _spooled(stream: IO[bytes], name: str, copy: str) -> InputFile:
-    with open(copy, "wb") as spool:
-        return _by_content(name, copy, stream, spool)
+def _spooled(stream: IO[bytes], name: str, spool: str) -> InputFile:
+    with _new_file(spool) as copy:
+        shutil.copyfileobj(stream, copy, COPY_BYTES)
+        return _by_content(name, copy)
 
 
-def _by_content(
-    name: str, copy: str, stream: IO[bytes], spool: IO[bytes] | None = None
-) -> InputFile:
-    """Reads the stream once, into *spool* if that is given."""
-    digest, size = hashlib.sha256(), 0
-    while data := stream.read(COPY_BYTES):
+def _new_file(spool: str) -> IO[bytes]:
+    os.makedirs(spool, 0o700, exist_ok=True)
+    return open(os.path.join(spool, f"input-{len(os.listdir(spool))}"), "w+b")
+
+
+def _by_content(name: str, copy: IO[bytes]) -> InputFile:
+    digest, size = hashlib.sha256(), copy.tell()
+    copy.seek(0)
+    while data := copy.read(COPY_BYTES):
         digest.update(data)
-        size += len(data)
-        if spool:
-            spool.write(data)
-    return InputFile(Source(copy, name, size), ("-", size, digest.hexdigest()))
+    return InputFile(Source(copy.name, name, size), ("-", size, digest.hexdigest()))
 
 
 def _expand(name: str, listing: Listing) -> list[Entry]:

@@ -3,25 +3,29 @@
 import itertools
 import json
 import os
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import IO, Any
 
+import numpy as np
 import pyarrow as arrow
 
 from chains.calls.values import id_text, is_missing, plain
 from mr_jobs.errors import InputError
+from mr_jobs.reading.graphs.dialect import UNNAMED_SIDES
+
+_MARKS = *_, _NETWORKX, _IGRAPH, _SCIPY = "columns", "schema", "is_multigraph", "vcount", "tocoo"
 
 
 def paths_or_object(inputs: Any) -> tuple[Any, Any]:
-    """The paths and None, or no paths and a table, a NetworkX graph or pairs."""
+    """The paths and None, or no paths and a table, a matrix, a graph or pairs."""
     if isinstance(inputs, str | os.PathLike):
         return [inputs], None
-    if hasattr(inputs, "columns") or hasattr(inputs, "schema") or _is_networkx(inputs):
+    if any(hasattr(inputs, mark) for mark in _MARKS):
         return [], inputs
     if isinstance(inputs, Mapping | bytes) or not isinstance(inputs, Iterable):
         raise InputError(
-            f"The input cannot be a {type(inputs).__name__}. Give paths, a table, a NetworkX "
-            "graph or pairs of ids."
+            f"The input cannot be a {type(inputs).__name__}. Give paths, a table, a sparse "
+            "matrix, a graph of NetworkX or igraph, or pairs of ids."
         )
     if hasattr(inputs, "tolist") and getattr(inputs, "shape", ())[:-1] == (2,):
         inputs = _edges_of_two_rows(*inputs.tolist())
@@ -44,9 +48,17 @@ def _edges_of_two_rows(first: list[Any], second: list[Any]) -> Iterable[Any]:
 
 def save_object(graph: Any, file: IO[bytes], options: dict[str, Any]) -> str:
     """Adds to the options what the file does not say. Gives its name for messages."""
-    if _is_networkx(graph):
+    from pyarrow import parquet  # which takes a twentieth of a second
+
+    if hasattr(graph, _NETWORKX):
         _write_lines(_networkx_rows(graph, options), file)
         return "the NetworkX graph"
+    if hasattr(graph, _IGRAPH):
+        parquet.write_table(_igraph_table(graph, options), file)
+        return "the igraph graph"
+    if hasattr(graph, _SCIPY):
+        parquet.write_table(_matrix_table(graph, options), file)
+        return "the matrix"
     if isinstance(graph, Iterator) and not hasattr(graph, "schema"):
         _write_lines(itertools.starmap(_pair, enumerate(graph, 1)), file)
         options["format"] = "edges"
@@ -56,8 +68,6 @@ def save_object(graph: Any, file: IO[bytes], options: dict[str, Any]) -> str:
         graph.rename_axis(index=None).to_csv(file)
         options |= {"format": "matrix", "header": True, "comments": False}
     else:
-        from pyarrow import parquet  # which takes a twentieth of a second
-
         parquet.write_table(_as_arrow(graph), file, 1 << 20)
     return f"the {type(graph).__name__}"
 
@@ -93,29 +103,67 @@ def _weight(value: Any) -> Any:
 
 def _networkx_rows(graph: Any, options: dict[str, Any]) -> Iterator[dict[str, Any]]:
     ids = {node: str(node) for node in graph}
-    if any(is_missing(plain(node)) for node in graph):
-        raise InputError("A node of the NetworkX graph is a missing value, such as NaN. Remove it.")
-    if len(set(ids.values())) < len(ids):
-        raise InputError(
-            "Two nodes of the NetworkX graph read the same, as 1 and '1' do. Rename one."
-        )
-    if options.get("bipartite"):
-        raise InputError("A NetworkX graph gives each node an id of its own. Drop bipartite.")
-    if options.get("directed"):
-        graph = graph.to_directed(as_view=True)
-    elif not graph.is_directed():
-        options["directed"] = False
-    else:
-        options["declared_direction"] = "directed"
-    attribute = "".join((options.get("columns") or [])[2:]) or "weight"
-    if attribute != "weight" and not any(
-        attribute in facts for *_, facts in graph.edges(data=True)
-    ):
-        raise InputError(f"No edge of the NetworkX graph has a {attribute!r}. Name another weight.")
+    _check_ids(list(graph), "NetworkX")
+    carried = {name for *_, facts in graph.edges(data=True) for name in facts}
+    attribute = _declare(graph, carried, options)
     options["columns"] = ["source", "target", "weight"]
     for source, target, weight in graph.edges(data=attribute, default=1):
         yield {"source": ids[source], "target": ids[target], "weight": weight}
     yield from ({"type": "node", "id": ids[node]} for node, degree in graph.degree if not degree)
+
+
+def _igraph_table(graph: Any, options: dict[str, Any]) -> arrow.Table:
+    """A node's id is its `name`, or else its index."""
+    attribute, ids = _declare(graph, graph.es.attributes(), options), np.arange(graph.vcount())
+    if "name" in graph.vs.attributes():
+        _check_ids(graph.vs["name"], "igraph")
+        ids = np.array([str(_id(name)) for name in graph.vs["name"]], object)
+    source, target = np.array(graph.get_edgelist(), int).reshape(-1, 2).T
+    weights = graph.es[attribute] if attribute in graph.es.attributes() else np.ones(len(source))
+    return _edge_table(ids, source, target, weights, options)
+
+
+def _matrix_table(matrix: Any, options: dict[str, Any]) -> arrow.Table:
+    """Each entry that is not 0 is an edge. Rows and columns are numbered from 0."""
+    (entries := matrix.tocoo(copy=True)).sum_duplicates()
+    entries.eliminate_zeros()
+    height, width, targets = matrix.shape[0], matrix.shape[-1], entries.col
+    ids = np.arange(height)
+    if options.pop("bipartite", False):
+        sides = zip(UNNAMED_SIDES, (height, width), strict=True)
+        ids = np.array([f"{side}:{n}" for side, count in sides for n in range(count)], object)
+        targets = targets + height
+    elif height != width:
+        raise InputError(f"The matrix has {height} rows and {width} columns. Pass bipartite=True.")
+    return _edge_table(ids, entries.row, targets, entries.data.astype(float), options)
+
+
+def _edge_table(ids: Any, source: Any, target: Any, weights: Any, options: dict[str, Any]) -> Any:
+    """Of edges between positions in *ids*. A node without any has a row of its own."""
+    options |= {"columns": ["_start", "_end", "weight"]}
+    edges = arrow.table({"_start": ids[source], "_end": ids[target], "weight": weights})
+    lone = arrow.table({"_id": np.delete(ids, np.append(source, target))})
+    return arrow.concat_tables([edges, lone], promote_options="default") if lone else edges
+
+
+def _check_ids(nodes: list[Any], library: str) -> None:
+    if any(is_missing(plain(node)) for node in nodes):
+        raise InputError(f"A node of the {library} graph is a missing value, as NaN is. Remove it.")
+    if len(set(map(str, nodes))) < len(nodes):
+        raise InputError(
+            f"Two nodes of the {library} graph read the same, as 1 and '1' do. Rename one."
+        )
+
+
+def _declare(graph: Any, attributes: Collection[str], options: dict[str, Any]) -> str:
+    """Notes a graph object's direction, and gives the attribute that is its weight."""
+    if options.get("bipartite"):
+        raise InputError("A graph object gives each node an id of its own. Drop bipartite.")
+    options["declared_direction"] = "directed" if graph.is_directed() else "undirected"
+    attribute = "".join((options.get("columns") or [])[2:]) or "weight"
+    if attribute not in ("weight", *attributes):
+        raise InputError(f"No edge of the graph has a {attribute!r}. Name another weight.")
+    return attribute
 
 
 def _as_arrow(table: Any) -> Any:
@@ -147,7 +195,3 @@ def _is_square_frame(table: Any) -> bool:
     is_few_rows = len(table) <= 3 and list(table.index) == list(range(len(table)))
     is_matrix = not is_few_rows or (len(table) == 3 and not table.to_numpy().diagonal().any())
     return set(table.index) == set(table.columns) and is_matrix
-
-
-def _is_networkx(given: Any) -> bool:
-    return hasattr(given, "is_multigraph")

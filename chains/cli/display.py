@@ -16,7 +16,7 @@ _NOT_LISTED = {
     "resumed_jobs", "fingerprint", "histogram", "residuals", "sizes", "contents", "notes",
     "bad_row_examples", "explanation", "key", "ranking", "graph_version", "yelp_users",
     "heaviest_row", "checksum", "reading_notes", "failed_attempts", "sketch", "input_paths",
-    "input_versions", "symmetric",
+    "input_versions", "symmetric", "integer_ids",
 }  # fmt: skip
 _SILENT_AT_ZERO = {"bad_rows", "self_loops", "follow_direction"}
 _WIDTH_IN_A_PIPE = 160

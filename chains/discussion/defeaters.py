@@ -2,9 +2,9 @@
 
 from typing import Annotated, Literal
 
-from chains.calls import Files, Flag, InputError, Output, Unpack, command
+from chains.calls import Flag, InputError, Unpack
 from chains.discussion.explanation import explain_status
-from chains.engine import Loaded, Result, open_chain
+from chains.engine import Call, JobOutput, Loaded, analysis
 from chains.threads.loading import climb, load_discussions
 from chains.threads.options import DiscussionOptions
 from mr_jobs.discussion.defeaters.cycles import PeelStep, TraceCycle
@@ -20,14 +20,13 @@ Algorithm = Literal["grounded", "optimized", "original"]
 _STEPS = {"grounded": GroundedStep, "optimized": OptimizedStep, "original": OriginalStep}
 
 
-@command(
+@analysis(
     "socialmr defeaters data/discussion.jsonl",
     "socialmr defeaters data/discussion.jsonl --explain 1",
     "socialmr defeaters data/discussion.jsonl --roots",
 )
 def defeaters(
-    inputs: Files,
-    output: Output = None,
+    call: Call,
     *,
     algorithm: Annotated[Algorithm, Flag("the others take a job for each level")] = "grounded",
     strict: Annotated[bool, Flag("an attack defeats only if it weighs more")] = False,
@@ -44,7 +43,7 @@ def defeaters(
         str | None, Flag("say why this message has its status", "[DISCUSSION/]ID")
     ] = None,
     **options: Unpack[DiscussionOptions],
-) -> Result:
+) -> JobOutput:
     """Find the messages that win a discussion.
 
     An attack defeats a message that weighs no more and is by someone else. A message is accepted
@@ -52,27 +51,26 @@ def defeaters(
     """
     if per_discussion and (per_author or roots):
         raise InputError("--per-discussion goes with neither --per-author nor --roots. Pass one.")
-    with open_chain("defeaters", locals()) as chain:
-        loaded = load_discussions(
-            chain,
-            needs_intentions=True,
-            needs_authors=per_author,
-            libraries=SOLVER if semantics == "ideal" else (),
-            strict=strict,
-            contents=["author"] * per_author + ["parent"] * roots,
-        )
-        if algorithm != "grounded":
-            _refuse_cycles(loaded, algorithm)
-        verdicts = loaded.run(_STEPS[algorithm], job_each_superstep=algorithm != "grounded")
-        # To ask first would cost a lone partition a job.
-        if semantics == "ideal" and (chain.partitions == 1 or verdicts.figures.count("undecided")):
-            verdicts = loaded.run(Ideal, verdicts, max_conflicts=max_conflicts)
-        if explain is not None:
-            verdicts.with_summary(explanation=explain_status(loaded, verdicts, str(explain)))
-        job = WriteTotals if per_discussion else WriteAuthors if per_author else WriteVerdicts
-        written = loaded.run(job, verdicts, roots=roots)
-        census = job.census(written.steps[0])
-        return chain.finish(written.with_summary(**census))
+    loaded = load_discussions(
+        call.chain,
+        needs_intentions=True,
+        needs_authors=per_author,
+        libraries=SOLVER if semantics == "ideal" else (),
+        strict=strict,
+        contents=["author"] * per_author + ["parent"] * roots,
+    )
+    if algorithm != "grounded":
+        _refuse_cycles(loaded, algorithm)
+    verdicts = loaded.run(_STEPS[algorithm], job_each_superstep=algorithm != "grounded")
+    # To ask first would cost a lone partition a job.
+    if semantics == "ideal" and (call.chain.partitions == 1 or verdicts.figures.count("undecided")):
+        verdicts = loaded.run(Ideal, verdicts, max_conflicts=max_conflicts)
+    if explain is not None:
+        verdicts.with_summary(explanation=explain_status(loaded, verdicts, str(explain)))
+    job = WriteTotals if per_discussion else WriteAuthors if per_author else WriteVerdicts
+    written = loaded.run(job, verdicts, roots=roots)
+    census = job.census(written.steps[0])
+    return written.with_summary(**census)
 
 
 def _refuse_cycles(loaded: Loaded, algorithm: str) -> None:

@@ -1,23 +1,24 @@
 """A chain: the jobs of one command, from the user's input to a published result."""
 
+import copy
 import functools
-import os
 import secrets
-import shutil
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from chains.calls import Progress
+from chains.calls.inputs import InputFile
 from chains.calls.options import deciding_options
 from chains.engine.job_output import JobOutput
 from chains.engine.jobs import Jobs
 from chains.engine.reports import summarize_rows, summarize_work
-from chains.engine.splits import ReadingPlan, choose_partitions, plan_reading, text_size
+from chains.engine.splits import choose_partitions, plan_reading, text_size
 from chains.output.result import Result
-from chains.output.temporary_result import TemporaryResult
+from chains.output.temporary_result import HeldResult, TemporaryResult
 from chains.output.workspace import Workspace
 from chains.runners.choose import choose_runner
+from chains.runners.job import ReadingPlan
 from mr_jobs.engine import BlockJob, Figures
 from mr_jobs.reading import Readable, Sample, Source
 from mr_jobs.reading.reading_job import ReadingJob
@@ -38,19 +39,32 @@ class Chain:
         self.facts: dict[str, Any] = {}  # summary keys about the input
         self.notes: list[str] = []  # likewise
         self.sources: dict[str, list[Source]] = {}  # under "inputs", or the option that named them
+        self.files: dict[str, list[InputFile]] = {}  # likewise, those that hold the sources
         self.input_name = ""  # for messages about the input as a whole
-        self.workspace: Workspace
-        self.spool = ""  # a local folder that lasts as long as the chain
+        self.origin: dict[str, Any] = {}  # summary keys that say where a result came from
+        self.workspace: Workspace | None = None  # none on this machine, unless there is an output
+        self._inner: dict[str, HeldResult] = {}  # what is staged without one
+
+    def branch(self) -> "Chain":
+        """A chain on the same input, whose tables stay in memory for other chains to take."""
+        branch = copy.copy(self)
+        branch.facts, branch.workspace = {}, None
+        vars(branch).pop("_jobs", None)
+        return branch
+
+    def release_tables(self) -> None:
+        self._jobs.release_tables()
 
     def plan_partitions(self, sources: Sequence[Source]) -> int:
         """Decided once, for the whole chain."""
         if not self.partitions:
-            journal, capacity = self.workspace.journal, self.runner.capacity()
-            size = sum(map(text_size, sources))
+            size, capacity = sum(map(text_size, sources)), self.runner.capacity()
             is_lone = size <= self.lone_bytes or (self.is_light and size <= capacity.lone_bytes)
             chosen = 1 if is_lone else choose_partitions(sources, capacity)
-            self.partitions = journal.read("partitions") or self.options.get("partitions") or chosen
-            journal.write("partitions", self.partitions)
+            self.partitions = self.options.get("partitions") or chosen
+            if self.workspace:
+                self.partitions = self.workspace.journal.read("partitions") or self.partitions
+                self.workspace.journal.write("partitions", self.partitions)
             if self.partitions == 1:
                 self.runner.make_room_for_lone_task(size)
         return self.partitions
@@ -64,7 +78,7 @@ class Chain:
             self.plan_partitions(sources), choose_partitions(sources, self.runner.capacity())
         )
         plan = ReadingPlan(0)
-        if not self.workspace.journal.finished(0):
+        if not (self.workspace and self.workspace.journal.finished(0)):
             reachable = [replace(r, source=self.reachable(r.source)) for r in readables]
             plan = plan_reading(reachable, mappers, self.runner.streams)
         settings["storage"] = self.runner.task_storage().to_json()
@@ -79,29 +93,33 @@ class Chain:
 
     def reachable(self, source: Source) -> Source:
         """The source where tasks can read it, uploaded if need be."""
-        if self.runner.reaches(source.uri):
+        if not self.workspace or self.runner.reaches(source.uri):
             return source
         name = secrets.token_hex(8) if source.member is None else f"zip-{abs(hash(source.uri))}"
-        copy = f"{self.workspace.scratch}/input/{name}"
-        if not self.storage.store(copy).stat(copy):
+        uploaded = f"{self.workspace.scratch}/input/{name}"
+        if not self.storage.store(uploaded).stat(uploaded):
             self.progress.say(f"Uploading {source.name}")
             with self.storage.store(source.uri).open(source.uri) as content:
-                self.storage.store(copy).write(copy, content)
-        return replace(source, uri=copy)
+                self.storage.store(uploaded).write(uploaded, content)
+        return replace(source, uri=uploaded)
 
     def stage(self, answer: JobOutput, subfolder: str = "", command: str = "") -> Result:
         """Put a job's rows and summary into the result, which is not yet published."""
         answer.wait()
         assert answer.stored
-        self.workspace.stage(answer.stored, subfolder)
         summary = summarize_rows(command or self.command, answer, self.facts)
         summary["parts"] = answer.stored.parts
         summary |= summarize_work(self._jobs.received, self.progress.seconds)
         summary |= {"runner": self.runner.name, "partitions": self.partitions}
-        summary |= {"resumed_jobs": self._jobs.resumed, "fingerprint": self.workspace.fingerprint}
-        summary["options"] = deciding_options(self.options)
-        if notes := self.notes + self.runner.notes + self.workspace.notes:
+        summary |= {"resumed_jobs": self._jobs.resumed, "options": deciding_options(self.options)}
+        if notes := self.notes + self.runner.notes:
             summary["notes"] = [*summary.get("notes", ()), *notes]
+        summary |= self.origin
+        if not self.workspace:
+            folder = self.runner.options.get("local_tmp_dir")
+            held = HeldResult(summary, self.storage, answer.stored.rows, {**self._inner}, folder)
+            return self._inner.setdefault(subfolder, held) if subfolder else held
+        self.workspace.stage(answer.stored, subfolder)
         self.workspace.seal(summary, subfolder)
         return Result(summary, self.workspace.staged(subfolder), self.storage)
 
@@ -113,12 +131,14 @@ class Chain:
 
     def publish(self, result: Result) -> Result:
         """Make all that was staged appear as the output."""
+        if not self.workspace:
+            return result
         self.workspace.publish()
         result.folder = self.workspace.destination.uri
-        if not result.folder.startswith(self.spool):  # an output was named
+        if self.workspace.is_named:
             return result
-        temporary = TemporaryResult(result.summary, result.storage, os.path.dirname(self.spool))
-        shutil.move(result.folder, temporary.folder)
+        temporary = TemporaryResult(result.summary, result.storage, self.runner.local_tmp_dir())
+        self.storage.store(result.folder).move(result.folder, temporary.folder)
         return temporary
 
     def run(
@@ -144,4 +164,4 @@ class Chain:
 
     @functools.cached_property
     def _jobs(self) -> Jobs:
-        return Jobs(self.command, self.runner, self.workspace, self.partitions)
+        return Jobs(self.command, self.runner, self.workspace)

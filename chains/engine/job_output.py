@@ -5,8 +5,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from chains.output.journal import FinishedJob
+from chains.runners.job import FinishedJob
 from mr_jobs.engine import BlockJob, Figures, Step
+from mr_jobs.engine.partition import AnyTable
 from mr_jobs.engine.step import ContractError
 from mr_jobs.engine.table import Table
 
@@ -33,6 +34,13 @@ class JobOutput:
     def wait(self) -> None:
         self.run_until_done(self)
 
+    def then(self, callback: Callable[[], None]) -> None:
+        """Call it as soon as the job is done, which may be now."""
+        if self.is_done:
+            callback()
+        else:
+            self.when_done.append(callback)
+
     @property
     def steps(self) -> list[Figures]:
         self.wait()
@@ -56,6 +64,13 @@ class JobOutput:
     def with_summary(self, **keys: Any) -> "JobOutput":
         self.added.update(keys)
         return self
+
+    def held(self, kind: type[AnyTable]) -> list[AnyTable]:
+        """On this machine: the tables of a kind that it left, by partition."""
+        assert self.stored and self.stored.tables
+        left = (table for _, own in sorted(self.stored.tables.items()) for table in own)
+        wanted = (t for t in left if (t.origin.tag, t.kind) == (self.tag, kind.kind_name))
+        return [kind(*table.data.columns()) for table in wanted]
 
     @property
     def next_input(self) -> Sequence["JobOutput"]:

@@ -3,16 +3,19 @@
 import contextlib
 import errno
 import os
-import tempfile
+import secrets
+import shutil
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from chains.calls.commands import COMMANDS, EarlyResult
-from chains.calls.inputs import InputFile, find_files, listed, spooled_object, to_uri
+from chains.calls import Output
+from chains.calls.commands import EarlyResult
+from chains.calls.inputs import find_files, listed, spooled_object, to_uri
 from chains.calls.objects import paths_or_object
 from chains.calls.options import deciding_options
 from chains.engine.chain import Chain
 from chains.output.destination import Destination
+from chains.output.journal import fingerprint_of
 from chains.output.origin import files_in, notes_on_predictions, origin_of
 from chains.output.result import Result
 from chains.output.workspace import Workspace
@@ -24,14 +27,14 @@ from mr_jobs.reading import unpack
 
 
 @contextlib.contextmanager
-def open_chain(command: str, arguments: Mapping[str, Any], **renamed: Any) -> Iterator[Chain]:
-    """Begin a command, given its `locals()`, so that `--resume` compares every option."""
-    own = {name: arguments[name] for name in COMMANDS[command].parameters if name in arguments}
-    options = {**arguments["options"], **own, **renamed}
-    inputs, output = options.pop("inputs"), options.pop("output")
-    files, held = paths_or_object(inputs)
+def open_chain(
+    command: str, inputs: Any, output: Output, given: Mapping[str, Any]
+) -> Iterator[Chain]:
+    """Begin a command. *inputs* may be an earlier chain, whose files and partitions it takes."""
+    options, earlier = dict(given), inputs if isinstance(inputs, Chain) else None
+    files, held = (earlier.origin["input_paths"], None) if earlier else paths_or_object(inputs)
     named = {"inputs": files} | files_in(options)
-    paths = [to_uri(path) for given in named.values() for path in listed(given) if path != "-"]
+    paths = [to_uri(path) for each in named.values() for path in listed(each) if path != "-"]
     if holder := runner_of(held):
         options["runner"] = options.get("runner") or holder
     if output == "":
@@ -45,29 +48,37 @@ def open_chain(command: str, arguments: Mapping[str, Any], **renamed: Any) -> It
         )
     with _plain_disk_errors(), contextlib.ExitStack() as stack:
         chain = Chain(command, options, [*paths, to_uri(output)] if output else paths)
-        spool = chain.spool = os.path.realpath(stack.enter_context(chain.runner.temporary_folder()))
+        spool = f"{os.path.realpath(chain.runner.local_tmp_dir())}/socialmr-{secrets.token_hex(8)}"
+        stack.callback(shutil.rmtree, spool, ignore_errors=True)
         if options.get("dry_run"):
             raise EarlyResult(_plan(chain))
         stack.callback(chain.runner.stop)
         chain.runner.check()
+        if chain.runner.needs_scratch:
+            os.mkdir(spool, 0o700)
         if holder:
-            named["inputs"], held = stack.enter_context(_stored_by_runner(chain, held)), None
-        found = _find_sources(chain, named, held, options)
-        every_file = [file for each in found.values() for file in each]
-        origin = origin_of(paths, found, chain.storage)
-        chain.notes += notes_on_predictions([origin])
-        uri = to_uri(output or f"{spool}/result")
-        destination = Destination(uri, chain.storage, options.get("overwrite", False))
-        destination.check_apart_from([file.source.uri for file in every_file])
+            named["inputs"], held = stack.enter_context(_stored_by_runner(chain, held, spool)), None
+        if earlier:
+            chain.files, chain.sources = dict(earlier.files), dict(earlier.sources)
+            chain.partitions = earlier.partitions
+        _find_sources(chain, named, held, options, spool)
+        every_file = [file for each in chain.files.values() for file in each]
         call = {"command": command, "version": VERSION, "options": deciding_options(options)}
         call["input"] = [list(file.identity) for file in every_file]
-        chain.workspace = Workspace(destination, chain.runner, call, origin)
-        resume = options.get("resume", False)
-        try:
-            with chain.workspace.claimed(resume, bool(output), chain.progress):
-                yield chain
-        finally:
-            chain.progress.clear()
+        call["kind of runner"] = type(chain.runner).__name__  # which decides how tables are stored
+        chain.origin = {"fingerprint": fingerprint_of(call)}
+        chain.origin |= origin_of(paths, chain.files, chain.storage)
+        chain.notes += notes_on_predictions([chain.origin])
+        if output or chain.runner.needs_scratch:
+            uri = to_uri(output or f"{spool}/result")
+            destination = Destination(uri, chain.storage, options.get("overwrite", False))
+            destination.check_apart_from([file.source.uri for file in every_file])
+            chain.workspace = Workspace(destination, chain.runner, call, bool(output))
+            stack.enter_context(
+                chain.workspace.claimed(bool(options.get("resume")), chain.progress)
+            )
+        stack.callback(chain.progress.clear)
+        yield chain
 
 
 def _plan(chain: Chain) -> Result:
@@ -76,29 +87,27 @@ def _plan(chain: Chain) -> Result:
     return Result(summary | {"columns": [], "types": [], "parts": {}}, None, chain.storage)
 
 
-def _stored_by_runner(chain: Chain, table: Any) -> contextlib.AbstractContextManager[str]:
+def _stored_by_runner(
+    chain: Chain, table: Any, spool: str
+) -> contextlib.AbstractContextManager[str]:
     if chain.options.get("resume"):
         raise InputError("Nothing tells whether a table has changed. To resume, name its files.")
-    return chain.runner.store_table(table, chain.spool)
+    return chain.runner.store_table(table, spool)
 
 
 def _find_sources(
-    chain: Chain, named: dict[str, Any], held: Any, options: dict[str, Any]
-) -> dict[str, list[InputFile]]:
-    """Fill in the chain's sources, and give the files that they come from."""
-    found = {}
-    for option, given in named.items():
-        spool = tempfile.mkdtemp(dir=chain.spool)
+    chain: Chain, named: dict[str, Any], held: Any, options: dict[str, Any], spool: str
+) -> None:
+    for option in (option for option in named if option not in chain.files):
         if option == "inputs" and held is not None:
             files = [spooled_object(held, options, spool)]
         else:
-            files = find_files(given, chain.storage, spool)
+            files = find_files(named[option], chain.storage, spool)
         stored = [file.source for file in files if file.source.size]
         chain.sources[option] = [part for file in stored for part in unpack(file, chain.storage)]
-        if option == "inputs":
-            chain.input_name = files[0].source.name + (" and the rest" if files[1:] else "")
-        found[option] = files
-    return found
+        chain.files[option] = files
+    first, *others = chain.files["inputs"]
+    chain.input_name = first.source.name + (" and the rest" if others else "")
 
 
 @contextlib.contextmanager

@@ -4,14 +4,13 @@ All that can go on do so together. One that needs another's tables joins it if t
 partition. Only rows need a job to themselves, because its parts become the result's.
 """
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from chains.engine.job_output import JobOutput
-from chains.output.journal import FinishedJob
+from chains.runners.job import FinishedJob
 from mr_jobs.engine import BlockJob
-from mr_jobs.engine.reducer import whereabouts_line
 from mr_jobs.engine.task import Turn
 from mr_jobs.programs import locate
 
@@ -60,39 +59,19 @@ class Schedule:
             turns.append(Turn(*locate(job), job.__name__, settings, consumed, lasting, is_stored))
         return turns
 
-    def earlier_jobs(self) -> list[FinishedJob]:
-        return list({stored.folder: stored for stored, _ in self._reads()}.values())
+    @property
+    def writes_rows(self) -> bool:
+        return any(output.next_turn()[0][-1].is_final for output in self.chosen)
 
-    def shuffled_folders(self) -> list[str]:
-        """Those that hold a table which was sent, and is now taken."""
-        folders = (
-            stored.folder
-            for stored, taken in self._reads()
-            if taken & {(tag, kind) for each in stored.reports for tag, kind in each["shuffled"]}
-        )
-        return list(dict.fromkeys(folders))
-
-    def whereabouts(self, partitions: int) -> bytes:
-        """A line for each partition, with the tables that it kept and that are now taken."""
-        kept: dict[int, dict[tuple[int, str], list[Any]]] = {n: {} for n in range(partitions)}
-        for stored, taken in self._reads():
-            for report in stored.reports:
-                part = f"{stored.folder}/{report['part']}"
-                for tag, kind, *stretch in report["kept"]:
-                    if (tag, kind) in taken:
-                        kept[report["partition"]][tag, kind] = [part, tag, kind, *stretch]
-        lines = (whereabouts_line(n, partitions, list(own.values())) for n, own in kept.items())
-        return b"\n".join(lines) + b"\n"
-
-    def _reads(self) -> list[tuple[FinishedJob, set[tuple[int, str]]]]:
+    def takes(self) -> dict[FinishedJob, set[tuple[int, str]]]:
         """Earlier jobs, each with the tag and kind of the tables that a turn may take from it."""
-        reads = []
+        takes = defaultdict[FinishedJob, set[tuple[int, str]]](set)
         for output in self.chosen:
             kinds = {kind for step in output.next_turn()[0] for kind in step.takes}
             for source in output.sources:
                 if source.stored and (source.is_done or source is output) and kinds & source.tables:
-                    reads.append((source.stored, {(source.tag, kind.kind_name) for kind in kinds}))
-        return reads
+                    takes[source.stored].update((source.tag, kind.kind_name) for kind in kinds)
+        return takes
 
 
 def _label(job: BlockJob) -> str:

@@ -4,67 +4,19 @@ import itertools
 import math
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import asdict, dataclass, field
-from typing import Any
-
-import ujson
 
 from chains.calls.options import MAX_PARTITIONS
+from chains.runners.job import ReadingPlan
 from chains.runners.runner import PARTITION_BYTES, Capacity
-from mr_jobs.errors import InputError
 from mr_jobs.reading import Readable, Source, Split
-from mr_jobs.storage import Storage, path_of
+from mr_jobs.storage import path_of
 
 SMALLEST_SPLIT_BYTES = 1 << 20
 _COMPRESSION_RATIO = 4
 _FEW_PARTITIONS = 8  # beyond, the messages between them cost more than the cache gains
-_SPLITS_IN_A_LINE = 1000  # whose rows a mapper sends on together
 _MOST_STREAMED_FILES = 4000  # each is named on a command line
 # No larger than a block, and so that a block of the usual sizes holds whole splits.
 _LARGEST_STREAMED_BYTES = 64 << 20
-
-
-@dataclass
-class ReadingPlan:
-    stream_bytes: int
-    streamed: list[tuple[Split, dict[str, Any]]] = field(default_factory=list)  # cut by Hadoop
-    manifests: dict[int, list[tuple[Split, dict[str, Any]]]] = field(default_factory=dict)
-
-    @property
-    def settings(self) -> dict[str, Any]:
-        """For a `ReadingJob`."""
-        files = {path_of(split.source.uri): [asdict(split), how] for split, how in self.streamed}
-        return {"streamed": files, "stream_bytes": self.stream_bytes}
-
-    @property
-    def jobconf(self) -> dict[str, Any]:
-        """Asked for more mappers than it can have, Hadoop makes its smallest splits."""
-        if not self.streamed:
-            return {}
-        return {
-            "mapreduce.input.fileinputformat.split.minsize": self.stream_bytes,
-            "mapreduce.job.maps": 2**20,
-        }
-
-    def write_inputs(self, folder: str, storage: Storage) -> list[str]:
-        """Put the manifests into a folder, and give all that the job takes."""
-        for number, splits in self.manifests.items():
-            listed = [(vars(split) | {"source": vars(split.source)}, how) for split, how in splits]
-            starts = range(0, len(listed), _SPLITS_IN_A_LINE)
-            lines = "".join(
-                ujson.dumps([None, listed[n : n + _SPLITS_IN_A_LINE]]) + "\n" for n in starts
-            )
-            storage.store(folder).write_bytes(f"{folder}/{number:05}", lines.encode())
-        return [folder] * bool(self.manifests) + [split.source.uri for split, _ in self.streamed]
-
-    def check_unchanged(self, storage: Storage) -> None:
-        """Hadoop cuts a file as it finds it, and the splits were numbered before."""
-        for source in (split.source for split, _ in self.streamed):
-            entry = storage.store(source.uri).stat(source.uri)
-            if not entry or entry.size != source.size:
-                raise InputError(
-                    f"{source.name} changed while it was read. Run again once it is whole."
-                )
 
 
 def choose_partitions(sources: Sequence[Source], capacity: Capacity) -> int:

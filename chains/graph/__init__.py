@@ -2,6 +2,6 @@
 
 from chains.graph.direction import Follows
 from chains.graph.iterating import load_for, most_arcs, settle, write_state
-from chains.graph.loading import load_graph
+from chains.graph.loading import GraphInput
 
-__all__ = ["Follows", "load_for", "load_graph", "most_arcs", "settle", "write_state"]
+__all__ = ["Follows", "GraphInput", "load_for", "most_arcs", "settle", "write_state"]

@@ -1,6 +1,7 @@
 """A graph in the user's files: the driver decides from samples how they are read."""
 
 import contextlib
+import copy
 from dataclasses import replace
 from typing import Any
 
@@ -46,7 +47,7 @@ class GraphFiles:
                 files[source] = vertices
         if not files:
             raise _no_edges(chain)
-        self._chain, self.ranked = chain, _rank_ids(chain, files, listed_only)
+        self.dialects, self.ranked = files, _rank_ids(chain, files, listed_only)
         ranks = self.ranked.figures
         if not ranks.count("nodes"):
             raise _no_edges(chain)
@@ -60,21 +61,36 @@ class GraphFiles:
                 f"None of the ids of {tables[0]} is in any edge. Give the table whose ids the "
                 "edges use, with their column named `id`."
             )
-        firsts = {name: {"first_edge": edge} for name, edge in ranks.joined("first_edges") if edge}
-        described = [
-            {"file": source.name, **dialect.described(), **firsts.get(source.name, {})}
-            for source, dialect in list(files.items())[:DESCRIBED_FILES]
-        ]
+        lists_once = all(d.is_document or d.format in ("mtx", "metis") for d in files.values())
+        lists_once &= not chain.options.get("directed")  # else their readers gave both ways
+        are_undirected = all(each.declared == UNDIRECTED for each in self.statements)
+        # Whether each edge stands for its opposite too, if the graph is read as directed.
+        self.is_mutual = are_undirected and (lists_once or "declared_direction" in chain.options)
         self.facts = {
             **{name: ranks.count(name) for name in ("nodes", "rows")},
             **({"outside_friends": ranks.count("outsiders")} if listed_only else {}),
             **chain.facts,
             "input_files": len(files),
-            "input": described,
+            "input": self._described(),
         }
 
-    def assemble(self, **settings: Any) -> JobOutput:
-        return self._chain.run(AssembleGraph, [self.ranked], (), settings)
+    def assemble(self, chain: Chain, **settings: Any) -> JobOutput:
+        return chain.run(AssembleGraph, [self.ranked], (), settings)
+
+    def without_weights(self) -> "GraphFiles":
+        """The same edges, for an analysis that leaves their weights unused."""
+        plain = copy.copy(self)
+        plain.dialects = {s: replace(d, weighted=False) for s, d in self.dialects.items()}
+        plain.facts = self.facts | {"input": plain._described()}
+        return plain
+
+    def _described(self) -> list[dict[str, Any]]:
+        read = self.ranked.figures.joined("first_edges")
+        firsts = {name: {"first_edge": edge} for name, edge in read if edge}
+        return [
+            {"file": source.name, **dialect.described(), **firsts.get(source.name, {})}
+            for source, dialect in list(self.dialects.items())[:DESCRIBED_FILES]
+        ]
 
 
 def graph_facts(of_input: dict[str, Any], directed: bool) -> dict[str, Any]:
@@ -94,9 +110,9 @@ def _rank_ids(chain: Chain, files: dict[Source, Dialect], listed_only: bool) -> 
     rankers = min(chain.plan_partitions(list(files)), worthwhile)
     splitters = _probe_splitters(chain, files, rankers) if rankers > 1 else []
     readables = [Readable(source, vars(dialect)) for source, dialect in files.items()]
-    return chain.read(
-        RankIds, readables, rankers=rankers, splitters=splitters, listed_only=listed_only
-    )
+    settings = {"rankers": rankers, "splitters": splitters, "listed_only": listed_only}
+    is_json = any(d.container == "json" or d.format == "yelp" for d in files.values())
+    return chain.read(RankIds, readables, holds_gil=is_json, **settings)
 
 
 def _libraries(source: Source, dialect: Dialect) -> list[str]:

@@ -2,15 +2,15 @@
 
 from typing import Any
 
-from chains.engine import Chain, JobOutput, Loaded
+from chains.engine import JobOutput, Loaded
 from chains.graph.direction import Follows
-from chains.graph.loading import load_graph
+from chains.graph.loading import GraphInput
 from mr_jobs.graph import Listen, Settling, VertexProgram, fits_one_task, totals_of
 
 
-def load_for(program: type[VertexProgram], chain: Chain, follows: Follows) -> Loaded:
+def load_for(program: type[VertexProgram], graph: GraphInput, follows: Follows) -> Loaded:
     only_sends = program.has_ufunc() and not program.both_ways
-    return load_graph(chain, follows, out_edges_only=only_sends, weighted=program.weighted)
+    return graph.load(follows, out_edges_only=only_sends, weighted=program.weighted)
 
 
 def write_state(graph: Loaded, state: JobOutput) -> JobOutput:

@@ -8,9 +8,10 @@ from collections.abc import Mapping, Sequence
 from typing import Annotated, Any
 
 from chains.calls import Flag, GraphOptions, InputError, Inputs, Output, Path, Unpack, command
-from chains.engine import Result, open_chain
+from chains.engine import Result
 from chains.graph.direction import Follows
 from chains.graph.iterating import load_for, write_state
+from chains.graph.loading import GraphInput
 from chains.graph.program_checks import check_program, checked_settings
 from mr_jobs.graph import MAX_ITERATIONS, VertexProgram, WriteLabels, totals_of
 from mr_jobs.programs import load_program, locate
@@ -34,15 +35,16 @@ def run(
     check_program(job)
     chosen = checked_settings(job, settings)
     digest = hashlib.sha256(locate(job)[1].encode()).hexdigest()[:16]  # for --resume to compare
-    with open_chain("run", locals(), program=f"{job.__name__} {digest}", settings=chosen) as chain:
-        graph = load_for(job, chain, Follows.UNASKED if job.follows_edges else Follows.FLAG)
+    own = {"program": f"{job.__name__} {digest}", "settings": chosen, "iterations": iterations}
+    with GraphInput("run", inputs, output, {**options, **own}) as given:
+        graph = load_for(job, given, Follows.UNASKED if job.follows_edges else Follows.FLAG)
         state = graph.run(job, most_updates=iterations, **chosen)
         state.with_summary(program=job.__name__, totals=totals_of(state.figures))
         if not state.summary["converged"]:
             state.with_summary(notes=["It was not done. Allow more updates with --iterations."])
         if str not in job.columns.values():
-            return chain.finish(write_state(graph, state))
-        return chain.finish(graph.run(WriteLabels, state, group=next(iter(job.columns))))
+            return graph.chain.finish(write_state(graph, state))
+        return graph.chain.finish(graph.run(WriteLabels, state, group=next(iter(job.columns))))
 
 
 def _find_program(given: str) -> type[VertexProgram]:

@@ -1,11 +1,10 @@
 """The options that name starting nodes."""
 
-import json
 from collections.abc import Iterator, Sequence
 from typing import Annotated
 
 from chains.calls import Flag, InputError, Path, plural
-from chains.engine import Chain, JobOutput, Loaded
+from chains.engine import Call, Chain, JobOutput, Loaded
 from chains.output.result import results_among
 from mr_jobs.engine.ids import id_order
 from mr_jobs.engine.strings import Strings
@@ -27,15 +26,13 @@ FromFile = Annotated[
 ]
 
 
-def named_starts(start: Sequence[str] | None, from_file: Path | None) -> list[str] | None:
-    """`--from` in order, so that equal calls have equal options."""
-    if not start and not from_file:
-        raise InputError("--from needs at least one id. Or name a file of ids with --from-file.")
-    return sorted(set(start), key=id_order) if start else None
-
-
-def starting_ids(chain: Chain) -> list[str]:
+def starting_ids(call: Call) -> list[str]:
     """Those of `--from` and of `--from-file` together."""
+    if not (start := call.options["start"]) and not call.options["from_file"]:
+        raise InputError("--from needs at least one id. Or name a file of ids with --from-file.")
+    # In order, so that equal calls have equal options.
+    call.options["start"] = sorted(set(start), key=id_order) if start else None
+    chain = call.chain
     listed = set(_listed_ids(chain, chain.sources.get("from_file", [])))
     if (path := chain.options["from_file"]) and not listed:
         raise InputError(f"{path} holds no ids to start from. Check the file.")
@@ -44,9 +41,7 @@ def starting_ids(chain: Chain) -> list[str]:
 
 def find_starts(graph: Loaded, ids: list[str]) -> JobOutput:
     """Leaves each partition its `Starts`, and refuses an id that the graph lacks."""
-    chain, uri = graph.chain, f"{graph.chain.workspace.scratch}/starts.json"
-    chain.storage.store(uri).write_bytes(uri, json.dumps(ids).encode())
-    starts = graph.run(FindStarts, listed_in=uri, storage=chain.runner.task_storage().to_json())
+    chain, starts = graph.chain, graph.run(FindStarts, ids=ids)
 
     def check() -> None:
         check_found("--from", chain.options["start"] or (), starts.figures)

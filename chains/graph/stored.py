@@ -20,6 +20,14 @@ _KEYS = {
 }  # fmt: skip
 
 
+def check_probabilities(name: str, heaviest: float) -> None:
+    if heaviest > 1:
+        raise InputError(
+            f"{name} has a weight of {heaviest:g}, but a probability must be a number from 0 to 1. "
+            "Pass another --probability."
+        )
+
+
 class StoredGraph:
     @classmethod
     def among_inputs(
@@ -34,11 +42,8 @@ class StoredGraph:
                 f"{stored.name} was stored without weights. Run without weights, or repeat "
                 "`socialmr load` with --weighted, which names any row that lacks one."
             )
-        if probabilities and (heaviest := result.summary["heaviest_row"]) > 1:
-            raise InputError(
-                f"{stored.name} has a weight of {heaviest:g}, but a probability must be a number "
-                "from 0 to 1. Pass another --probability."
-            )
+        if probabilities:
+            check_probabilities(stored.name, result.summary["heaviest_row"])
         return stored
 
     def __init__(self, chain: Chain, result: Result) -> None:
@@ -52,17 +57,15 @@ class StoredGraph:
         self.notes = [note for note in notes if not (is_filtered and "--min-weight" in note)]
         kept = ("nodes", "rows", "outside_friends", "bad_rows")
         self.facts = {key: summary[key] for key in kept if key in summary}
-        if summary.get("mutual") and chain.options.get("directed"):  # as the files would give them
-            self.facts["rows"] += summary["rows"] - summary["self_loops"]
+        self.is_mutual = summary.get("mutual", False)
         described = {"file": self.name, "format": "stored", "encoding": "utf-8"}
         self.facts |= {"input_files": len(chain.sources["inputs"]), "input": [described]}
 
-    def assemble(self, **settings: Any) -> JobOutput:
+    def assemble(self, chain: Chain, **settings: Any) -> JobOutput:
         lines = {"encoding": "utf-8", "splittable": True}
         parts = [Readable(source, lines) for source in self._chain.sources["inputs"]]
         settings["may_be_symmetric"] &= self._summary.get("symmetric", True)
-        settings["both_ways"] = settings["directed"] and self._summary.get("mutual", False)
-        graph = self._chain.read(ReadStoredGraph, parts, **settings)
+        graph = chain.read(ReadStoredGraph, parts, **settings)
 
         def check() -> None:
             if any(graph.figures.count(key) != self._summary[key] for key in ("checksum", "nodes")):

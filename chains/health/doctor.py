@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal
 from typing_extensions import TypedDict, Unpack
 
 from chains.calls import Flag, command
-from chains.engine import Chain, open_chain
+from chains.engine import Call, Chain
 from mr_jobs.health.doctor import Checkup
 from mr_jobs.reading import Readable
 
@@ -35,8 +35,8 @@ def doctor(**options: Unpack[DoctorOptions]) -> dict[str, Any]:
     with tempfile.TemporaryDirectory(prefix="socialmr-") as folder:
         # Packed, so that a task has to reach the store by itself.
         (sample := Path(folder, "sample.gz")).write_bytes(gzip.compress(b"a row\n"))
-        with open_chain("doctor", locals(), inputs=sample, output=None) as chain:
-            return _examine(chain)
+        with Call("doctor", sample, None, dict(options)) as call:
+            return _examine(call.chain)
 
 
 def _examine(chain: Chain) -> dict[str, Any]:

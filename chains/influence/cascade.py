@@ -4,9 +4,10 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Annotated, Any
 
-from chains.calls import Flag, GraphOptions, Inputs, Output, Unpack, command
-from chains.engine import Result, open_chain
-from chains.graph.starts import FromFile, Start, find_starts, named_starts, starting_ids
+from chains.calls import Flag, GraphOptions, Unpack
+from chains.engine import JobOutput, analysis
+from chains.graph import GraphInput
+from chains.graph.starts import FromFile, Start, find_starts, starting_ids
 from chains.influence.model import Model, ModelName, Probability, RandomSeed, Trials, Weights
 from mr_jobs.engine import Figures
 from mr_jobs.influence.cascade.trace import SHOWN_TRIES, WriteAttempts, WriteTrace
@@ -17,13 +18,12 @@ from mr_jobs.influence.model.spread import SpreadStep
 LONE_BYTES = 16 << 20
 
 
-@command(
+@analysis(
     "socialmr cascade data/friends.tsv --from 1,2",
     "socialmr cascade data/friends.tsv --from 7 --probability 0.3 --trace",
 )
 def cascade(
-    inputs: Inputs,
-    output: Output = None,
+    given: GraphInput,
     *,
     start: Start = None,
     from_file: FromFile = None,
@@ -34,31 +34,29 @@ def cascade(
     weights: Weights = None,
     trace: Annotated[bool, Flag("also tell each attempt of the first trial")] = False,
     **options: Unpack[GraphOptions],
-) -> Result:
+) -> JobOutput:
     """Simulate how far influence spreads from some nodes.
 
     By default a newly active node gets one try at each out-neighbour (the independent cascade
     model). If nothing in the file shows a direction, it asks.
     """
-    start = named_starts(start, from_file)
-    with open_chain("cascade", locals()) as chain:
-        spreading, ids = Model.of(chain), starting_ids(chain)
-        chain.lone_bytes = LONE_BYTES * 1000 // max(1000, trials)
-        graph = spreading.load(chain)
-        weighed = graph.with_tables(find_starts(graph, ids), spreading.weigh(graph))
-        is_whole = chain.partitions == 1 and not trace
-        active = weighed.run(
-            SpreadStep, trials=trials, is_whole=is_whole, trace=trace, job_each_superstep=trace
-        )
-        summary: dict[str, Any] = {"trials": trials}
-        if trace:
-            traced, tried = map(weighed.with_tables(active).run, (WriteTrace, WriteAttempts))
-            chain.stage(traced, "trace")
-            chain.stage(tried, "attempts")
-            summary["explanation"] = _narrate(ids, traced.figures)
-            summary["failed_attempts"] = _lines(tried.figures, "fails to activate", "attempts")
-            summary["contents"] = ["trace", "attempts"]
-        return chain.finish(graph.run(WriteCascade, active, trials=trials).with_summary(**summary))
+    ids, spreading, chain = starting_ids(given), Model.of(given), given.chain
+    chain.lone_bytes = LONE_BYTES * 1000 // max(1000, trials)
+    graph = spreading.load(given)
+    weighed = graph.with_tables(find_starts(graph, ids), spreading.weigh(graph))
+    is_whole = chain.partitions == 1 and not trace
+    active = weighed.run(
+        SpreadStep, trials=trials, is_whole=is_whole, trace=trace, job_each_superstep=trace
+    )
+    summary: dict[str, Any] = {"trials": trials}
+    if trace:
+        traced, tried = map(weighed.with_tables(active).run, (WriteTrace, WriteAttempts))
+        chain.stage(traced, "trace")
+        chain.stage(tried, "attempts")
+        summary["explanation"] = _narrate(ids, traced.figures)
+        summary["failed_attempts"] = _lines(tried.figures, "fails to activate", "attempts")
+        summary["contents"] = ["trace", "attempts"]
+    return graph.run(WriteCascade, active, trials=trials).with_summary(**summary)
 
 
 def _narrate(start: Sequence[str], trace: Figures) -> list[str]:

@@ -2,9 +2,9 @@
 
 from typing import Annotated
 
-from chains.calls import Flag, GraphOptions, InputError, Inputs, Output, Unpack, command
-from chains.engine import Result, open_chain
-from chains.graph import Follows
+from chains.calls import Flag, GraphOptions, InputError, Unpack
+from chains.engine import JobOutput, analysis
+from chains.graph import Follows, GraphInput
 from chains.influence.model import Model, ModelName, Probability, RandomSeed, Trials, Weights
 from chains.influence.spreading import fits_every_task, spread_along
 from chains.network.communities import Communities, find_communities
@@ -14,13 +14,12 @@ from mr_jobs.influence.influencers.write import WriteInfluencers
 from mr_jobs.influence.model.spread import SpreadStep
 
 
-@command(
+@analysis(
     "socialmr influencers data/yelp_users.json",
     "socialmr influencers data/friends.tsv --candidates 2 --whole-graph",
 )
 def influencers(
-    inputs: Inputs,
-    output: Output = None,
+    given: GraphInput,
     *,
     candidates: Annotated[int, Flag("users to try in each community", "N", low=1)] = 5,
     whole_graph: Annotated[bool, Flag("let cascades leave their community")] = False,
@@ -31,35 +30,34 @@ def influencers(
     random_seed: RandomSeed = 0,
     weights: Weights = None,
     **options: Unpack[GraphOptions],
-) -> Result:
+) -> JobOutput:
     """Find the most influential users of each community.
 
     Takes each community's users of highest PageRank, and simulates cascades from each of them.
     """
-    with open_chain("influencers", locals()) as chain:
-        spreading = Model.of(chain)
-        graph = spreading.load(chain, Follows.FLAG)
-        if not graph.lasting[0].figures.count("arcs"):
-            raise InputError(
-                f"No two users of {chain.input_name} are friends, so none can influence another. "
-                "Give the whole user file, or pass --all-friends."
-            )
-        ranks = iterate_ranks(graph)
-        graph = graph.with_tables(find_communities(graph, communities, random_seed=random_seed))
-        chances = spreading.weigh(graph, within_communities=not whole_graph)
-        chosen = graph.with_tables(chances).run(
-            ChooseCandidates,
-            ranks,
-            candidates=candidates,
-            whole_graph=whole_graph,
-            tells_all=fits_every_task(graph),
+    spreading = Model.of(given)
+    graph = spreading.load(given, Follows.FLAG)
+    if not graph.lasting[0].figures.count("arcs"):
+        raise InputError(
+            f"No two users of {given.chain.input_name} are friends, so none can influence another. "
+            "Give the whole user file, or pass --all-friends."
         )
-        lanes = {"trials": trials, "tracks": chosen.figures.largest("tracks")}
-        spread = spread_along(graph, chances).with_tables(chosen).run(SpreadStep, **lanes)
-        rank = chosen.steps[0].total("rank")
-        written = graph.with_tables(chosen).run(
-            WriteInfluencers, spread, whole_graph=whole_graph, befriended_rank=rank, **lanes
-        )
-        counts = {key: chosen.figures.count(key) for key in ("communities", "candidates")}
-        written.with_summary(**counts, trials=trials)
-        return chain.finish(written)
+    ranks = iterate_ranks(graph)
+    graph = graph.with_tables(find_communities(graph, communities, random_seed=random_seed))
+    chances = spreading.weigh(graph, within_communities=not whole_graph)
+    chosen = graph.with_tables(chances).run(
+        ChooseCandidates,
+        ranks,
+        candidates=candidates,
+        whole_graph=whole_graph,
+        tells_all=fits_every_task(graph),
+    )
+    lanes = {"trials": trials, "tracks": chosen.figures.largest("tracks")}
+    spread = spread_along(graph, chances).with_tables(chosen).run(SpreadStep, **lanes)
+    rank = chosen.steps[0].total("rank")
+    written = graph.with_tables(chosen).run(
+        WriteInfluencers, spread, whole_graph=whole_graph, befriended_rank=rank, **lanes
+    )
+    counts = {key: chosen.figures.count(key) for key in ("communities", "candidates")}
+    written.with_summary(**counts, trials=trials)
+    return written

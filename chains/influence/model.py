@@ -6,10 +6,8 @@ from dataclasses import dataclass
 from typing import Annotated, Any, Literal
 
 from chains.calls import Flag, InputError
-from chains.engine import Chain, JobOutput, Loaded
-from chains.graph import Follows, load_graph
-from chains.graph.files import detect_files
-from chains.graph.stored import StoredGraph
+from chains.engine import JobOutput, Loaded
+from chains.graph import Follows, GraphInput
 from mr_jobs.influence.impact import DEFAULT_WEIGHTS
 from mr_jobs.influence.model.chances import WeighEdges
 from mr_jobs.influence.model.threshold import StackEdges
@@ -44,27 +42,27 @@ class Model:
     random_seed: int
 
     @classmethod
-    def of(cls, chain: Chain) -> "Model":
-        """From a chain's options and the format of its input, before any job runs."""
-        rule = _parse_probability(chain.options["probability"])
-        weights = parse_weights(chain.options["weights"])
+    def of(cls, given: GraphInput) -> "Model":
+        """From a call's options and the format of its input, before any job runs."""
+        rule = _parse_probability(given.options["probability"])
+        weights = parse_weights(given.options["weights"])
         if rule == "impact":
-            require_yelp(chain, "--probability impact", "Pass a number, column or weighted")
-        elif chain.options["weights"] is not None:
-            require_yelp(chain, "--weights", "Leave that option out")
-        is_yelp = not _other_than_yelp(chain)
+            require_yelp(given, "--probability impact", "Pass a number, column or weighted")
+        elif given.options["weights"] is not None:
+            require_yelp(given, "--weights", "Leave that option out")
+        is_yelp = not given.other_than_yelp()
         if is_yelp and rule == "column":
             raise InputError(
-                f"{chain.input_name} has no column of probabilities. "
+                f"{given.chain.input_name} has no column of probabilities. "
                 "Pass a number, weighted or impact as --probability."
             )
         if rule is None:
             rule = "impact" if is_yelp else "weighted"
-        return cls(rule, weights if is_yelp else None, chain.options["random_seed"])
+        return cls(rule, weights if is_yelp else None, given.options["random_seed"])
 
-    def load(self, chain: Chain, follows: Follows = Follows.OR_ASKS) -> Loaded:
+    def load(self, given: GraphInput, follows: Follows = Follows.OR_ASKS) -> Loaded:
         weighted = self.probability == "column"
-        return load_graph(chain, follows, weighted=weighted, meaning="probability", is_light=False)
+        return given.load(follows, weighted=weighted, meaning="probability", is_light=False)
 
     def weigh(self, graph: Loaded, **settings: Any) -> JobOutput:
         """Leaves each partition its `Chances`."""
@@ -81,8 +79,8 @@ class Model:
         return chances
 
 
-def require_yelp(chain: Chain, what: str, remedy: str) -> None:
-    if others := _other_than_yelp(chain):
+def require_yelp(given: GraphInput, what: str, remedy: str) -> None:
+    if others := given.other_than_yelp():
         raise InputError(
             f"{others[0]} is not a Yelp user file, and {what} needs each user's votes, fans and "
             f"reviews. {remedy}."
@@ -130,10 +128,3 @@ def _is_fraction(value: str | float) -> bool:
         return 0 <= float(value) <= 1
     except (TypeError, ValueError, OverflowError):
         return False
-
-
-def _other_than_yelp(chain: Chain) -> list[str]:
-    if stored := StoredGraph.among_inputs(chain):
-        return [] if stored.is_yelp else [stored.name]
-    files = detect_files(chain)
-    return [source.name for source, dialect in files.items() if dialect.format != "yelp"]

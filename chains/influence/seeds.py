@@ -4,8 +4,9 @@ import itertools
 from dataclasses import dataclass
 from typing import Annotated
 
-from chains.calls import Flag, GraphOptions, InputError, Inputs, Output, Unpack, command
-from chains.engine import JobOutput, Loaded, Result, open_chain
+from chains.calls import Flag, GraphOptions, InputError, Unpack
+from chains.engine import JobOutput, Loaded, analysis
+from chains.graph import GraphInput
 from chains.influence.model import Model, ModelName, Probability, RandomSeed, Weights
 from chains.influence.sample_size import Guarantee
 from chains.influence.spreading import spread_along
@@ -17,10 +18,9 @@ from mr_jobs.influence.seeds.sampling import ReverseEdges, SampleStep
 FEW_SAMPLES = 100_000
 
 
-@command("socialmr seeds data/friends.tsv -k 5")
+@analysis("socialmr seeds data/friends.tsv -k 5")
 def seeds(
-    inputs: Inputs,
-    output: Output = None,
+    given: GraphInput,
     *,
     k: Annotated[int, Flag("how many seeds to pick", "K", ("-k",), low=1)],
     epsilon: Annotated[
@@ -31,23 +31,22 @@ def seeds(
     random_seed: RandomSeed = 0,
     weights: Weights = None,
     **options: Unpack[GraphOptions],
-) -> Result:
+) -> JobOutput:
     """Pick the K nodes from which influence spreads furthest together.
 
     Uses reverse influence sampling. If nothing in the file shows a direction, it asks.
     """
-    with open_chain("seeds", locals()) as chain:
-        spreading = Model.of(chain)
-        graph = spreading.load(chain)
-        if k > (nodes := graph.settings["nodes"]):
-            raise InputError(
-                f"-k is {k:,}, but {chain.input_name} has only {nodes:,} nodes. "
-                "Ask for that many seeds or fewer."
-            )
-        backwards = spread_along(graph, graph.run(ReverseEdges, spreading.weigh(graph)))
-        sampler = _Sampler(graph, backwards, k, random_seed)
-        samples = _samples_needed(sampler, Guarantee(nodes, k, epsilon))
-        return chain.finish(graph.run(WriteSeeds, sampler.pick(samples), trials=samples))
+    spreading = Model.of(given)
+    graph = spreading.load(given)
+    if k > (nodes := graph.settings["nodes"]):
+        raise InputError(
+            f"-k is {k:,}, but {given.chain.input_name} has only {nodes:,} nodes. "
+            "Ask for that many seeds or fewer."
+        )
+    backwards = spread_along(graph, graph.run(ReverseEdges, spreading.weigh(graph)))
+    sampler = _Sampler(graph, backwards, k, random_seed)
+    samples = _samples_needed(sampler, Guarantee(nodes, k, epsilon))
+    return graph.run(WriteSeeds, sampler.pick(samples), trials=samples)
 
 
 @dataclass

@@ -4,8 +4,8 @@ import math
 from typing import Annotated
 
 from chains.calls import Flag
-from chains.engine import Chain, JobOutput
-from chains.graph import Follows, load_graph
+from chains.engine import JobOutput
+from chains.graph import Follows, GraphInput
 from chains.network.centrality_searches import Searches
 from mr_jobs.network.centrality.scores import Tally, WriteScores
 from mr_jobs.network.centrality.whole import fits_whole
@@ -21,9 +21,9 @@ FIRST_SAMPLES = 256
 WANTED_ERROR = 0.02  # so that 10% is five standard errors
 
 
-def score_nodes(chain: Chain, samples: int | None, random_seed: int) -> JobOutput:
+def score_nodes(given: GraphInput, samples: int | None, random_seed: int) -> JobOutput:
     """The rows of the measure that the chain's command names."""
-    graph = load_graph(chain, Follows.DECLARATION, is_light=False)
+    chain, graph = given.chain, given.load(Follows.DECLARATION, is_light=False)
     nodes, edges = graph.settings["nodes"], chain.facts["rows"]
     if not samples and nodes * edges > EXACT_WORK:  # counting the distinct ones takes a job
         graph.lasting[0].wait()

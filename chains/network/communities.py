@@ -2,9 +2,9 @@
 
 from typing import Annotated, Literal
 
-from chains.calls import Flag, GraphOptions, InputError, Inputs, Output, Unpack, command
-from chains.engine import JobOutput, Loaded, Result, open_chain
-from chains.graph import load_graph
+from chains.calls import Flag, GraphOptions, InputError, Unpack
+from chains.engine import JobOutput, Loaded, analysis
+from chains.graph import GraphInput
 from chains.network.louvain import louvain
 from mr_jobs.network.communities import SettlingLabels, SynchronousLabels, WriteCommunities
 
@@ -14,14 +14,13 @@ Method = Literal["louvain", "settling", "synchronous"]
 Communities = Annotated[Method, Flag("the method, as for `communities`")]
 
 
-@command(
+@analysis(
     "socialmr communities data/friends.tsv",
     "socialmr communities data/friends.tsv --resolution 2",
     "socialmr communities data/friends.tsv --method synchronous --iterations 5",
 )
 def communities(
-    inputs: Inputs,
-    output: Output = None,
+    given: GraphInput,
     *,
     method: Annotated[Method, Flag("see above")] = "louvain",
     iterations: Annotated[
@@ -33,7 +32,7 @@ def communities(
     weighted: Annotated[bool, Flag("louvain: an edge counts by its weight")] = False,
     random_seed: Annotated[int, Flag("decides which nodes may change in which step", "N")] = 0,
     **options: Unpack[GraphOptions],
-) -> Result:
+) -> JobOutput:
     """Find communities: groups with more ties inside than out.
 
     louvain maximises modularity, and its communities are connected. settling is label propagation,
@@ -45,10 +44,9 @@ def communities(
         raise InputError("--iterations is for label propagation. Pass --method settling.")
     if method != "louvain" and (weighted or resolution is not None):
         raise InputError("Label propagation has no weights or resolution. Leave out --method.")
-    with open_chain("communities", locals()) as chain:
-        graph = load_graph(chain, weighted=weighted)
-        labels = find_communities(graph, method, iterations, random_seed, resolution, weighted)
-        return chain.finish(graph.run(WriteCommunities, labels, weighted=weighted))
+    graph = given.load(weighted=weighted)
+    labels = find_communities(graph, method, iterations, random_seed, resolution, weighted)
+    return graph.run(WriteCommunities, labels, weighted=weighted)
 
 
 def find_communities(

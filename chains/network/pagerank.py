@@ -3,20 +3,19 @@
 from collections.abc import Mapping, Sequence
 from typing import Annotated, Any, Literal
 
-from chains.calls import Flag, GraphOptions, InputError, Inputs, Output, Unpack, command
+from chains.calls import Flag, GraphOptions, InputError, Unpack
 from chains.calls.values import id_text, is_number
-from chains.engine import JobOutput, Loaded, Result, open_chain
-from chains.graph import Follows, load_for, write_state
+from chains.engine import JobOutput, Loaded, analysis
+from chains.graph import Follows, GraphInput, load_for, write_state
 from mr_jobs.network.pagerank import TOLERANCE, ClassicPageRank, PageRank, WeightedPageRank
 
 
-@command(
+@analysis(
     "socialmr pagerank data/friends.tsv",
     "socialmr pagerank data/friends.tsv --personalize 1,2",
 )
 def pagerank(
-    inputs: Inputs,
-    output: Output = None,
+    given: GraphInput,
     *,
     damping: Annotated[float, Flag("the chance of following an edge", "D", low=0, high=1)] = 0.85,
     tolerance: Annotated[float, Flag("stop below this total change", "T", low=0)] = TOLERANCE,
@@ -29,7 +28,7 @@ def pagerank(
         Literal["standard", "classic"], Flag("classic is the formula of Spark's example")
     ] = "standard",
     **options: Unpack[GraphOptions],
-) -> Result:
+) -> JobOutput:
     """Rank nodes by PageRank.
 
     Ranks sum to 1. If nothing in the file shows whether edges have a direction, it asks.
@@ -37,15 +36,12 @@ def pagerank(
     if variant == "classic" and (weighted or personalize):
         raise InputError("--variant classic has no weights or restarts. Use the standard variant.")
     restarts = {} if personalize is None else _restart_weights(personalize)
-    personalize = restarts if isinstance(personalize, Mapping) else list(restarts)
+    given.options["personalize"] = restarts if isinstance(personalize, Mapping) else list(restarts)
     settings = {"damping": damping, "tolerance": tolerance, "personalize": _shares(restarts)}
-    with open_chain("pagerank", locals()) as chain:
-        program = WeightedPageRank if weighted else PageRank
-        program = ClassicPageRank if variant == "classic" else program
-        graph = load_for(
-            program, chain, Follows.UNASKED if variant == "classic" else Follows.OR_ASKS
-        )
-        return chain.finish(write_state(graph, iterate_ranks(graph, program, iterations, settings)))
+    program = WeightedPageRank if weighted else PageRank
+    program = ClassicPageRank if variant == "classic" else program
+    graph = load_for(program, given, Follows.UNASKED if variant == "classic" else Follows.OR_ASKS)
+    return write_state(graph, iterate_ranks(graph, program, iterations, settings))
 
 
 def _restart_weights(given: Sequence[str | int] | Mapping[Any, float]) -> dict[str, float]:

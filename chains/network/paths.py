@@ -2,42 +2,39 @@
 
 from typing import Annotated
 
-from chains.calls import Flag, GraphOptions, Inputs, Output, Unpack, command
-from chains.engine import Result, open_chain
-from chains.graph import Follows, load_graph, most_arcs, settle
-from chains.graph.starts import FromFile, Start, find_starts, named_starts, starting_ids
+from chains.calls import Flag, GraphOptions, Unpack
+from chains.engine import JobOutput, analysis
+from chains.graph import Follows, GraphInput, most_arcs, settle
+from chains.graph.starts import FromFile, Start, find_starts, starting_ids
 from mr_jobs.graph import check_found, fits_one_task
 from mr_jobs.network.paths.search import Search
 from mr_jobs.network.paths.trace import TracePath
 from mr_jobs.network.paths.write import WritePaths
 
 
-@command(
+@analysis(
     "socialmr paths data/friends.tsv --from 1 --to 70",
     "socialmr paths data/friends.tsv --from 1,2 --directed",
 )
 def paths(
-    inputs: Inputs,
-    output: Output = None,
+    given: GraphInput,
     *,
     start: Start = None,
     from_file: FromFile = None,
     to: Annotated[str | None, Flag("also show the path to this id", "ID")] = None,
     weighted: Annotated[bool, Flag("weights are lengths (default: count hops)")] = False,
     **options: Unpack[GraphOptions],
-) -> Result:
+) -> JobOutput:
     """Find the shortest path to every node from the nearest of some.
 
     Each node that is reached gets its distance, and the node before it on the way.
     """
-    start, to = named_starts(start, from_file), None if to is None else str(to)
-    with open_chain("paths", locals()) as chain:
-        ids = starting_ids(chain)
-        graph = load_graph(chain, Follows.DECLARATION, weighted=weighted, meaning="length")
-        ways = settle(graph.with_tables(find_starts(graph, ids)), Search, most_arcs(graph))
-        graph = graph.with_tables(ways)
-        if to is not None:
-            path = graph.run(TracePath, to=to, gathers=fits_one_task(graph.settings["nodes"]))
-            path.when_done.append(lambda: check_found("--to", [to], path.steps[0]))
-            graph = graph.with_tables(path)
-        return chain.finish(graph.run(WritePaths, weighted=weighted, to=to))
+    ids = starting_ids(given)
+    graph = given.load(Follows.DECLARATION, weighted=weighted, meaning="length")
+    ways = settle(graph.with_tables(find_starts(graph, ids)), Search, most_arcs(graph))
+    graph = graph.with_tables(ways)
+    if to is not None:
+        path = graph.run(TracePath, to=to, gathers=fits_one_task(graph.settings["nodes"]))
+        path.when_done.append(lambda: check_found("--to", [to], path.steps[0]))
+        graph = graph.with_tables(path)
+    return graph.run(WritePaths, weighted=weighted, to=to)

@@ -1,13 +1,12 @@
 """The `triangles` command."""
 
-from chains.calls import GraphOptions, Inputs, Output, Unpack, command
-from chains.engine import Result, open_chain
-from chains.graph import load_graph
+from chains.calls import GraphOptions, Unpack
+from chains.engine import JobOutput, analysis
+from chains.graph import GraphInput
 from mr_jobs.network.triangles import Triangles
 
 
-@command("socialmr triangles data/friends.tsv")
-def triangles(inputs: Inputs, output: Output = None, **options: Unpack[GraphOptions]) -> Result:
+@analysis("socialmr triangles data/friends.tsv")
+def triangles(graph: GraphInput, **options: Unpack[GraphOptions]) -> JobOutput:
     """Count the triangles at each node and in all, exactly."""
-    with open_chain("triangles", locals()) as chain:
-        return chain.finish(load_graph(chain).run(Triangles))
+    return graph.load().run(Triangles)

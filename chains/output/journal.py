@@ -1,38 +1,12 @@
 """What a run has finished, kept beside its output so that `--resume` can go on from there."""
 
 import json
-from collections.abc import Iterable
-from dataclasses import asdict, dataclass
+from hashlib import sha256
 from typing import Any
 
-from mr_jobs.errors import InputError, SocialmrError
-from mr_jobs.storage import Storage, Store
-
-
-@dataclass
-class FinishedJob:
-    folder: str
-    reports: list[dict[str, Any]]
-    parts: dict[str, int]  # each part's bytes, without its closing report
-
-
-class LostWork(SocialmrError):
-    """A finished job's output is gone. So is its input, so the journal is of no more use."""
-
-    def __init__(self, uri: str) -> None:
-        super().__init__(
-            f"{uri} has been deleted or cut short since its job wrote it. Check that nothing "
-            "cleans that folder, then repeat the command. Even with --resume, it starts again."
-        )
-
-
-def check_whole(jobs: Iterable[FinishedJob], storage: Storage) -> None:
-    """Hadoop takes a folder for whole, whatever is left in it."""
-    for job in jobs:
-        sizes = {entry.name: entry.size for entry in storage.store(job.folder).children(job.folder)}
-        for name, size in job.parts.items():
-            if sizes.get(name, 0) <= size:
-                raise LostWork(f"{job.folder}/{name}")
+from chains.runners.job import FinishedJob
+from mr_jobs.errors import InputError
+from mr_jobs.storage import Store
 
 
 class Journal:
@@ -59,10 +33,17 @@ class Journal:
 
     def finished(self, job_number: int) -> FinishedJob | None:
         stored = self.read(f"job-{job_number}")
-        return FinishedJob(**stored) if stored else None
+        return FinishedJob(*stored) if stored else None
 
     def record(self, job_number: int, job: FinishedJob) -> None:
-        self.write(f"job-{job_number}", asdict(job))
+        self.write(f"job-{job_number}", [job.folder, job.reports, job.parts])
+
+    def note_running(self, job_id: str) -> None:
+        self.write("running", job_id)
+
+
+def fingerprint_of(call: dict[str, Any]) -> str:
+    return sha256(json.dumps(call, sort_keys=True).encode()).hexdigest()[:16]
 
 
 def check_same_call(earlier: dict[str, Any], now: dict[str, Any]) -> None:

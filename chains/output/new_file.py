@@ -11,10 +11,11 @@ from chains.calls import InputError, Path
 from chains.calls.inputs import to_uri
 from chains.calls.listing import Listing
 from chains.output.destination import location_of
-from chains.output.result import PART, SUCCESS, SUMMARY
+from chains.output.result import SUCCESS, SUMMARY
 from chains.runners.choose import storage_for
 from mr_jobs.storage import Store, scheme_of
 from mr_jobs.storage.local import drafted
+from mr_jobs.storage.store import PART
 
 _BAD_PATH = (errno.EACCES, errno.EROFS, errno.ENOTDIR, errno.EEXIST, errno.ENAMETOOLONG)
 

@@ -5,8 +5,9 @@ from typing import Any
 
 from chains.calls import plural
 from chains.calls.inputs import InputFile
-from chains.output.result import PART, read_summary
+from chains.output.result import read_summary
 from mr_jobs.storage import Storage
+from mr_jobs.storage.store import PART
 
 _FILE_OPTIONS = ("vertices", "labels", "stance_model", "from_file", "names")  # these name input
 _VERSIONED_FILES = 20

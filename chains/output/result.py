@@ -1,20 +1,27 @@
 """A result folder, opened for reading."""
 
+import html
 import io
+import itertools
 import json
 import os
-import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from chains.calls.inputs import to_uri
 from chains.output.migration import migrated
 from chains.runners.choose import storage_for
-from mr_jobs.engine.rows import unescape
+from mr_jobs.engine.rows import as_text, unescape
+from mr_jobs.engine.strings import to_arrow
+from mr_jobs.engine.table import Column, texts
 from mr_jobs.errors import InputError
 from mr_jobs.reading import Source
-from mr_jobs.storage import COPY_BYTES, Storage
-from mr_jobs.storage.store import Seekable
+from mr_jobs.storage import COPY_BYTES, Storage, Store
+from mr_jobs.storage.store import PART, Seekable
 
 if TYPE_CHECKING:
     import pandas
@@ -22,12 +29,17 @@ if TYPE_CHECKING:
 FORMAT_VERSION = 1
 SUMMARY = "_summary.json"
 SUCCESS = "_SUCCESS"
-PART = re.compile(r"part-\d+")
 TYPES: dict[str, type] = {"text": str, "integer": int, "real": float, "json": dict}
+
+_ROWS_AT_ONCE = 50_000
+_NOT_ONE_ID = ("friends", "peers", "members", "candidates", "outcome")  # of a graph's text columns
 
 
 class Result:
-    """What an analysis returns. Without an output folder, its rows last as long as this object."""
+    """What an analysis returns. Without an output folder, its rows last as long as this object.
+
+    It is accepted wherever its folder would be.
+    """
 
     def __init__(self, summary: dict[str, Any], folder: str | None, storage: Storage) -> None:
         self.summary = summary
@@ -58,16 +70,58 @@ class Result:
             except ValueError:
                 raise InputError(f"{part}, row {row} is damaged. Run the analysis again.") from None
 
+    def arrow(self) -> pa.Table:
+        """All rows as an Arrow table. Ids are integers if all of the graph's are. A message is
+        its JSON text."""
+        batches, table = list(self._batches()), {}
+        for at, (name, kind) in enumerate(zip(self.columns, self.types, strict=True)):
+            pieces = [batch[at] for batch in batches] or [np.empty(0, np.int64)]
+            is_id = kind is str and name not in _NOT_ONE_ID and self.summary.get("integer_ids")
+            table[name] = pa.chunked_array([_to_arrow(p, int if is_id else kind) for p in pieces])
+        return pa.table(table)
+
     def frame(self) -> "pandas.DataFrame":
-        """All rows as a pandas frame, in memory."""
+        """All rows as a pandas frame. Ids are integers if all of the graph's are."""
         try:
             import pandas
         except ImportError:
             raise InputError("frame() needs pandas: pip install pandas") from None
-        return pandas.DataFrame.from_records(self.rows(), columns=self.columns)
+        if dict in self.types:
+            return pandas.DataFrame.from_records(self.rows(), columns=self.columns)
+        table, with_gaps = self.arrow(), {pa.int64(): pandas.Int64Dtype()}  # floats would round
+        return table.to_pandas(types_mapper=with_gaps.get if _has_gaps(table) else None)
+
+    def __fspath__(self) -> str:
+        if self.folder is None:
+            raise InputError("A dry run has no result. Leave out dry_run.")
+        return self.folder
 
     def __repr__(self) -> str:
-        return f"<Result of {self.summary['command']} in {self.folder}>"
+        return f"<Result of {self.summary['command']}: {', '.join(self.columns) or 'no rows'}>"
+
+    def _repr_html_(self) -> str:
+        """For a notebook: its figures, its top rows and its notes."""
+        figures = [
+            f"{key} {_shown(value)}"
+            for key, value in itertools.takewhile(
+                lambda it: it[0] != "columns", self.summary.items()
+            )
+            if type(value) in (int, float) and value and key != "format_version"
+        ]
+        rows = [("th", self.columns), *(("td", row) for row in self.summary.get("top", ()))]
+        cells = ("".join(f"<{tag}>{_shown(c)}</{tag}>" for c in row) for tag, row in rows)
+        notes = "".join(f"<p>{_shown(note)}</p>" for note in self.summary.get("notes", ()))
+        heading = (
+            f"<p><b>{_shown(self.summary['command'])}</b> {html.escape(', '.join(figures))}</p>"
+        )
+        return f"{heading}<table>{''.join(f'<tr>{row}</tr>' for row in cells)}</table>{notes}"
+
+    def _batches(self) -> Iterator[Sequence[Column]]:
+        """The columns of some rows at a time."""
+        rows = ((line,) for *_, line in self._lines()) if dict in self.types else self.rows()
+        while batch := list(itertools.islice(rows, _ROWS_AT_ONCE)):
+            columns = zip(zip(*batch, strict=True), self.types, strict=True)
+            yield [np.array(c, kind) if kind in (int, float) else texts(c) for c, kind in columns]
 
     def _lines(self) -> Iterator[tuple[str, int, str]]:
         for name, size in self.summary["parts"].items():
@@ -76,6 +130,25 @@ class Result:
             with io.TextIOWrapper(stored, "utf-8", newline="\n") as lines:
                 for row, line in enumerate(lines, 1):
                     yield part, row, line.removesuffix("\n")
+
+
+def _to_arrow(column: Column, kind: type) -> pa.Array:
+    if kind not in (int, float):
+        return as_text(column).arrow
+    if column.dtype != object:
+        return to_arrow(np.asarray(column, kind))
+    ids = as_text(column)  # of which the start of a path has none before it
+    return pc.if_else(to_arrow(ids.sizes).cast(pa.bool_()), ids.arrow, None).cast(pa.int64())
+
+
+def _has_gaps(table: pa.Table) -> bool:
+    return any(column.null_count for column in table.columns)
+
+
+def _shown(value: Any) -> str:
+    """Users' text stays text, for HTML and for the mathematics that notebooks set between $."""
+    text = f"{value:.6g}" if isinstance(value, float) else str(value)
+    return html.escape(text).replace("$", "<span>$</span>")
 
 
 def open_result(folder: str | os.PathLike[str], *, mrjob_options: tuple[str, ...] = ()) -> Result:
@@ -103,6 +176,13 @@ def results_among(sources: Iterable[Source], storage: Storage) -> dict[Source, R
     parts = {source: folder for source, (folder, _, name) in paths.items() if PART.fullmatch(name)}
     results = {f: open_stored(f, storage) for f in {*parts.values()} if read_summary(f, storage)}
     return {source: results[folder] for source, folder in parts.items() if folder in results}
+
+
+def write_summary(summary: dict[str, Any], folder: str, store: Store) -> None:
+    """That makes a result of a folder with its parts."""
+    text = json.dumps(summary, indent=1, ensure_ascii=False) + "\n"
+    store.write_bytes(f"{folder}/{SUMMARY}", text.encode(errors="backslashreplace"))
+    store.write_bytes(f"{folder}/{SUCCESS}", b"")
 
 
 def read_summary(folder: str, storage: Storage) -> dict[str, Any] | None:

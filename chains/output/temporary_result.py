@@ -1,13 +1,21 @@
 """The result of a call that named no output."""
 
+import functools
+import json
 import os
 import shutil
 import tempfile
 import weakref
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from chains.output.result import Result
+import numpy as np
+
+from chains.output.result import Result, write_summary
+from mr_jobs.engine.inbox import SentTable
+from mr_jobs.engine.rows import as_text, format_rows
+from mr_jobs.engine.table import Column, rows_of
 from mr_jobs.storage import Storage
 
 
@@ -23,9 +31,60 @@ class TemporaryResult(Result):
         super().__init__(summary, f"{keeper}/result", storage)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        paths = filter(Path.is_file, Path(self.folder).rglob("*"))
-        files = {str(path.relative_to(self.folder)): path.read_bytes() for path in paths}
-        return _restored, (self.summary, self.storage, files)
+        return _restored, (self.summary, self.storage, _files_in(self.folder))
+
+
+class HeldResult(Result):
+    """Its rows are the columns that the tasks of this machine wrote."""
+
+    def __init__(
+        self,
+        summary: dict[str, Any],
+        storage: Storage,
+        parts: list[list[SentTable]],
+        inner: dict[str, "HeldResult"],
+        parent: str | None,
+    ) -> None:
+        self.summary, self.storage = summary, storage
+        self._parts, self._inner, self._parent = parts, inner, parent
+
+    @functools.cached_property
+    def folder(self) -> str:  # type: ignore[override]
+        """It is written when it is first asked for."""
+        self._stored = TemporaryResult(self.summary, self.storage, self._parent)
+        self._write_to(self._stored.folder)
+        return self._stored.folder
+
+    def rows(self) -> Iterator[tuple[Any, ...]]:
+        for batch in self._batches():
+            if dict in self.types:
+                yield from ((json.loads(line),) for line in batch[0])
+            else:
+                typed = zip(batch, self.types, strict=True)
+                yield from rows_of(
+                    *(as_text(c) if t is str else np.asarray(c, t) for c, t in typed)
+                )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _restored, (self.summary, self.storage, _files_in(self.folder))
+
+    def _batches(self) -> Iterator[Sequence[Column]]:
+        return (rows.data.columns() for part in self._parts for rows in part)
+
+    def _write_to(self, folder: str) -> None:
+        os.makedirs(folder)
+        for number, tables in enumerate(self._parts):
+            with open(f"{folder}/{(name := f'part-{number:05}')}", "wb") as part:
+                part.writelines(text + b"\n" for rows in tables for text in format_rows(rows))
+                self.summary["parts"][name] = part.tell()
+        for name, result in self._inner.items():
+            result._write_to(f"{folder}/{name}")
+        write_summary(self.summary, folder, self.storage.store(folder))
+
+
+def _files_in(folder: str) -> dict[str, bytes]:
+    paths = filter(Path.is_file, Path(folder).rglob("*"))
+    return {str(path.relative_to(folder)): path.read_bytes() for path in paths}
 
 
 def _restored(summary: dict[str, Any], storage: Storage, files: dict[str, bytes]) -> Result:

@@ -2,19 +2,18 @@
 
 import contextlib
 import io
-import json
 import secrets
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from hashlib import sha256
 from typing import Any
 
 from chains.calls import Progress
 from chains.calls.commands import EarlyResult
 from chains.output.destination import Destination
-from chains.output.journal import FinishedJob, Journal, LostWork, check_same_call
+from chains.output.journal import Journal, check_same_call, fingerprint_of
 from chains.output.lock import lock_for
-from chains.output.result import SUCCESS, SUMMARY, open_stored, read_summary
+from chains.output.result import SUCCESS, open_stored, read_summary, write_summary
+from chains.runners.job import FinishedJob, LostWork
 from chains.runners.runner import Runner
 from mr_jobs.errors import InputError, SocialmrError
 from mr_jobs.storage import COPY_BYTES, scheme_of
@@ -25,21 +24,20 @@ _SCRATCH_PREFIX = "socialmr-"
 
 class Workspace:
     def __init__(
-        self, destination: Destination, runner: Runner, call: dict[str, Any], origin: dict[str, Any]
+        self, destination: Destination, runner: Runner, call: dict[str, Any], is_named: bool
     ) -> None:
         """*call* is all that decides the result: the command, its options and its input.
-        *origin* is added to each summary as it is sealed."""
+        Unless the output *is_named* by the user, the run cannot be resumed."""
         self.destination = destination
         self.scratch = ""
-        self.fingerprint = sha256(json.dumps(call, sort_keys=True).encode()).hexdigest()[:16]
+        self.is_named = is_named
         self._runner = runner
         self._storage = runner.storage
         self._call = call
-        self._origin = origin
         self._lock = lock_for(destination.workspace, runner.storage)
 
     @contextlib.contextmanager
-    def claimed(self, resume: bool, resumable: bool, progress: Progress) -> Iterator[None]:
+    def claimed(self, resume: bool, progress: Progress) -> Iterator[None]:
         """Hold the output. What was finished is kept if the run can be resumed."""
         if not resume:
             self.destination.check_free()
@@ -50,13 +48,15 @@ class Workspace:
             )
         try:
             resumed = self._open_journal(resume, progress)
+            if self._runner.keeps_scratch("cleanup"):
+                self._runner.notes.append(f"Intermediate data is kept in {self.scratch}.")
             try:
                 yield
             except BaseException as error:
                 self._runner.stop()
                 keeps = self._runner.keeps_scratch("cleanup_on_failure")
                 is_refused = isinstance(error, InputError) and not resumed
-                if not resumable or is_refused or isinstance(error, LostWork) or keeps is False:
+                if not self.is_named or is_refused or isinstance(error, LostWork) or keeps is False:
                     with contextlib.suppress(OSError, SocialmrError):
                         self._discard(keeps)
                 raise
@@ -65,11 +65,6 @@ class Workspace:
         finally:
             self._lock.release()
 
-    @property
-    def notes(self) -> list[str]:
-        is_kept = self._runner.keeps_scratch("cleanup")
-        return [f"Intermediate data is kept in {self.scratch}."] if is_kept else []
-
     def stage(self, job: FinishedJob, subfolder: str = "") -> None:
         """Bring a job's rows into the unpublished result."""
         with ThreadPoolExecutor(32) as pool:  # HDFS takes a heartbeat to cut a part
@@ -77,14 +72,11 @@ class Workspace:
             list(each(lambda name: self._stage_part(job, name, subfolder), job.parts))
 
     def seal(self, summary: dict[str, Any], subfolder: str = "") -> None:
-        summary |= self._origin
-        text = json.dumps(summary, indent=1, ensure_ascii=False) + "\n"
         store = self.destination.store
         for entry in store.children(self.staged(subfolder)):
             if entry.name.startswith("."):  # a draft of a run that was killed
                 store.remove(entry.uri)
-        store.write_bytes(self.staged(subfolder, SUMMARY), text.encode(errors="backslashreplace"))
-        store.write_bytes(self.staged(subfolder, SUCCESS), b"")
+        write_summary(summary, self.staged(subfolder), store)
 
     def staged(self, *names: str) -> str:
         return "/".join(filter(None, (self.destination.staging, *names)))
@@ -144,7 +136,7 @@ class Workspace:
         uri = self.destination.uri
         summary = read_summary(uri, self._storage) or {}
         is_whole = self.destination.store.stat(f"{uri}/{SUCCESS}") is not None
-        return is_whole and summary.get("fingerprint") == self.fingerprint
+        return is_whole and summary.get("fingerprint") == fingerprint_of(self._call)
 
     def _remove_scratch(self) -> None:
         if self.scratch.rpartition("/")[2].startswith(_SCRATCH_PREFIX):

@@ -2,11 +2,11 @@
 
 import json
 from dataclasses import replace
-from typing import Annotated, Any
+from typing import Any
 
-from chains.calls import Flag, GraphOptions, InputError, Inputs, Path, Unpack, command
-from chains.engine import Chain, JobOutput, Loaded, Result, open_chain
-from chains.graph import Follows, load_graph, write_state
+from chains.calls import GraphOptions, InputError, Unpack
+from chains.engine import Chain, JobOutput, Loaded, Result, analysis
+from chains.graph import Follows, GraphInput, write_state
 from chains.network.communities import Communities, find_communities
 from chains.network.components import find_components
 from chains.network.pagerank import iterate_ranks
@@ -31,15 +31,14 @@ _FINDINGS = {
 _HAVE_DIRECTED_FORMS = ("degree", "pagerank", "clustering", "communities")
 _ABOUT_THE_RUN = (
     "format_version", "jobs", "seconds", "shuffled_bytes", "reducer_skew", "runner", "partitions",
-    "resumed_jobs", "fingerprint", "options",
+    "resumed_jobs", "options",
 )  # fmt: skip
 
 
-@command("socialmr profile data/friends.tsv --names data/people.csv -o results/friends")
+@analysis("socialmr profile data/friends.tsv --names data/people.csv -o results/friends")
 def profile(
-    inputs: Inputs,
+    given: GraphInput,
     *,
-    output: Annotated[Path, Flag("the folder for results and report", "DIR", ("-o", "--output"))],
     communities: Communities = "louvain",
     names: NamesFile = None,
     name_columns: NameColumns = None,
@@ -52,24 +51,28 @@ def profile(
     """
     from chains.results.reporting.page import render_page  # Matplotlib is slow to import
 
-    with open_chain("profile", locals()) as chain:
-        known = Names(chain.sources.get("names", ()), chain.storage, chain.options)
-        results, sketch = _analyse(chain, communities)
-        try:
-            known.check_fit([results["degree"]])
-        except InputError as misfit:  # no reason to lose the analyses
-            known.notes.append(f"{misfit} `socialmr report` then draws the page again.")
-        summary = known.noted_in(known.added_to_summary(_summarize(chain, results)))
-        page = render_page(list(results.values()), [(summary, sketch)], known)
-        for name, content in ((REPORT, page), (SKETCH, json.dumps(sketch).encode())):
-            chain.workspace.destination.store.write_bytes(chain.workspace.staged(name), content)
-        chain.workspace.seal(summary)
-        return chain.publish(Result(summary, None, chain.storage))
+    if given.output is None:
+        raise InputError("`profile` writes several results. Name their folder with -o DIR.")
+    chain = given.chain
+    known = Names(chain.sources.get("names", ()), chain.storage, chain.options)
+    results, sketch = _analyse(given, communities)
+    try:
+        known.check_fit([results["degree"]])
+    except InputError as misfit:  # no reason to lose the analyses
+        known.notes.append(f"{misfit} `socialmr report` then draws the page again.")
+    summary = known.noted_in(known.added_to_summary(_summarize(chain, results)))
+    page = render_page(list(results.values()), [(summary, sketch)], known)
+    assert chain.workspace
+    for name, content in ((REPORT, page), (SKETCH, json.dumps(sketch).encode())):
+        chain.workspace.destination.store.write_bytes(chain.workspace.staged(name), content)
+    chain.workspace.seal(summary)
+    return chain.publish(Result(summary, None, chain.storage))
 
 
-def _analyse(chain: Chain, method: str) -> tuple[dict[str, Result], dict[str, Any]]:
+def _analyse(given: GraphInput, method: str) -> tuple[dict[str, Result], dict[str, Any]]:
     """Each analysis reads the edges as its own command does: only PageRank follows them unasked."""
-    graph, is_asked = load_graph(chain, Follows.EVIDENCE), bool(chain.options.get("directed"))
+    chain, graph = given.chain, given.load(Follows.EVIDENCE)
+    is_asked = bool(chain.options.get("directed"))
     friends = _read_as(graph, is_asked)
     # All are asked for before any is awaited, so that they share their jobs.
     ranks = _start_ranking(graph)
@@ -109,7 +112,7 @@ def _start_ranking(graph: Loaded) -> dict[bool, JobOutput]:
     ways = [True, False] if assembly.job.counts_mutual else [graph.settings["directed"]]
     ranks = {way: iterate_ranks(_read_as(graph, way)) for way in ways}
     if len(ways) > 1:
-        assembly.when_done.append(lambda: chain.cancel(ranks[not chain.facts["directed"]]))
+        assembly.then(lambda: chain.cancel(ranks[not chain.facts["directed"]]))
     return ranks
 
 
@@ -147,6 +150,7 @@ def _summarize(chain: Chain, results: dict[str, Result]) -> dict[str, Any]:
         "report": REPORT,
         "sketch": SKETCH,
         **{key: last[key] for key in _ABOUT_THE_RUN},
+        **chain.origin,
         "columns": [],
         "types": [],
         "top": [],

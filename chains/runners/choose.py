@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from chains.calls import InputError, Progress
-from chains.runners.machine import MachineRunner, usable_cores
+from chains.runners.local import LocalRunner, usable_cores
 from chains.runners.mrjob_options import MrjobOptions, flag_of, known_to
 from chains.runners.runner import Runner
 from mr_jobs.storage import Storage
@@ -28,7 +28,7 @@ def choose_runner(options: Mapping[str, Any], uris: list[str], progress: Progres
     mrjob = MrjobOptions(options.get("mrjob_options", ()))
     runner = _make_runner(options, mrjob, uris, progress)
     used = _EVERYWHERE
-    if not isinstance(runner, MachineRunner):
+    if runner.name != "inline" and not isinstance(runner, LocalRunner):
         of_spark = {name for name in known_to("spark") if name.startswith("spark")}
         idle = _NEVER_USED if runner.name == "spark" else _NEVER_USED | of_spark
         used = used | known_to(runner.name) - idle
@@ -71,7 +71,7 @@ def _make_runner(
         from chains.runners.subprocesses import SubprocessRunner
 
         return SubprocessRunner(local, storage, environment, progress)
-    return MachineRunner(name or "local", local, storage, progress)
+    return LocalRunner(name or "local", local, storage, progress)
 
 
 def storage_for(uris: Sequence[str], mrjob_options: Sequence[str]) -> Storage:

@@ -17,8 +17,9 @@ from chains.runners import yarn
 from chains.runners.hadoop_client import streaming_jar_beside, work_folder
 from chains.runners.hadoop_failure import explain_failure
 from chains.runners.mrjob_internals import TUNING, HadoopStepByStep
+from chains.runners.on_lines import Submission
 from chains.runners.room import Room
-from chains.runners.runner import Remember, Submission
+from chains.runners.runner import Remember
 from chains.runners.streaming import PLAIN_PATH, StreamingRunner
 from mr_jobs.errors import InputError, SocialmrError
 from mr_jobs.storage import Storage, scheme_of
@@ -104,7 +105,7 @@ class HadoopRunner(StreamingRunner):
     def task_storage(self) -> Storage:
         return replace(self.storage, hadoop_bin=[])
 
-    def run(self, step: Submission, scratch: str, remember: Remember) -> None:
+    def submit(self, step: Submission, scratch: str, remember: Remember) -> None:
         step = step._replace(inputs=[self.hdfs.qualified(uri) for uri in step.inputs])
         self._streaming.aim_with(step, scratch, self.storage)
         client = _Client(self._streaming.client_command(), self.progress, remember)

@@ -13,7 +13,7 @@ from mrjob.options import _RUNNER_OPTS
 from mrjob.setup import UploadDirManager
 
 from chains.runners.code_archive import check_environment_exists, write_code_archive
-from chains.runners.runner import Submission
+from chains.runners.on_lines import Submission
 from mr_jobs.engine import task
 from mr_jobs.engine.protocol import PASS_SENT_LINES
 from mr_jobs.errors import InputError
@@ -48,6 +48,7 @@ class StepByStep:
 
     step: Submission
     ships_boto3 = False
+    _spec_file = ""  # its name in a task's folder, where it is shipped
     _opts: dict[str, Any]
     _working_dir_mgr: Any
 
@@ -67,7 +68,6 @@ class StepByStep:
             "bootstrap_mrjob": False,
         }
         self._folder = folder
-        self._spec_file: str | None = None
         steps = [{"type": "streaming", "mapper": _SCRIPT, "reducer": _SCRIPT}]
         try:
             mrjob_runner.__init__(
@@ -76,13 +76,17 @@ class StepByStep:
         except (TypeError, ValueError) as error:
             raise InputError(f"mrjob options: {error}. Correct the call or mrjob.conf.") from None
 
-    def aim(self, step: Submission) -> None:
-        self.step = step
+    def aim(self, step: Submission, storage: Storage) -> None:
+        """The job's settings go into a file if they are too long for a command."""
+        self.step, self._spec = step, step.spec.to_word()
+        if len(self._spec) > _LONGEST_WORD:
+            storage.store(step.output).write_bytes(f"{step.output}.spec", self._spec.encode())
+            self._spec = self._spec_file or f"{step.output}.spec"
         mapper = _SCRIPT if step.maps else {"type": "command", "command": PASS_SENT_LINES}
         self._steps = [{"type": "streaming", "mapper": mapper, "reducer": _SCRIPT}]
 
     def _args_for_task(self, step_num: int, phase: str) -> list[str]:
-        return [self._spec_file or self.step.spec.to_word(), phase]
+        return [self._spec, phase]
 
     def _run_multiple(self, funcs: Any, num_processes: int | None = None) -> None:
         """mrjob's local runner starts a pool, which the worker of a pool may not."""
@@ -98,6 +102,7 @@ class ClusterStepByStep(StepByStep):
     """For the runners that submit Hadoop Streaming jobs."""
 
     is_staged = False
+    _spec_file = "step.spec"
     tuning: dict[str, Any]  # the runner's, once it knows the cluster
 
     def stage(self: Any, scratch: str, storage: Storage) -> None:
@@ -119,19 +124,14 @@ class ClusterStepByStep(StepByStep):
                 storage.store(uri).write(uri, content)
 
     def aim_with(self, step: Submission, scratch: str, storage: Storage) -> None:
-        """Aim, shipping the job's settings as a file if they are too long for a command."""
         if not self.is_staged:
             self.stage(scratch, storage)
-        self.aim(step)
-        word = step.spec.to_word()
-        self._spec_file = "step.spec" if len(word) > _LONGEST_WORD else None
-        if self._spec_file:
-            storage.store(step.output).write_bytes(f"{step.output}.spec", word.encode())
+        self.aim(step, storage)
 
     def _upload_args(self) -> list[str]:
         mrjob_runner: Any = super()
         words: list[str] = mrjob_runner._upload_args()
-        if self._spec_file:
+        if self._spec == self._spec_file:
             words[words.index("-files") + 1] += f",{self.step.output}.spec#{self._spec_file}"
         return words
 

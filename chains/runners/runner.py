@@ -4,12 +4,12 @@ import os
 import secrets
 import tempfile
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from contextlib import AbstractContextManager
 from typing import Any, NamedTuple
 
 from chains.calls import InputError, Progress
-from mr_jobs.engine.task import JobSpec
+from chains.runners.job import FinishedJob, Job
 from mr_jobs.storage import Storage, scheme_of
 
 Remember = Callable[[str], None]
@@ -25,26 +25,10 @@ class Capacity(NamedTuple):
     cached_bytes: int = PARTITION_BYTES  # smaller partitions are quicker, where tasks cost nothing
 
 
-class Submission(NamedTuple):
-    """One MapReduce job."""
-
-    spec: JobSpec
-    maps: bool  # else the input is blocks, which go to the reducers as they are
-    inputs: list[str]
-    output: str
-    title: str
-    jobconf: Mapping[str, Any] = {}  # what this job relies on
-
-    @property
-    def partitions(self) -> int:
-        return self.spec.partitions
-
-
 class Runner(ABC):
     name: str
     cores: int  # of this machine, where the jobs run on it
 
-    keeps_kernels = False  # its tasks share this installation, and so Numba's own cache
     scratch_kind = "LOCAL_TMP"  # what mrjob's --cleanup calls this runner's intermediate data
 
     def __init__(self, options: dict[str, Any], storage: Storage, progress: Progress) -> None:
@@ -54,8 +38,17 @@ class Runner(ABC):
         self.progress = progress
 
     @abstractmethod
-    def run(self, step: Submission, scratch: str, remember: Remember) -> None:
+    def run(self, job: Job, remember: Remember) -> FinishedJob:
         """Run a job to its end. One that would outlive the driver gives its id to *remember*."""
+
+    @property
+    def needs_scratch(self) -> bool:
+        """Whether jobs need a folder even if the chain has no output."""
+        return True
+
+    def clear_away(self, folder: str) -> None:
+        if not self.keeps_scratch("cleanup"):
+            self.storage.store(folder).remove(folder)
 
     def capacity(self) -> Capacity:
         return Capacity(self.cores, cached_bytes=24 << 20)
@@ -85,9 +78,6 @@ class Runner(ABC):
             ) from None
         store.remove(probe)
 
-    def note_job(self, idle_seconds: float) -> None:  # noqa: B027
-        """Hears how long each job took beyond the work of its slowest reducer."""
-
     def store_table(self, table: Any, spool: str) -> AbstractContextManager[str]:
         """Gives a folder with a table that this runner holds."""
         raise InputError(
@@ -107,7 +97,7 @@ class Runner(ABC):
         """Where intermediate data goes: beside the output, if that is on this machine."""
         is_kept = self.keeps_scratch("cleanup") or self.keeps_scratch("cleanup_on_failure")
         is_apart = is_kept or scheme_of(workspace) or "local_tmp_dir" in self.options
-        return self._local_tmp_dir() if is_apart else workspace
+        return self.local_tmp_dir() if is_apart else workspace
 
     def keeps_scratch(self, option: str) -> bool | None:
         """What mrjob's `cleanup` or `cleanup_on_failure` asks for, if it is given."""
@@ -115,7 +105,7 @@ class Runner(ABC):
         return {"ALL", "TMP", self.scratch_kind}.isdisjoint(wanted) if wanted else None
 
     def temporary_folder(self) -> "tempfile.TemporaryDirectory[str]":
-        return tempfile.TemporaryDirectory(prefix="socialmr-", dir=self._local_tmp_dir())
+        return tempfile.TemporaryDirectory(prefix="socialmr-", dir=self.local_tmp_dir())
 
     def reaches(self, uri: str) -> bool:
         """Whether tasks can read a file where it is."""
@@ -128,7 +118,8 @@ class Runner(ABC):
     def task_storage(self) -> Storage:
         return self.storage
 
-    def _local_tmp_dir(self) -> str:
+    def local_tmp_dir(self) -> str:
         folder: str = os.path.abspath(self.options.get("local_tmp_dir") or tempfile.gettempdir())
-        os.makedirs(folder, exist_ok=True)
+        if not os.path.isdir(folder):
+            os.makedirs(folder, exist_ok=True)
         return folder

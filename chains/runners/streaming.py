@@ -5,14 +5,15 @@ from abc import abstractmethod
 from typing import Any
 
 from chains.runners.mrjob_internals import ClusterStepByStep
+from chains.runners.on_lines import LineRunner
 from chains.runners.room import Room
-from chains.runners.runner import Capacity, Runner
+from chains.runners.runner import Capacity
 
 # Hadoop takes other names for patterns, lists or variables, or hides or shortens them.
 PLAIN_PATH = re.compile(r"\w+://[\w.:-]*(/[\w+=@-][\w.+=@-]*)*/[A-Za-z0-9][\w.+=@-]*", re.ASCII)
 
 
-class StreamingRunner(Runner):
+class StreamingRunner(LineRunner):
     _streaming: ClusterStepByStep
 
     @property

@@ -8,7 +8,8 @@ from mrjob.step import StepFailedException
 
 from chains.calls import Progress
 from chains.runners.mrjob_internals import StepByStep
-from chains.runners.runner import Remember, Runner, Submission
+from chains.runners.on_lines import LineRunner, Submission
+from chains.runners.runner import Remember
 from mr_jobs.errors import SocialmrError
 from mr_jobs.storage import Storage
 
@@ -17,7 +18,7 @@ class _Local(StepByStep, LocalMRJobRunner):
     pass
 
 
-class SubprocessRunner(Runner):
+class SubprocessRunner(LineRunner):
     name = "local"
 
     def __init__(
@@ -27,14 +28,14 @@ class SubprocessRunner(Runner):
         self.cores = options["num_cores"]
         self._environment = environment
 
-    def run(self, step: Submission, scratch: str, remember: Remember) -> None:
+    def submit(self, step: Submission, scratch: str, remember: Remember) -> None:
         paths = {"input_paths": step.inputs, "output_dir": step.output}
         cmdenv = combine_envs({"TMPDIR": scratch}, self.options.get("cmdenv"))
         with (
             self.temporary_folder() as folder,
             _Local(self.options | {"cmdenv": cmdenv}, self._environment, folder, **paths) as runner,
         ):
-            runner.aim(step)
+            runner.aim(step, self.storage)
             try:
                 runner.run()
             except StepFailedException as error:

@@ -41,6 +41,19 @@ def compact(ids: Strings) -> Column:
     return ids
 
 
+def are_integers(ids: Column) -> bool:
+    """Whether each fits 64 bits, and would be written back the same.
+
+    >>> [are_integers(Strings.of(["-1", last])) for last in ("0", "007", "-0", "ann")]
+    [True, False, False, False]
+    """
+    if not isinstance(ids, Strings):
+        return True
+    with contextlib.suppress(pa.ArrowInvalid):
+        return bool(Strings(ids.arrow.cast(pa.int64())).arrow.equals(ids.arrow))
+    return False
+
+
 def sort_ids(*columns: Column) -> tuple[Column, Array]:
     """The distinct ids of some columns in order, and each id's position among them."""
     if all(column.dtype != object or not len(column) for column in columns):

@@ -10,7 +10,7 @@ from mrjob.job import MRJob
 from typing_extensions import Self
 
 from mr_jobs.engine.figures import Figures
-from mr_jobs.engine.protocol import BlockProtocol, Record
+from mr_jobs.engine.protocol import BlockProtocol
 from mr_jobs.engine.shape import Shape
 from mr_jobs.engine.step import Step
 from mr_jobs.errors import InputError
@@ -40,6 +40,7 @@ class BlockJob(MRJob):
     """
 
     is_script: ClassVar[bool] = False  # whether mrjob's own runners can run it, with their hooks
+    holds_gil: bool = False  # its work is Python's own, which threads cannot do side by side
 
     until_none: ClassVar[str] = ""  # makes it a loop, which ends when this figure counts zero
 
@@ -65,8 +66,7 @@ class BlockJob(MRJob):
     @classmethod
     def configured(cls, settings: dict[str, Any]) -> Self:
         """The job as a chain runs it: with settings in place of a command line."""
-        annotated = {name for base in cls.mro() for name in inspect.get_annotations(base)}
-        if unknown := settings.keys() - annotated:
+        if unknown := settings.keys() - _settings_of(cls.__mro__):
             raise TypeError(f"{cls.__name__} has no setting {min(unknown)!r}")
         job = object.__new__(cls)
         job.__dict__ = vars(_without_arguments()) | settings | {"_settings": settings}
@@ -141,13 +141,18 @@ class BlockJob(MRJob):
 
     def pick_protocols(
         self, step_num: int, step_type: str
-    ) -> tuple[Callable[[bytes], Record], Callable[[int, Any], bytes]]:
+    ) -> tuple[Callable[[bytes], Any], Callable[[int, Any], bytes]]:
         blocks = BlockProtocol(self.partitions)
         return blocks.read, blocks.write
 
     def input_pairs(self, lines: Iterable[bytes]) -> Iterable[Any]:
         """For its mappers."""
         return map(self.pick_protocols(0, "mapper")[0], lines)
+
+
+@functools.cache
+def _settings_of(bases: tuple[type, ...]) -> set[str]:
+    return {name for base in bases for name in inspect.get_annotations(base)}
 
 
 @functools.cache

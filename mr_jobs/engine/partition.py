@@ -1,6 +1,5 @@
 """What a step sees of the world: its partition's tables, and ways to send new ones."""
 
-import contextlib
 import itertools
 from collections.abc import Callable, Iterable, Iterator, Sequence, Set
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -9,11 +8,11 @@ import numpy as np
 
 from mr_jobs.engine import rows
 from mr_jobs.engine.arrays import rows_by_value
-from mr_jobs.engine.inbox import Inbox
-from mr_jobs.engine.protocol import KEPT, ROWS, Block, Origin, Record, decode_payload, to_blocks
+from mr_jobs.engine.inbox import KEPT, ROWS, Inbox, Origin, Record, SentTable
 from mr_jobs.engine.step import Step, check_declared
 from mr_jobs.engine.strings import Strings
-from mr_jobs.engine.table import Array, Column, Table
+from mr_jobs.engine.table import Array, Column, Table, read_only
+from mr_jobs.engine.table_data import TableData
 
 if TYPE_CHECKING:
     from mr_jobs.engine.job import BlockJob
@@ -21,6 +20,8 @@ if TYPE_CHECKING:
 AnyTable = TypeVar("AnyTable", bound=Table)
 Records = Iterable[Record]
 Outgoing = Iterator[Records]  # what a step yields: `yield here.send(...)`
+
+_LINES_AT_ONCE = 1000
 
 
 class Sender:
@@ -56,10 +57,10 @@ class Sender:
         return np.arange(self.number, in_all, self.partitions, dtype=np.int32)
 
     def post(self, table: Table, *partitions: int) -> Records:
-        """Send a whole table to each of some partitions."""
+        """Send a whole table to each of some partitions. Its arrays become read-only."""
         self._note_sent(table)
-        blocks = self._to_blocks(table)
-        yield from ((partition, block) for partition in partitions for block in blocks)
+        sent = self._as_sent(table.kind_name, table.typed_columns())
+        yield from ((partition, sent) for partition in partitions)
 
     def broadcast(self, table: Table) -> Records:
         return self.post(table, *range(self.partitions))
@@ -74,8 +75,8 @@ class Sender:
         """Send each row to the owner of the node in its first column."""
         return self.send(table, self.owner(table.columns()[0]))
 
-    def _to_blocks(self, table: Table) -> list[Block]:
-        return to_blocks(table.kind_name, next(self._origins), table.to_bytes())
+    def _as_sent(self, kind: str, columns: Iterable[Column]) -> SentTable:
+        return SentTable(kind, next(self._origins), TableData.of(columns))
 
     def _note_sent(self, table: Table) -> None:
         check_declared(type(table), self._sends, "sends")
@@ -98,16 +99,20 @@ class Partition(Sender):
     def run(self) -> Records:
         """All that the step puts out. Carried tables are older, so they get the first sender."""
         for name in sorted(kind.kind_name for kind in self._step.carries):
-            for serial, blocks in enumerate(self._tables(name)):
-                origin = Origin(self._job.turn_tag, -1, serial)
-                yield from ((KEPT, block._replace(origin=origin)) for block in blocks)
+            for serial, table in enumerate(self._tables(name)):
+                yield KEPT, table._replace(origin=Origin(self._job.turn_tag, -1, serial))
         for records in self._step["reducer"](self) or ():
             yield from records
         self.figures["sent_tables"] = sorted(self.sent)
 
     def read(self, kind: type[AnyTable]) -> AnyTable:
-        """All tables of a kind as one, in the order of their senders."""
-        return kind.join(list(self.read_each(kind)))
+        """All tables of a kind as one, in the order of their senders. It is read-only."""
+        return kind(*map(read_only, kind.join(list(self.read_each(kind))).columns()))
+
+    def read_copy(self, kind: type[AnyTable]) -> AnyTable:
+        """Likewise, for a step that goes on to change it."""
+        tables = list(self.read_each(kind))
+        return tables[0].copy() if len(tables) == 1 else kind.join(tables)
 
     def read_each(self, kind: type[AnyTable]) -> Iterator[AnyTable]:
         """Each table of a kind, holding one at a time."""
@@ -115,8 +120,8 @@ class Partition(Sender):
 
     def read_with_senders(self, kind: type[AnyTable]) -> Iterator[tuple[int, AnyTable]]:
         check_declared(kind, self._step.reads, "reads")
-        for blocks in self._tables(kind.kind_name):
-            yield blocks[0].origin.sender, _decode(kind, blocks)
+        for table in self._tables(kind.kind_name):
+            yield table.origin.sender, kind(*table.data.columns())
 
     def read_in_groups(
         self, kind: type[AnyTable], count: int, cut: Callable[[AnyTable], Iterable[AnyTable]]
@@ -126,12 +131,13 @@ class Partition(Sender):
         if count == 1:
             yield self.read_each(kind)
             return
-        with contextlib.closing(Inbox()) as pieces:
-            for table in self.read_each(kind):
-                for group, piece in enumerate(cut(table)):
-                    pieces.extend(b._replace(kind=str(group)) for b in self._to_blocks(piece))
-            for group in range(count):
-                yield (_decode(kind, blocks) for blocks in pieces.tables(str(group)))
+        pieces = Inbox(
+            self._as_sent(str(group), piece.typed_columns())
+            for table in self.read_each(kind)
+            for group, piece in enumerate(cut(table))
+        )
+        for group in range(count):
+            yield (kind(*piece.data.columns()) for piece in pieces.tables(str(group)))
 
     def keep(self, table: Table) -> Records:
         """Leave a table for this partition's next step, outside the shuffle."""
@@ -153,18 +159,16 @@ class Partition(Sender):
         for standing, row in shape.leading(table, rows.TOP_ROWS, score, order):
             top.append((standing, rows.shown_cells(columns, row)))
         self.report(top=sorted(top, key=lambda entry: entry[0])[: rows.TOP_ROWS])
-        return self.write_lines(rows.format_rows(columns))
+        return self.write_unranked(*columns)
+
+    def write_unranked(self, *columns: Column) -> Records:
+        return [(ROWS, self._as_sent("rows", columns))]
 
     def write_lines(self, lines: Iterable[str]) -> Records:
         """Write finished text to the result, without the final line end."""
-        return ((ROWS, text) for text in lines)
+        unwritten = iter(lines)
+        while some := list(itertools.islice(unwritten, _LINES_AT_ONCE)):
+            yield ROWS, self._as_sent(rows.LINES, [Strings.of(some)])
 
-    def _tables(self, name: str) -> Iterator[list[Block]]:
-        return (blocks for inbox in self._inboxes for blocks in inbox.tables(name))
-
-
-def _decode(kind: type[AnyTable], blocks: list[Block]) -> AnyTable:
-    data = decode_payload(blocks[0].payload)
-    for block in blocks[1:]:
-        data += decode_payload(block.payload)  # each piece while it is in the cache
-    return kind.from_bytes(data)
+    def _tables(self, name: str) -> Iterator[SentTable]:
+        return (table for inbox in self._inboxes for table in inbox.tables(name))

@@ -1,4 +1,4 @@
-"""How records look as lines, on every runner.
+"""How records look as lines, on a cluster.
 
     block    key <TAB> kind <TAB> tag.sender.serial.piece <TAB> base64
     kept     = <TAB> the same; the next job's mappers drop it
@@ -10,10 +10,18 @@ A table is cut into as many blocks as it takes to keep lines under `MAX_LINE_BYT
 
 import functools
 import itertools
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
+import numpy as np
 import pybase64
 import ujson
+
+from mr_jobs.engine.inbox import KEPT, REPORT, ROWS, Origin, Record, SentTable
+from mr_jobs.engine.rows import format_rows
+from mr_jobs.engine.table import Column
+from mr_jobs.engine.table_data import TableData, TableFile, decode, encode
 
 PIECE_BYTES = 3 << 18
 _HEADING_BYTES = 500
@@ -22,42 +30,41 @@ REPORT_PREFIX = b"#\t"
 _KEPT_KEY = b"="
 PASS_SENT_LINES = "sed /^=/d"  # the mapper of a job that reads no file of the user's
 
-# Keys that are not partitions.
-REPORT = -1
-ROWS = -2
-KEPT = -3
-
-MAPPED = -1  # the tag of what mappers send
-
-
-class Origin(NamedTuple):
-    """Who made a table. Sorting by it undoes whatever order the shuffle chose."""
-
-    tag: int  # of the turn in which it was made
-    sender: int
-    serial: int
-
 
 class Block(NamedTuple):
     kind: str
     origin: Origin
     piece: int
-    payload: bytes | memoryview  # still in base64, so that unread blocks cost nothing
+    payload: bytes | memoryview  # in base64
 
 
-Record = tuple[int, Any]
+def to_blocks(records: Iterable[Record]) -> Iterator[tuple[int, Any]]:
+    """Each table as its blocks, which are made once for all its receivers, and rows as text."""
+    for table, sent in itertools.groupby(records, lambda record: record[1]):
+        if (keys := [key for key, _ in sent])[0] == ROWS:
+            yield from ((ROWS, text) for text in format_rows(table))
+            continue
+        data = memoryview(b"".join(encode(table.data.columns())))
+        for piece, start in enumerate(range(0, len(data), PIECE_BYTES)):
+            payload = pybase64.b64encode(data[start : start + PIECE_BYTES])
+            yield from ((key, Block(table.kind, table.origin, piece, payload)) for key in keys)
 
 
-def to_blocks(kind: str, origin: Origin, data: bytes) -> list[Block]:
-    view = memoryview(data)
-    return [
-        Block(kind, origin, piece, pybase64.b64encode(view[start : start + PIECE_BYTES]))
-        for piece, start in enumerate(range(0, len(data), PIECE_BYTES))
-    ]
+def to_tables(blocks: Iterable[Block]) -> list[SentTable]:
+    """Hadoop gives a reducer its values once, in any order, so they are collected first."""
+    pieces: dict[tuple[str, Origin], dict[int, TableData]] = defaultdict(dict)
+    spill = TableFile()
+    for kind, origin, piece, payload in blocks:
+        content = np.frombuffer(pybase64.b64decode(payload, validate=True), np.uint8)
+        pieces[kind, origin][piece] = TableData.of([content]).hold_or_spill(spill)
+    return [SentTable(*table, _joined(own)) for table, own in pieces.items()]
 
 
-def decode_payload(payload: bytes | memoryview) -> bytearray:
-    return pybase64.b64decode_as_bytearray(payload, validate=True)
+def _joined(pieces: dict[int, TableData]) -> TableData:
+    def load() -> list[Column]:
+        return decode(np.concatenate([pieces[n].columns()[0] for n in range(len(pieces))]))
+
+    return TableData(load, sum(piece.size for piece in pieces.values()))
 
 
 class BlockProtocol:
@@ -66,7 +73,7 @@ class BlockProtocol:
     def __init__(self, partitions: int) -> None:
         self._partitions = partitions
 
-    def read(self, line: bytes | memoryview) -> Record:
+    def read(self, line: bytes | memoryview) -> tuple[int, Any]:
         heading = bytes(line[:_HEADING_BYTES])
         if heading.startswith(REPORT_PREFIX):
             return REPORT, None
@@ -78,7 +85,7 @@ class BlockProtocol:
 
     def write(self, key: int, value: Any) -> bytes:
         if key == ROWS:
-            return str(value).encode()
+            return bytes(value)
         if key == REPORT:
             return REPORT_PREFIX + ujson.dumps(value).encode()
         place = b"%d.%d.%d.%d" % (*value.origin, value.piece)

@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 import ujson
 
+from mr_jobs.engine.inbox import SentTable
 from mr_jobs.engine.strings import Strings
 from mr_jobs.engine.table import Column
 
 TOP_ROWS = 10
+LINES = "lines"  # the kind of rows that are finished text, in one column
 _TOP_CELL_LENGTH = 200
 _ROWS_AT_ONCE = 50_000
 
@@ -46,12 +48,18 @@ def list_items(ids: Iterable[Any]) -> Strings:
     return items.replaced('"', '""').replaced(f"(?s)^({_NEEDS_QUOTES})$", r'"\1"')
 
 
-def format_rows(columns: Sequence[Column]) -> Iterator[str]:
-    """Yield the rows, many lines at a time."""
+def format_rows(rows: SentTable) -> Iterator[bytes]:
+    """Many lines at a time, without the last line end."""
+    columns, spell = rows.data.columns(), Strings.of if rows.kind == LINES else _cells
     for start in range(0, len(columns[0]), _ROWS_AT_ONCE):
-        cells = [_cells(column[start : start + _ROWS_AT_ONCE]) for column in columns]
+        cells = [spell(column[start : start + _ROWS_AT_ONCE]) for column in columns]
         lines = Strings.side_by_side(cells, "\t")
-        yield lines.joined(np.array([0, len(lines)]), "\n")[0]
+        yield lines.joined(np.array([0, len(lines)]), "\n").content.tobytes()
+
+
+def as_text(column: Column) -> Strings:
+    is_objects = isinstance(column, np.ndarray) and column.dtype == object
+    return Strings.of(map(str, column) if is_objects else column)
 
 
 def shown_cells(columns: Sequence[Column], row: int) -> list[Any]:
@@ -66,8 +74,7 @@ def shown_cells(columns: Sequence[Column], row: int) -> list[Any]:
 def _cells(column: Column) -> Strings:
     if column.dtype.kind in "fb":  # ujson spells them exactly, and faster than `str`
         return Strings.of([ujson.dumps(column.tolist())[1:-1]]).split(",")[1]
-    is_objects = isinstance(column, np.ndarray) and column.dtype == object
-    cells = Strings.of(map(str, column) if is_objects else column)
+    cells = as_text(column)
     for escaped in _UNESCAPES if cells.holds("".join(_ESCAPES).encode()) else ():
         cells = cells.replaced(escaped, escaped.replace("\\", "\\\\"))
     return cells

@@ -6,7 +6,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Annotated, Any, ClassVar, get_type_hints
 
 import numpy as np
-import ujson
 from typing_extensions import Self, dataclass_transform
 
 from mr_jobs.engine.strings import Array as Array
@@ -24,8 +23,6 @@ Texts = Annotated[Array, object]  # strings, or any other JSON value
 Values = Annotated[Array, None]  # stored as they are
 Ids = Annotated[Column, None]  # int64 while every id is a plain integer, else `Strings`
 
-_ALIGNMENT = 8
-
 
 def texts(values: Iterable[Any]) -> Array:
     """Make a column of Python values, even of lists, which `np.array` would unpack.
@@ -38,6 +35,15 @@ def texts(values: Iterable[Any]) -> Array:
 
 def rows_of(*columns: Column) -> Iterator[tuple[Any, ...]]:
     return zip(*(column.tolist() for column in columns), strict=True)
+
+
+def read_only(column: Column) -> Column:
+    """In one piece, as kernels take it. An empty one lets go of the array that it is cut from."""
+    if isinstance(column, Strings):
+        return column
+    column = np.ascontiguousarray(column) if len(column) else column.copy()
+    column.flags.writeable = False
+    return column
 
 
 def join_columns(columns: Sequence[Column]) -> Column:
@@ -78,6 +84,9 @@ class Table:
         columns = zip(zip(*rows, strict=True), cls.empty().columns(), strict=True)
         return cls(*(np.fromiter(cells, like.dtype, len(rows)) for cells, like in columns))
 
+    def copy(self) -> Self:
+        return type(self)(*(c if isinstance(c, Strings) else c.copy() for c in self.columns()))
+
     def rows(self) -> Iterator[tuple[Any, ...]]:
         return rows_of(*self.columns())
 
@@ -95,46 +104,13 @@ class Table:
             return cls.empty()
         return cls(*map(join_columns, zip(*(table.columns() for table in tables), strict=True)))
 
-    def to_bytes(self) -> bytes:
-        """A JSON line of each column's type, shape and size, then the columns, aligned."""
-        stored = list(map(_store, self.columns(), self._stored_types().values()))
-        header = ujson.dumps([(code, shape, len(data)) for code, shape, data in stored]) + "\n"
-        pieces = [memoryview(header.encode()), *(data for _, _, data in stored)]
-        return b"".join(part for piece in pieces for part in (piece, _padding(len(piece))))
-
-    @classmethod
-    def from_bytes(cls, data: bytes | bytearray) -> Self:
-        position = data.index(b"\n") + 1
-        columns: list[Column] = []
-        for code, shape, size in ujson.loads(bytes(data[:position])):
-            position += len(_padding(position))
-            stored = memoryview(data)[position : position + size]
-            if code == "json":
-                columns.append(texts(ujson.loads(bytes(stored))))
-            elif code == "utf-8":
-                sizes = np.frombuffer(stored, "<u4", shape[0])
-                columns.append(Strings.from_buffers(sizes, stored[sizes.nbytes :]))
-            else:
-                columns.append(np.frombuffer(stored, code).reshape(shape))
-            position += size
-        return cls(*columns)
+    def typed_columns(self) -> list[Column]:
+        """In the types that their annotations fix."""
+        typed = zip(self.columns(), self._stored_types().values(), strict=True)
+        return [c if isinstance(c, Strings) else np.asarray(c, kind) for c, kind in typed]
 
     @classmethod
     @functools.cache
     def _stored_types(cls) -> dict[str, Any]:
         hints = get_type_hints(cls, include_extras=True)
         return {field.name: hints[field.name].__metadata__[0] for field in dataclasses.fields(cls)}
-
-
-def _store(column: Column, kind: Any) -> tuple[str, tuple[int, ...], memoryview]:
-    if isinstance(column, Strings):
-        sizes = column.sizes.astype("<u4").view(np.uint8)
-        return "utf-8", (len(column),), np.concatenate([sizes, column.content]).data
-    column = np.asarray(column, kind)
-    if column.dtype == object:
-        return "json", column.shape, memoryview(ujson.dumps(column.tolist()).encode())
-    return column.dtype.str, column.shape, column.ravel().view(np.uint8).data
-
-
-def _padding(size: int) -> bytes:
-    return bytes(-size % _ALIGNMENT)

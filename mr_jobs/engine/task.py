@@ -81,27 +81,6 @@ class JobSpec(NamedTuple):
         return spec._replace(turns=[Turn(*turn) for turn in spec.turns])
 
 
-def run_task(
-    spec: JobSpec,
-    phase: str,
-    lines: Iterable[bytes],
-    set_status: Callable[[str], None],
-    open_part: "OpenPart | None" = None,
-) -> Iterator[tuple[int, bytes]]:
-    """Feed lines to a mapper or reducer; yield each line that it writes, with its key."""
-    from mr_jobs.engine.reducer import reduce_lines, whereabouts_line  # needs NumPy
-
-    if phase == "reducer":
-        yield from reduce_lines(spec, lines, set_status, open_part)
-        return
-    job = spec.turns[0].make_job()
-    _, write = job.pick_protocols(0, phase)
-    for key, value in job.map_pairs(job.input_pairs(lines), 0):
-        yield key, write(key, value)
-    # Every partition reports, so that a lost part is missed. On Hadoop that takes some input.
-    yield from ((n, whereabouts_line(n, spec.partitions, [])) for n in range(spec.partitions))
-
-
 def first_failure(lines: Iterable[bytes]) -> SocialmrError:
     """The cause among several failure lines: the input's before a reducer's, then input order."""
     _, is_input, message = min(json.loads(line[len(FAILURE_PREFIX) :]) for line in lines)
@@ -120,7 +99,8 @@ def attempt_task(
     set_status: Callable[[str], None],
     open_part: "OpenPart | None" = None,
 ) -> Iterator[tuple[int, bytes]]:
-    """`run_task`, with a failure as the last line. It raises only what a retry may mend."""
+    """Each line that a mapper or reducer writes, with its key, and a failure as the last line.
+    It raises only what a retry may mend."""
     failures: list[bytes] = []
 
     def lines() -> Iterator[bytes]:
@@ -134,9 +114,13 @@ def attempt_task(
 
     try:
         tune_process()
+        from mr_jobs.engine.streaming import map_lines, reduce_lines  # needs NumPy
+
         spec = JobSpec.from_word(Path(word).read_text() if word.endswith(".spec") else word)
-        taken = lines() if phase == "reducer" else given  # a user's row is no failure
-        yield from run_task(spec, phase, taken, set_status, open_part)
+        if phase == "reducer":
+            yield from reduce_lines(spec, lines(), set_status, open_part)
+        else:
+            yield from map_lines(spec, given)  # a user's row is no failure
     except _EarlierFailure:
         pass
     except Exception as error:

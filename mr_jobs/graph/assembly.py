@@ -7,6 +7,7 @@ import numpy as np
 from mr_jobs.engine import BlockJob, InputError, Outgoing, Partition, Records, Sender, Step
 from mr_jobs.engine.arrays import add_up, distinct, factorize, offsets_of, pack, unpack
 from mr_jobs.engine.draws import scramble
+from mr_jobs.engine.ids import are_integers
 from mr_jobs.engine.table import Array, Bits64, Counts, Nodes, Reals, Table
 from mr_jobs.graph.graph import IN, OUT, Graph, Names, Traits
 from mr_jobs.graph.loader import DROPPED, Chunk, NamedNodes, RangeSize, Ranked
@@ -67,6 +68,7 @@ class AssembleGraph(BlockJob):
     weighted: bool = False
     meaning: str = "strength"  # of a weight. A directed graph keeps lengths at their targets.
     may_be_symmetric: bool = True  # False saves finding out
+    both_ways: bool = False  # each edge stands for its opposite too
     counts_mutual: bool = False  # the pairs that are listed both ways
     min_weight: float | None = None  # edges then come with weights, even if the graph keeps none
 
@@ -99,10 +101,11 @@ class AssembleGraph(BlockJob):
         if self.out_edges_only:
             graph.arrows = graph.arrows[:0]
         here.report(nodes=len(names.id), arcs=graph.degree_along(OUT).sum())
+        here.report(integer_ids=are_integers(names.id))
         yield from map(here.keep, (names, graph, traits))
 
     def merged_arcs(self, here: Partition) -> tuple[Arcs, Array]:
-        out, back = (here.read(kind) for kind in (Arcs, BackArcs))
+        out, back = (here.read_copy(kind) for kind in (Arcs, BackArcs))
         merge = MERGES[self.meaning]
         if self.counts_mutual:
             here.report(mutual=_count_among(here.read(TurnedArcs).pair, out.pair))
@@ -127,6 +130,10 @@ class AssembleGraph(BlockJob):
 
     def send_arcs(self, here: Sender, source: Array, target: Array, weight: Array) -> Outgoing:
         weight = weight if self._needs_weights else weight[:0]
+        if self.both_ways:
+            kept = source != target
+            source, target = np.append(source, target[kept]), np.append(target, source[kept])
+            weight = np.append(weight, weight[kept[: len(weight)]])
         if self._finds_symmetry:
             yield here.broadcast(Imbalance.of(source, target, weight))
         if self.counts_mutual:

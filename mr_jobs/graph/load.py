@@ -73,8 +73,6 @@ class StoreGraph(AssembleGraph):
 
 
 class ReadStoredGraph(ReadingJob, AssembleGraph):
-    both_ways: bool = False
-
     def steps(self) -> list[Step]:
         assemble = super().steps()[1]
         assemble.reads |= {Checksums}
@@ -111,11 +109,6 @@ class ReadStoredGraph(ReadingJob, AssembleGraph):
             NodeTraits(nodes[: len(traits)], traits.reshape(-1, len(TRAITS)))
         )
         yield from self.send_arcs(sender, source, target, weight)
-        if self.both_ways:
-            kept = source != target
-            yield from self.send_arcs(
-                sender, target[kept], source[kept], weight[kept[: len(weight)]]
-            )
 
 
 def _node_fields(here: Partition) -> Iterator[dict[str, Any]]:

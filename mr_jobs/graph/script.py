@@ -5,7 +5,6 @@ runners. Detection, loading and every step are those of the chains. With no driv
 graph to each step, the steps carry it on.
 """
 
-import contextlib
 import itertools
 import os
 import zlib
@@ -19,8 +18,8 @@ from mrjob.util import to_lines
 
 import mr_jobs
 from mr_jobs.engine import Figures, Outgoing, Partition, Step
-from mr_jobs.engine.inbox import Inbox
-from mr_jobs.engine.protocol import KEPT, ROWS, Record
+from mr_jobs.engine.inbox import KEPT, ROWS, Inbox
+from mr_jobs.engine.protocol import to_blocks, to_tables
 from mr_jobs.engine.rows import unescape
 from mr_jobs.engine.table import Table, Texts, texts
 from mr_jobs.graph.assembly import AssembleGraph
@@ -125,21 +124,20 @@ class _Script(SinglePass):
         reporting = Step(report, analysis[-1].reads, sends=[Reports])
         return [*loading, *analysis[:-1], reporting, Step(self.print_summary, reads=[Reports])]
 
-    def read_file(self, path: str, uri: str) -> Iterator[Record]:
+    def read_file(self, path: str, uri: str) -> Iterator[Any]:
         for source, dialect in self._detect(path, uri):
             if dialect.format == "yelp" and not (self.options.format or self.options.all_friends):
                 raise InputError(f"{uri} holds Yelp users. Pass --format yelp, or --all-friends.")
             name = source.name.encode()  # mappers here have no numbers to tell them apart
             split = Split(source, number=zlib.crc32(name) << 32 | zlib.adler32(name))
-            yield from self._loader.read_splits(None, [(asdict(split), asdict(dialect))])
+            yield from to_blocks(self._loader.read_splits(None, [(asdict(split), asdict(dialect))]))
 
-    def reduce_pairs(self, pairs: Iterable[Record], step_num: int = 0) -> Iterator[Record]:
+    def reduce_pairs(self, pairs: Iterable[Any], step_num: int = 0) -> Iterator[Any]:
         """mrjob's runners have only the shuffle, so what is kept goes through it too."""
         self.turn_tag, step = step_num, self.steps()[step_num]
         for number, records in itertools.groupby(pairs, key=lambda pair: pair[0]):
-            with contextlib.closing(Inbox(block for _, block in records)) as inbox:
-                here = Partition(number, self, step, [inbox])
-                yield from ((number if key == KEPT else key, value) for key, value in here.run())
+            here = Partition(number, self, step, [Inbox(to_tables(block for _, block in records))])
+            yield from to_blocks((number if key == KEPT else key, sent) for key, sent in here.run())
             if skipped := here.figures.get("bad_rows"):
                 self.increment_counter("socialmr", "bad_rows", skipped)
 

@@ -135,7 +135,7 @@ def settled(here: Partition) -> Array:
 
 
 def _with_changes(here: Partition) -> Known:
-    known = here.read(Known)
+    known = here.read_copy(Known)
     known.learn(here.read(Changed))
     return known
 

@@ -1,9 +1,6 @@
 """Finds the nodes from which a search or a cascade starts."""
 
-import json
-from collections.abc import Mapping
-from types import MappingProxyType
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -11,7 +8,6 @@ from mr_jobs.engine import Outgoing, Partition, Step
 from mr_jobs.engine.ids import find_ids
 from mr_jobs.engine.table import Counts, Nodes, Table
 from mr_jobs.graph.graph import GraphJob, Names
-from mr_jobs.storage import Storage
 
 
 class Starts(Table):
@@ -22,15 +18,13 @@ class Starts(Table):
 
 
 class FindStarts(GraphJob):
-    listed_in: str = ""  # a JSON file of ids: there may be more than a command line holds
-    storage: Mapping[str, Any] = MappingProxyType({})
+    ids: Sequence[str] = ()
 
     def steps(self) -> list[Step]:
         return [Step(self.find, reads=[Names], sends=[Starts]).local()]
 
     def find(self, here: Partition) -> Outgoing:
-        listed = Storage(**self.storage).store(self.listed_in).read_bytes(self.listed_in)
-        found = find_ids(here.read(Names).id, json.loads(listed))
+        found = find_ids(here.read(Names).id, list(self.ids))
         here.report(found=list(found))
         nodes = here.node_at(np.array(list(found.values()), np.int32))
         yield here.keep(Starts(nodes, np.zeros(len(nodes))))

@@ -3,7 +3,6 @@
 import numpy as np
 
 from mr_jobs.engine import Outgoing, Partition, Shape
-from mr_jobs.engine.rows import format_rows
 from mr_jobs.engine.table import texts
 from mr_jobs.graph import OUT, Graph, Names
 from mr_jobs.graph.naming import WritesFriends, friend_names
@@ -27,4 +26,4 @@ class ListEdges(WritesFriends):
             (ids[has_loop], ids[has_loop], graph.loop[has_loop]),
             (ids[edges.row], friend_names(here)[edges.friend_index], weight),
         ):
-            yield here.write_lines(format_rows(columns))
+            yield here.write_unranked(*columns)

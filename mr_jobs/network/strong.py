@@ -123,7 +123,7 @@ class FinishStrong(_Round):
             yield here.send_to_owners(LastLabels(nodes, smallest_alike(nodes, component)))
 
     def label(self, here: Partition) -> Outgoing:
-        label, last = self.labels(here), here.read(LastLabels)
+        label, last = self.labels(here).copy(), here.read(LastLabels)
         label[here.place(last.node)] = last.label
         yield here.keep(Labels(label))
 

@@ -1,14 +1,14 @@
 """The first step of every chain: mappers that read the user's files."""
 
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from types import MappingProxyType
 from typing import Any
 
 import ujson
 
 from mr_jobs.engine import BlockJob, Outgoing, Partition, Sender, Step
-from mr_jobs.engine.protocol import MAPPED, Record
+from mr_jobs.engine.inbox import MAPPED, Record
 from mr_jobs.engine.table import Table, Texts, texts
 from mr_jobs.errors import SocialmrError
 from mr_jobs.reading.source import Source, Split
@@ -16,6 +16,8 @@ from mr_jobs.reading.text import EXAMPLES, RowError, Text
 from mr_jobs.storage import Storage, path_of
 
 Inputs = Iterable[tuple[Text, dict[str, Any]]]  # splits, each with the driver's dialect
+
+_SPLITS_IN_A_LINE = 1000  # whose rows a mapper sends on together
 
 
 class SplitAccounts(Table):
@@ -87,6 +89,13 @@ class ReadingJob(BlockJob):
         counting = Step(read, [*step.reads, SplitAccounts], step.sends, step.may_send, step.carries)
         counting.is_local = step.is_local
         return counting.after_mapper(mapper=self.read_splits)
+
+
+def manifest_lines(splits: Sequence[tuple[Split, dict[str, Any]]]) -> Iterator[bytes]:
+    """A mapper's input: splits, each with its dialect."""
+    listed = [(vars(split) | {"source": vars(split.source)}, how) for split, how in splits]
+    for start in range(0, len(listed), _SPLITS_IN_A_LINE):
+        yield ujson.dumps([None, listed[start : start + _SPLITS_IN_A_LINE]]).encode() + b"\n"
 
 
 def _account(text: Text, failure: RowError | None) -> list[Any]:

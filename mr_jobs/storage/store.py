@@ -1,6 +1,7 @@
 """What every store can do."""
 
 import io
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from typing import IO, Any, NamedTuple
@@ -8,6 +9,7 @@ from typing import IO, Any, NamedTuple
 from mr_jobs.errors import PassingFault
 
 COPY_BYTES = 1 << 20
+PART = re.compile(r"part-\d+")  # a file of a job's output
 
 
 def path_of(uri: str) -> str:

@@ -64,7 +64,7 @@ class Climb(BlockJob):
     def climb(self, here: Partition) -> Outgoing:
         climbers, climbing = climbed(here), 0
         index = Index(climbers.key)
-        for asked in here.read_each(Questions):  # a table at a time: all may ask one root
+        for asked in map(Questions.copy, here.read_each(Questions)):  # all may ask one root
             self._jump(asked, climbers, index.rows(asked.above))
             climbing += int(np.count_nonzero(asked.above != ""))
             yield here.send(Answers(*asked.columns()), owners(here, asked.key))
@@ -95,7 +95,7 @@ class Climb(BlockJob):
 
 def climbed(here: Partition) -> Climbers:
     """The partition's climbers, as far as they have come."""
-    climbers, answers = here.read(Climbers), here.read(Answers)
+    climbers, answers = here.read_copy(Climbers), here.read(Answers)
     rows = Index(climbers.key).rows(answers.key)
     for column, news in zip(climbers.columns(), answers.columns(), strict=True):
         column[rows] = news

@@ -10,6 +10,8 @@ from mr_jobs.threads.tables import Incoming, Links, Posts
 
 
 class DiscussionJob(BlockJob):
+    holds_gil = True
+
     linked_only: bool = False  # leave out messages that are on no link
 
     def kept_places(self, here: Partition, posts: Posts) -> Array:

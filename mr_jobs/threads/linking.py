@@ -71,6 +71,8 @@ class Claims(Table):
 
 
 class LinkingJob(BlockJob):
+    holds_gil = True
+
     storage: Mapping[str, Any] = MappingProxyType({})
     stance: bool = False  # whether to classify links without a label
     stance_model: dict[str, Any] | None = None  # a `Source`

@@ -88,7 +88,7 @@ def before_each_task(folder, script):
 
 def after_job(monkeypatch, number, action):
     """Once, give *action* a job's `Submission` when YARN has finished it."""
-    run, steps = HadoopRunner.run, []
+    run, steps = HadoopRunner.submit, []
 
     def followed(self, step, *rest):
         run(self, step, *rest)
@@ -96,7 +96,7 @@ def after_job(monkeypatch, number, action):
         if len(steps) == number:
             action(step)
 
-    monkeypatch.setattr(HadoopRunner, "run", followed)
+    monkeypatch.setattr(HadoopRunner, "submit", followed)
     return steps
 
 

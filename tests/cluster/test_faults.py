@@ -65,11 +65,9 @@ def test_a_killed_driver_resumes(hdfs, monkeypatch):
     switches = [f"--hadoop-tmp-dir={hdfs}/tmp"]
     arguments = ["degree", SAMPLE, "-o", f"{hdfs}/out", "-r", "hadoop", "--partitions=2", *switches]
     # Its third job has finished on YARN, but is not yet in the journal.
-    assert interrupted("chains.runners.hadoop.HadoopRunner.run", 3, *arguments).returncode == -9
-    run, steps = HadoopRunner.run, []
-    monkeypatch.setattr(
-        HadoopRunner, "run", lambda self, step, *rest: steps.append(step) or run(self, step, *rest)
-    )
+    assert interrupted("chains.runners.hadoop.HadoopRunner.submit", 3, *arguments).returncode == -9
+    run, steps = HadoopRunner.submit, []
+    monkeypatch.setattr(HadoopRunner, "submit", lambda *a: steps.append(a[1]) or run(*a))
     options = {"runner": "hadoop", "partitions": 2, "mrjob_options": switches}
     result = chains.degree(SAMPLE, f"{hdfs}/out", resume=True, **options)
     assert (result.summary["resumed_jobs"], len(steps)) == (2, 1)

@@ -5,8 +5,7 @@ import pytest
 from mrjob.step import MRStep
 
 from chains import InputError
-from chains.engine import open_chain
-from chains.graph import load_graph
+from chains.graph import GraphInput
 from mr_jobs.engine import Step
 from mr_jobs.engine.step import ContractError
 from mr_jobs.engine.table import Counts, Table
@@ -39,6 +38,15 @@ def count(here):
     here.report(count=here.read(Labels).count.sum())
 
 
+def change_what_was_read(here):
+    here.read(Graph).member[0] = 0
+
+
+def change_what_was_sent(here):
+    yield here.keep(Labels(count := np.zeros(1, np.int64)))
+    count[0] = 1
+
+
 def idle(here):
     pass
 
@@ -58,6 +66,8 @@ STEPS = {
     "a namesake": [SEND, Step(idle, reads=[TheirLabels])],
     "not local": [Step(send_away, reads=[Names], sends=[Labels]).local()],
     "carried twice": [Step(idle, reads=[Names], carries=[Graph])],
+    "read": [Step(change_what_was_read, reads=[Graph])],
+    "sent": [Step(change_what_was_sent, reads=[Graph], sends=[Labels])],
     "mrjob's step": [MRStep(reducer=idle, reducer_final=idle)],
 }
 
@@ -69,10 +79,9 @@ class Scripted(GraphJob):
         return STEPS[self.case]
 
 
-def run(case):
-    call = {"inputs": SAMPLE, "output": None, "options": {"runner": "inline", "partitions": 3}}
-    with open_chain("degree", call) as chain:
-        return load_graph(chain).run(Scripted, case=case).figures
+def run(case, runner="inline"):
+    with GraphInput("degree", SAMPLE, None, {"runner": runner, "partitions": 3}) as graph:
+        return graph.load().run(Scripted, case=case).figures
 
 
 @pytest.mark.parametrize(("case", "total"), [("carried", 200), ("no rows", 0), ("optional", 0)])
@@ -99,6 +108,13 @@ def test_declared_tables_arrive(case, total):
 def test_a_broken_contract_is_an_error(case, said):
     with pytest.raises(ContractError, match=said):
         run(case)
+
+
+@pytest.mark.parametrize("runner", ["inline", "local"])
+@pytest.mark.parametrize("case", ["read", "sent"])
+def test_tables_between_steps_are_read_only(case, runner):
+    with pytest.raises(ValueError, match="read-only"):
+        run(case, runner)
 
 
 def test_namesakes_differ_in_transit():

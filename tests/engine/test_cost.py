@@ -7,10 +7,10 @@ import pytest
 
 import chains
 from benchmarks.graphs import rmat_file
-from chains.runners import machine
-from chains.runners.runner import Capacity
+from chains.runners.runner import Capacity, Runner
 from mr_jobs.network.triangles import Triangles
 from tests.cluster.support import assert_same
+from tests.on_lines import ShufflingRunner
 from tests.support import HOPS, ROOT, SAMPLE, shared, write_edges
 
 NETWORK = [
@@ -41,14 +41,14 @@ def enron():
 @pytest.fixture
 def shuffles(monkeypatch):
     """For each job that runs, the lines that its reducers were given."""
-    jobs, shuffle = [], machine.shuffle
+    jobs, shuffle = [], ShufflingRunner.shuffle
 
-    def noting(folders):
-        spans = shuffle(folders)
-        jobs.append([line for own in spans.values() for line in machine.read_lines(own)])
-        return spans
+    def noting(runner, lines):
+        shuffled = shuffle(runner, lines)
+        jobs.append([line for own in shuffled.values() for line in own])
+        return shuffled
 
-    monkeypatch.setattr(machine, "shuffle", noting)
+    monkeypatch.setattr(ShufflingRunner, "shuffle", noting)
     return jobs
 
 
@@ -58,12 +58,13 @@ def kinds_in(lines):
 
 @pytest.mark.parametrize(("command", "most"), [("degree", 3), ("triangles", 6), ("pagerank", 30)])
 def test_jobs_on_four_partitions(enron, shuffles, command, most):
-    assert getattr(chains, command)(enron, partitions=4).summary["jobs"] == len(shuffles) <= most
+    summary = getattr(chains, command)(enron, partitions=4, runner="inline").summary
+    assert summary["jobs"] == len(shuffles) <= most
 
 
 @pytest.mark.parametrize(("command", "options"), NETWORK)
 def test_jobs_on_one_partition(enron, shuffles, command, options):
-    summary = getattr(chains, command)(enron, partitions=1, **options).summary
+    summary = getattr(chains, command)(enron, partitions=1, runner="inline", **options).summary
     assert summary["jobs"] == len(shuffles) <= 3
 
 
@@ -97,7 +98,8 @@ def test_a_lone_partition_loops_in_one_job_unless_supersteps_are_the_point():
 
 
 def test_a_pagerank_step_shuffles_messages_only_and_all_are_counted(tmp_path, shuffles):
-    summary = chains.pagerank(rmat_file("1M", tmp_path), directed=True, partitions=8).summary
+    edges = rmat_file("1M", tmp_path)
+    summary = chains.pagerank(edges, directed=True, partitions=8, runner="inline").summary
     for step in shuffles[3:-1]:
         assert set(kinds_in(step)) == {"Combined", "whereabouts"}
         assert sum(map(len, step)) < 5e6
@@ -118,9 +120,7 @@ def test_recommend_sends_one_table_of_lists_for_a_pair_of_partitions(shuffles, m
 
 
 def test_only_light_work_is_left_to_a_lone_task(monkeypatch):
-    monkeypatch.setattr(
-        machine.MachineRunner, "capacity", lambda _: Capacity(3, 10, lone_bytes=10**6)
-    )
+    monkeypatch.setattr(Runner, "capacity", lambda _: Capacity(3, 10, lone_bytes=10**6))
     assert chains.pagerank(SAMPLE).summary["partitions"] == 1
     assert chains.cliques(SAMPLE).summary["partitions"] == 3
 
@@ -133,7 +133,7 @@ def test_a_sorted_file_is_ranked_evenly(tmp_path, monkeypatch, shuffles, is_seen
     if not is_seen:
         edges.write_text(edges.read_text(), encoding="utf-16")
     monkeypatch.setattr("chains.graph.files.PARTITION_BYTES", 1000)
-    result = chains.degree(edges, partitions=4)
+    result = chains.degree(edges, partitions=4, runner="inline")
     assert result.summary["jobs"] == (3 if is_seen else 4)
     asked = Counter()
     for line in shuffles[-3]:

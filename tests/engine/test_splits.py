@@ -1,7 +1,6 @@
 """Partition counts, and input that is cut as Hadoop cuts it."""
 
 import io
-import os
 import re
 
 import pytest
@@ -10,10 +9,11 @@ from hypothesis import strategies as st
 
 import chains
 from chains.engine.splits import choose_partitions, plan_reading
-from chains.runners import machine
 from chains.runners.runner import Capacity
+from mr_jobs.engine.streaming import map_lines
 from mr_jobs.reading import Readable, Source
 from tests.cluster.support import assert_same
+from tests.on_lines import ShufflingRunner
 
 MB = 1 << 20
 PLAIN = {"encoding": "utf-8", "splittable": True}
@@ -63,23 +63,21 @@ def hadoops_splits(content, size):
 
 
 def run_as_hadoop(patch):
-    """Make this machine's runner bring plain files to its mappers."""
-    run = machine.MachineRunner.run
+    """Make the runner bring plain files to its mappers."""
+    mapped = ShufflingRunner.mapped
 
-    def streaming(runner, step, scratch, remember):
+    def streaming(runner, step):
         if not step.maps:
-            return run(runner, step, scratch, remember)
-        (file,), mapped = step.inputs, f"{step.output}.mapped"
-        os.makedirs(mapped)
-        size = step.jobconf["mapreduce.input.fileinputformat.split.minsize"]
+            yield from mapped(runner, step)
+            return
+        (file,), size = step.inputs, step.jobconf["mapreduce.input.fileinputformat.split.minsize"]
         for start, lines in hadoops_splits(runner.storage.store(file).read_bytes(file), size):
             patch.setenv("mapreduce_map_input_file", file)
             patch.setenv("mapreduce_map_input_start", str(start))
-            machine._run(step.spec, "mapper", io.BytesIO(lines), f"{mapped}/part-{start}", print)
-        return run(runner, step._replace(maps=False, inputs=[mapped]), scratch, remember)
+            yield from (line for _, line in map_lines(step.spec, io.BytesIO(lines)))
 
-    patch.setattr(machine.MachineRunner, "run", streaming)
-    patch.setattr(machine.MachineRunner, "streams", lambda runner, uri: True)
+    patch.setattr(ShufflingRunner, "mapped", streaming)
+    patch.setattr(ShufflingRunner, "streams", lambda runner, uri: True)
     patch.setattr("chains.engine.splits.SMALLEST_SPLIT_BYTES", 40)
 
 

@@ -6,7 +6,7 @@ import sys
 import pytest
 
 import chains
-from mr_jobs.engine import inbox
+from chains.runners import local
 from mr_jobs.engine.protocol import hadoop_hash
 from mr_jobs.engine.task import JobSpec, Turn, first_failure
 from tests.support import ROOT, SAMPLE, by_id
@@ -26,7 +26,7 @@ def test_a_crash_reaches_the_driver_as_python():
         [task("reducer", b"0.x\tmr_jobs.graph.graph.Graph\t0.0.0.0\tnot base64!\n")]
     )
     assert not isinstance(error, chains.InputError)
-    assert "Traceback" in str(error) and "partition.py" in str(error)
+    assert "Traceback" in str(error) and "protocol.py" in str(error)
 
 
 def test_a_reducer_passes_on_the_earliest_failure():
@@ -51,7 +51,7 @@ def test_the_hash_is_hadoops():
 
 def test_an_inbox_that_spills_and_tables_cut_small(monkeypatch):
     wanted = by_id(chains.triangles(SAMPLE))
-    monkeypatch.setattr(inbox, "MEMORY_BYTES", 500)
+    monkeypatch.setattr(local, "MEMORY_BYTES", 500)
     monkeypatch.setattr("mr_jobs.engine.protocol.PIECE_BYTES", 99)
-    monkeypatch.setattr("chains.engine.reports._TAIL_BYTES", 4)
+    monkeypatch.setattr("chains.runners.on_lines._TAIL_BYTES", 4)
     assert by_id(chains.triangles(SAMPLE, runner="inline", partitions=4)) == wanted

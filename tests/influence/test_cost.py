@@ -8,8 +8,7 @@ import pytest
 
 import chains
 from chains.influence.sample_size import Guarantee
-from chains.runners.machine import MachineRunner
-from chains.runners.runner import Capacity
+from chains.runners.runner import Capacity, Runner
 from mr_jobs.engine.partition import Sender
 from mr_jobs.influence.model import arrivals
 from tests.support import by_id, write_edges
@@ -35,7 +34,7 @@ def posted(monkeypatch):
 
 
 def test_a_small_input_takes_all_hops_in_one_step(tmp_path, monkeypatch, posted):
-    monkeypatch.setattr(MachineRunner, "capacity", lambda _: Capacity(4, bytes_worth_a_task=1000))
+    monkeypatch.setattr(Runner, "capacity", lambda _: Capacity(4, bytes_worth_a_task=1000))
     result = chains.cascade(chain_of(tmp_path, 10_000), start=["0"], directed=True, **INLINE)
     assert by_id(result) == dict.fromkeys(map(str, range(10_000)), 1)
     summary = result.summary

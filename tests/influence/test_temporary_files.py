@@ -4,7 +4,7 @@ import tempfile
 import pytest
 
 import chains
-from mr_jobs.engine import inbox
+from chains.runners import local
 from mr_jobs.influence.model import arrivals
 from mr_jobs.storage import temporary
 from tests.support import SAMPLE
@@ -42,7 +42,7 @@ def test_spilled_runs_have_no_name_that_a_kill_could_leave(tmp_path, monkeypatch
 
 
 @pytest.mark.parametrize("runner", ["inline", "local"])
-@pytest.mark.parametrize("limit", [(arrivals, "HELD_CELLS"), (inbox, "MEMORY_BYTES")])
+@pytest.mark.parametrize("limit", [(arrivals, "HELD_CELLS"), (local, "MEMORY_BYTES")])
 def test_spills_follow_local_tmp_dir(tmp_path, monkeypatch, runner, limit):
     options = {"start": ["1"], "directed": False, "trials": 9, "probability": 1, "partitions": 2}
     monkeypatch.setattr(*limit, 10)

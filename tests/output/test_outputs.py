@@ -11,7 +11,8 @@ import pytest
 
 import chains
 from chains.output.workspace import Workspace
-from chains.runners import machine
+from chains.runners.local import LocalRunner
+from mr_jobs.engine.table_data import TableFile
 from mr_jobs.storage.local import LocalStore
 from tests.output.interrupted import interrupted
 from tests.support import SAMPLE, by_id, socialmr
@@ -129,7 +130,7 @@ def test_two_runs_at_one_output(tmp_path, monkeypatch):
     ("point", "calls", "finished"),
     [
         (JOURNAL, 1, 1),
-        ("chains.runners.machine.MachineRunner.run", 7, 6),
+        ("chains.runners.local.LocalRunner.run", 7, 6),
         (JOURNAL, 3, 3),
         ("mr_jobs.storage.local.LocalStore.adopt_head", 2, JOBS),
         ("mr_jobs.storage.local.LocalStore.move", 1, JOBS),  # the old result has just been moved
@@ -179,15 +180,15 @@ def test_ctrl_c_prints_the_command_that_resumes(tmp_path, how):
 
 
 def test_a_full_disk_is_a_message_and_the_run_resumes(tmp_path, monkeypatch):
-    write = machine.write_part
+    append = TableFile.append
 
-    def fill_up(part, lines):
-        if "/006-" in part:
+    def fill_up(file, pieces):
+        if list(tmp_path.glob(".out.socialmr/*/006-*")):
             raise OSError(errno.ENOSPC, "No space left on device")
-        write(part, lines)
+        return append(file, pieces)
 
     with monkeypatch.context() as full, pytest.raises(chains.SocialmrError, match="disk is full"):
-        full.setattr(machine, "write_part", fill_up)
+        full.setattr(TableFile, "append", fill_up)
         chains.pagerank(SAMPLE, tmp_path / "out", **OPTIONS)
     assert not (tmp_path / "out").exists()
     assert (
@@ -205,12 +206,21 @@ def test_a_write_that_the_system_refuses(tmp_path):
 
 
 def test_old_supersteps_are_deleted(tmp_path, monkeypatch):
-    run, held = machine.MachineRunner.run, []
+    run, held = LocalRunner.run, []
 
-    def counting(runner, step, scratch, remember):
-        run(runner, step, scratch, remember)
-        held.append(len(os.listdir(scratch)))
+    def counting(runner, job, remember):
+        finished = run(runner, job, remember)
+        held.append(len(os.listdir(os.path.dirname(job.folder))))
+        return finished
 
-    monkeypatch.setattr(machine.MachineRunner, "run", counting)
+    monkeypatch.setattr(LocalRunner, "run", counting)
     chains.pagerank(SAMPLE, tmp_path / "out", iterations=12, partitions=2)
-    assert max(held) == 4  # the graph, the last superstep, this one, and where its tables are
+    assert max(held) == 3  # the graph, the last superstep and this one
+
+
+@pytest.mark.parametrize("harm", [os.remove, lambda file: os.truncate(file, 9)])
+def test_resuming_misses_tables_that_are_gone(tmp_path, harm):
+    interrupted(JOURNAL, 5, *ranking(tmp_path / "out"))
+    harm(min(tmp_path.glob(".out.socialmr/*/002-*/tables")))
+    with pytest.raises(chains.SocialmrError, match="tables has been deleted or cut short"):
+        chains.pagerank(str(SAMPLE), tmp_path / "out", resume=True, **OPTIONS)

@@ -151,7 +151,7 @@ def _parameters(function):
     described = {}
     for position, given in enumerate(inspect.signature(function).parameters.values()):
         if given.kind is given.VAR_KEYWORD:
-            (options,) = get_args(get_type_hints(inspect.unwrap(function))[given.name])
+            (options,) = get_args(given.annotation) or [dict]
             described |= dict.fromkeys(get_type_hints(options), "keyword, optional")
         else:
             place = "keyword" if given.kind is given.KEYWORD_ONLY else f"position {position}"

@@ -19,6 +19,7 @@ for name, parameter, default in [
     ("closeness", "samples", None),
 ]:
     SURFACE["python"][name][parameter] = f"keyword, default {default!r}"
+SURFACE["python"]["profile"]["output"] = "position 1, default None"  # it is still a keyword too
 
 
 def test_functions_and_classes_keep_their_parameters():

@@ -10,7 +10,6 @@ import pytest
 
 import chains
 from chains import InputError
-from chains.runners import machine
 from tests.support import ROOT, SAMPLE
 
 
@@ -20,12 +19,10 @@ def degree(*words, source=SAMPLE, **options):
 
 @pytest.mark.parametrize("output", [None, "out"])
 def test_local_tmp_dir_takes_all_temporary_data(tmp_path, monkeypatch, output):
-    written, write_part = [], machine.write_part
-    monkeypatch.setattr(machine, "write_part", lambda *a: (written.append(a[0]), write_part(*a)))
+    monkeypatch.setattr("chains.runners.local.MEMORY_BYTES", 0)
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "absent"))
     result = degree("--local-tmp-dir", tmp_path / "work", output=output and tmp_path / output)
-    assert written and all(part.startswith(f"{tmp_path}/work/") for part in written)
-    assert len(list(result.rows())) == 200
+    assert len(list(chains.open_result(result).rows())) == 200
     del result
     assert not list((tmp_path / "work").iterdir())
 

@@ -6,9 +6,9 @@ import os
 import pytest
 
 import chains
-from chains.runners.machine import MachineRunner
 from mr_jobs.storage.local import LocalStore
 from tests.cluster.support import assert_same
+from tests.on_lines import ShufflingRunner
 from tests.output.interrupted import interrupted
 from tests.support import SAMPLE
 
@@ -18,14 +18,14 @@ from tests.support import SAMPLE
     "harm", [os.remove, lambda part: os.truncate(part, 0)], ids=["gone", "empty"]
 )
 def test_a_part_that_never_arrived_is_missed(monkeypatch, harm, job):
-    run = MachineRunner.run
+    run = ShufflingRunner.submit
 
     def harming(runner, step, *rest):
         run(runner, step, *rest)
         if os.path.basename(step.output).startswith(f"{job:03}-"):
             harm(f"{step.output}/part-00001")
 
-    monkeypatch.setattr(MachineRunner, "run", harming)
+    monkeypatch.setattr(ShufflingRunner, "submit", harming)
     with pytest.raises(chains.SocialmrError, match="is incomplete"):
         chains.degree(SAMPLE, runner="inline", partitions=3)
 

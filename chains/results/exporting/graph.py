@@ -13,11 +13,11 @@ from typing import Any
 from chains.calls import GraphOptions, InputError, Path
 from chains.calls.inputs import to_uri
 from chains.calls.options import RunOptions
-from chains.engine import Result, open_chain
-from chains.graph import load_graph
+from chains.engine import Result
+from chains.graph import GraphInput
 from chains.graph.load import load
 from chains.output.origin import paths_behind
-from chains.output.result import PART, SUCCESS, open_stored, read_summary
+from chains.output.result import SUCCESS, open_stored, read_summary
 from chains.results.exporting.gephi import Network
 from chains.results.names import Names
 from chains.results.ranking import shape_of
@@ -26,6 +26,7 @@ from chains.results.table import Row, inner_results
 from chains.runners.choose import storage_for
 from mr_jobs.network.edges import ListEdges
 from mr_jobs.reading import shown
+from mr_jobs.storage.store import PART
 
 _HOLD_EDGES = ("load", "neighbors", "replies")
 _HOW_FILES_ARE_READ = {"encoding", "skip_bad_rows"} | (
@@ -142,9 +143,9 @@ def _list_edges(
             reading = {name: value for name, value in asked.items() if name in kept}
             graph = load(inputs, f"{scratch}/graph", **reading | common)
         weighted = graph.summary["weighted"]
-        with open_chain("load", {"options": common}, inputs=graph.folder, output=None) as chain:
-            edges = load_graph(chain, weighted=weighted).run(ListEdges, weighted=weighted)
-            return graph, chain.finish(edges.with_summary(weighted=weighted))
+        with GraphInput("load", graph, None, common) as given:
+            edges = given.load(weighted=weighted).run(ListEdges, weighted=weighted)
+            return graph, given.chain.finish(edges.with_summary(weighted=weighted))
 
 
 def _versions(*results: Result) -> dict[str, list[Any]]:

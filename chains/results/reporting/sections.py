@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from chains.calls import largest_sizes
-from chains.output.result import PART
 from chains.results.reporting.pictures import Picture, Summary, pictures_of
 from chains.results.reporting.wording import clip, spell
+from mr_jobs.storage.store import PART
 
 # For each command: a title, what it measures, and the summary keys that belong in the headline.
 _SUBJECTS: dict[str, tuple[str, str, tuple[str, ...]]] = {

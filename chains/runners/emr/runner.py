@@ -16,8 +16,9 @@ from chains.runners.emr.request import check_step, complete_request
 from chains.runners.interrupts import uninterrupted
 from chains.runners.mrjob_internals import TUNING, EmrStepByStep
 from chains.runners.mrjob_options import MrjobOptions
+from chains.runners.on_lines import Submission
 from chains.runners.room import Room
-from chains.runners.runner import Remember, Submission
+from chains.runners.runner import Remember
 from chains.runners.streaming import StreamingRunner
 from mr_jobs.errors import InputError, SocialmrError
 from mr_jobs.storage import Storage, scheme_of
@@ -128,7 +129,7 @@ class EmrRunner(StreamingRunner):
     def reaches(self, uri: str) -> bool:
         return scheme_of(uri) == "s3"
 
-    def run(self, step: Submission, scratch: str, remember: Remember) -> None:
+    def submit(self, step: Submission, scratch: str, remember: Remember) -> None:
         self._streaming.aim_with(step, scratch, self.storage)
         jar_step, job_id = self._streaming.jar_step(), ""
         check_step(jar_step)

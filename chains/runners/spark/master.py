@@ -3,7 +3,7 @@
 import re
 from typing import Any, NamedTuple
 
-from chains.runners.machine import usable_cores
+from chains.runners.local import usable_cores
 from mr_jobs.errors import InputError
 
 _LOCAL = r"local(?:\[(\*|[1-9]\d*)(?:, *\d+)?\])?"

@@ -17,8 +17,9 @@ from chains.runners import yarn
 from chains.runners.hadoop_client import work_folder
 from chains.runners.interrupts import uninterrupted
 from chains.runners.mrjob_options import MrjobOptions
+from chains.runners.on_lines import LineRunner, Submission
 from chains.runners.room import BYTES_WORTH_A_TASK, MOST_SLOTS, Room
-from chains.runners.runner import PARTITION_BYTES, Capacity, Remember, Runner, Submission
+from chains.runners.runner import PARTITION_BYTES, Capacity, Remember
 from chains.runners.spark import application, settings
 from chains.runners.spark.master import Master
 from chains.runners.spark.tables import write_table
@@ -31,7 +32,7 @@ from mr_jobs.storage.hdfs import HdfsStore
 from mr_jobs.storage.hdfs_errors import Caller
 
 
-class SparkRunner(Runner):
+class SparkRunner(LineRunner):
     name = "spark"
     keeps_kernels = True  # an executor lasts, and so does Numba's cache on it
 
@@ -94,7 +95,7 @@ class SparkRunner(Runner):
         finally:
             self.storage.store(folder).remove(folder)
 
-    def run(self, step: Submission, scratch: str, remember: Remember) -> None:
+    def submit(self, step: Submission, scratch: str, remember: Remember) -> None:
         self._partitions, store = step.partitions, self.storage.store(scratch)
         files = [file.uri for folder in step.inputs for file in store.files(folder)]
         inputs = [[file] for file in files] if step.maps else _by_writer(files, step.partitions)
@@ -147,7 +148,7 @@ class SparkRunner(Runner):
             chosen |= settings.of_executors(executors, room.mb_for_lone(self._lone_bytes))
             variables = self._ask_yarn("YARN", settings.site_variables)
         if "local_tmp_dir" in self.options:
-            chosen["spark.local.dir"] = self._local_tmp_dir()
+            chosen["spark.local.dir"] = self.local_tmp_dir()
         chosen |= settings.of_the_user(self.options.get("jobconf", {}))
         tag = f"socialmr-{secrets.token_hex(6)}"
         chosen["spark.yarn.tags"] = ",".join(filter(None, (chosen.get("spark.yarn.tags"), tag)))

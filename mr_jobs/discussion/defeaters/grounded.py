@@ -53,8 +53,8 @@ class GroundedStep(SettlingJob):
         return self.settle(here, verdicts, waiting)
 
     def hear(self, here: Partition) -> Outgoing:
-        verdicts, news = here.read(Verdicts), here.read(News)
-        waiting = here.read(Waiting).open_defeaters
+        verdicts, news = here.read_copy(Verdicts), here.read(News)
+        waiting = here.read_copy(Waiting).open_defeaters
         np.subtract.at(waiting, here.place(news.target), 1)
         np.add.at(verdicts.defeaters, here.place(news.target[news.defeats == 1]), 1)
         return self.settle(here, verdicts, waiting)

@@ -76,7 +76,7 @@ class Ideal(DiscussionJob):
         yield here.send_to_owners(Beaten(defeats.target[np.isin(defeats.source, winners)]))
 
     def rule(self, here: Partition) -> Outgoing:
-        verdicts, beaten = here.read(Verdicts), here.place(here.read(Beaten).node)
+        verdicts, beaten = here.read_copy(Verdicts), here.place(here.read(Beaten).node)
         verdicts.status[here.place(here.read(Winners).node)] = ACCEPTED
         verdicts.status[beaten] = DEFEATED
         np.add.at(verdicts.defeaters, beaten, 1)

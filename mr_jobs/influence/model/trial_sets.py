@@ -112,10 +112,11 @@ def _admit_to_band(band: Active, arrived: Arrivals) -> tuple[Active, Active]:
     at = np.searchsorted(band.cell, arrived.cell)
     known = band.cell.take(at, mode="clip") == arrived.cell
     before = band.trials.take(at, mode="clip") * known
-    band.trials[at[known]] |= arrived.trials[known]
+    trials = band.trials.copy()
+    trials[at[known]] |= arrived.trials[known]
     grown = Active(
         np.insert(band.cell, at[~known], arrived.cell[~known]),
-        np.insert(band.trials, at[~known], arrived.trials[~known]),
+        np.insert(trials, at[~known], arrived.trials[~known]),
     )
     fresh = Active(arrived.cell, arrived.trials & ~before)
     return grown, fresh.take(fresh.trials != 0)

@@ -91,7 +91,7 @@ class PickSeeds(TrialsJob):
         yield here.broadcast(Covered(covered))
 
     def _covered(self, here: Partition) -> Array:
-        return here.read(Covered).samples if self.picked else np.zeros(self.words, np.uint64)
+        return here.read_copy(Covered).samples if self.picked else np.zeros(self.words, np.uint64)
 
     def _picks(self, here: Partition) -> Picks:
         return here.read(Picks) if self.picked else Picks.empty()

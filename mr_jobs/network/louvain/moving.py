@@ -65,7 +65,7 @@ class MoveNodes(LouvainJob):
 
     def move(self, here: Partition) -> Outgoing:
         level, known = here.read(Level), told_by_friends(here, Volumes)
-        label, places = here.read(Labels).label, here.place(level.node)
+        label, places = here.read_copy(Labels).label, here.place(level.node)
         heard = told_by_friends(here, Told).message
         own, theirs = (positions_in(known.node, labels) for labels in (label[places], heard))
         now = Standing(own, theirs, level.volume, known.volume.reshape(-1, 2), self.chance)

@@ -182,7 +182,6 @@ def test_a_run_on_a_table_is_resumed_only_if_that_is_the_same(tmp_path):
         (7, "cannot be a int"),
         ([(1, 2), "ab"], "Item 2"),
         (np.eye(4), "Item 1"),
-        (nx.to_scipy_sparse_array(nx.path_graph(3)), "Item 1"),
         ([(1, 2), (2, None)], "the pairs, row 2"),
         ([(1.5, 2)], "the pairs, row 1"),
         (FRAME.assign(target=[2, None, 1]), "the DataFrame, row 2"),

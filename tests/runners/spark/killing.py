@@ -56,7 +56,7 @@ def main():
     from chains import __main__  # here, as the executors import this module too
     from chains.runners.spark import runner
 
-    run = runner.SparkRunner.run
+    run = runner.SparkRunner.submit
 
     def until_every_attempt_has_ended(self, step, *rest):
         run(self, step, *rest)
@@ -64,7 +64,7 @@ def main():
             _note("repeated").touch()
             _await("ended")
 
-    runner.Tasks, runner.SparkRunner.run = Killing, until_every_attempt_has_ended
+    runner.Tasks, runner.SparkRunner.submit = Killing, until_every_attempt_has_ended
     __main__.main()
 
 

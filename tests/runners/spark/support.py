@@ -26,14 +26,14 @@ def spark_home():
 
 def after_each_job(monkeypatch, action):
     """Give *action* the number of jobs so far, and the last one's `Submission`."""
-    run, steps = SparkRunner.run, []
+    run, steps = SparkRunner.submit, []
 
     def followed(self, step, *rest):
         run(self, step, *rest)
         steps.append(step)
         action(len(steps), step)
 
-    monkeypatch.setattr(SparkRunner, "run", followed)
+    monkeypatch.setattr(SparkRunner, "submit", followed)
 
 
 def executors_with(marker):

@@ -24,7 +24,7 @@ ON_SPARK = ["-r", "spark", "--spark-master", "local[2]"]
 def test_a_killed_driver_leaves_no_jvm_and_resumes(tmp_path):
     words = ["degree", SAMPLE, "-o", tmp_path / "out", "--partitions=2", *ON_SPARK]
     words.append(marker := f"-Dspark.app.name={tmp_path.name}{os.getpid()}")
-    assert interrupted("chains.runners.spark.runner.SparkRunner.run", 3, *words).returncode == -9
+    assert interrupted("chains.runners.spark.runner.SparkRunner.submit", 3, *words).returncode == -9
 
     def jvms():
         return [

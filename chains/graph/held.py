@@ -1,0 +1,79 @@
+"""`Graph` without its analyses: its input, and the questions that need no job."""
+
+import csv
+import functools
+import weakref
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from chains.calls import GraphOptions, InputError, Inputs, Unpack
+from chains.calls.commands import checked
+from chains.calls.values import id_text, plain
+from chains.engine import JobOutput, Result
+from chains.engine.opening import open_chain
+from chains.graph.cache import GraphCache
+from chains.graph.loading import GraphInput, OpenGraph
+from chains.runners.choose import runner_of
+from mr_jobs.engine import Strings
+from mr_jobs.engine.ids import find_ids
+from mr_jobs.graph import OUT, Graph, Names
+from mr_jobs.network.neighbors import Neighbors
+
+
+class HeldGraph(OpenGraph):
+    @checked
+    def __init__(self, inputs: Inputs, **options: Unpack[GraphOptions]) -> None:
+        self._inputs: Any = list(inputs) if isinstance(inputs, Iterator) else inputs
+        self._options: dict[str, Any] = dict(options)
+        self._cache = None
+        if (options.get("runner") or runner_of(inputs)) in (None, "inline", "local"):
+            with open_chain("Graph", self._inputs, None, self._options) as chain:
+                if not chain.workspace:
+                    self._cache = GraphCache(chain)
+                    self._inputs, self._options = chain, dict(chain.options)
+                    weakref.finalize(self, self._cache.release)
+        self._assembly = self._assembled() if self._cache else None
+
+    def __len__(self) -> int:
+        return (
+            self._assembly.figures.count("nodes")
+            if self._assembly
+            else self._lists.summary["nodes"]
+        )
+
+    def __iter__(self) -> Iterator[str]:
+        """The ids."""
+        if not self._assembly:
+            return (node for node, _ in self._lists.rows())
+        return (node for own in self._assembly.held(Names) for node in Strings.of(own.id))
+
+    def friends(self, node: str | int) -> list[str]:
+        """A node's friends in id order. With `directed=True`, those that it points to."""
+        name = id_text(plain(node)) or str(node)
+        found = self._held_friends(self._assembly, name) if self._assembly else self._listed(name)
+        if (friends := next(found, None)) is None:
+            raise InputError(f"The graph has no node {name!r}. Give an id as the input has it.")
+        return friends
+
+    def _held_friends(self, assembly: JobOutput, name: str) -> Iterator[list[str]]:
+        names, graphs = assembly.held(Names), assembly.held(Graph)
+        for own, graph in zip(names, graphs, strict=True):
+            for place in find_ids(own.id, [name]).values():
+                friends = graph.take(np.array([place])).following(OUT).friend
+                places, owners = np.divmod(friends, len(names))
+                yield [str(names[n].id[at]) for n, at in zip(owners, places, strict=True)]
+
+    def _listed(self, name: str) -> Iterator[list[str]]:
+        return (next(csv.reader([cell])) for node, cell in self._lists.rows() if node == name)
+
+    def _assembled(self) -> JobOutput:
+        with GraphInput("Graph", self, None, {}) as graph:
+            return graph.load().lasting[0]
+
+    @functools.cached_property
+    def _lists(self) -> Result:
+        """On a cluster, whose graph the driver does not hold."""
+        with GraphInput("neighbors", self, None, {}) as graph:
+            return graph.chain.finish(graph.load().run(Neighbors))
