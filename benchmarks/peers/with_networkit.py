@@ -10,7 +10,7 @@ from benchmarks.peers.arrays import Array, Edges, answer, triangles_from_cluster
 def pagerank(edges: Edges) -> Array:
     sinks = networkit.centrality.SinkHandling.DistributeSinks
     ranking = networkit.centrality.PageRank(
-        _graph(edges, directed=True), damp=DAMPING, tol=0, distributeSinks=sinks
+        graph_of(edges, directed=True), damp=DAMPING, tol=0, distributeSinks=sinks
     )
     ranking.maxIterations = PAGERANK_STEPS
     return np.array(ranking.run().scores())
@@ -18,45 +18,45 @@ def pagerank(edges: Edges) -> Array:
 
 def triangles(edges: Edges) -> Array:
     pairs = edges.undirected()
-    clustering = networkit.centrality.LocalClusteringCoefficient(_graph(pairs), turbo=True)
+    clustering = networkit.centrality.LocalClusteringCoefficient(graph_of(pairs), turbo=True)
     return triangles_from_clustering(np.array(clustering.run().scores()), pairs.degrees())
 
 
 def components(edges: Edges) -> Array:
-    graph = _graph(edges)  # needs a name: the search does not keep it alive
+    graph = graph_of(edges)  # needs a name: the search does not keep it alive
     search = networkit.components.ConnectedComponents(graph)
     return np.array(search.run().getPartition().getVector())
 
 
 def louvain(edges: Edges) -> Array:
-    graph = _graph(edges.undirected())
+    graph = graph_of(edges.undirected())
     return np.array(networkit.community.PLM(graph).run().getPartition().getVector())
 
 
 def paths(edges: Edges) -> Array:
-    graph, start = _graph(edges), edges.sources[0]
+    graph, start = graph_of(edges), edges.sources[0]
     return np.array(networkit.distance.BFS(graph, start, storePaths=False).run().getDistances())
 
 
 def lengths(edges: Edges) -> Array:
-    graph = _graph(edges, directed=True)
+    graph = graph_of(edges, directed=True)
     search = networkit.distance.Dijkstra(graph, edges.sources[0], storePaths=False)
     return np.array(search.run().getDistances())
 
 
 def strong(edges: Edges) -> Array:
-    graph = _graph(edges, directed=True)
+    graph = graph_of(edges, directed=True)
     search = networkit.components.StronglyConnectedComponents(graph)
     return np.array(search.run().getPartition().getVector())
 
 
 def cores(edges: Edges) -> Array:
-    graph = _graph(edges.undirected())
+    graph = graph_of(edges.undirected())
     return np.array(networkit.centrality.CoreDecomposition(graph).run().scores())
 
 
 def betweenness(edges: Edges) -> Array:
-    graph = _graph(edges.undirected())
+    graph = graph_of(edges.undirected())
     estimate = networkit.centrality.EstimateBetweenness(graph, SAMPLES, parallel=True)
     return np.array(estimate.run().scores())
 
@@ -65,7 +65,7 @@ def closeness(edges: Edges) -> Array:
     """Its own sampled closeness is not the harmonic one, so these are its parallel searches."""
     from mr_jobs.engine.draws import draw_sample
 
-    graph, sources = _graph(edges), draw_sample(edges.nodes, SAMPLES, 0)
+    graph, sources = graph_of(edges), draw_sample(edges.nodes, SAMPLES, 0)
     total = np.zeros(edges.nodes)
     for batch in np.array_split(sources, SAMPLES // 32):
         for hops in networkit.distance.SPSP(graph, batch.tolist()).run().getDistances(True):
@@ -73,7 +73,7 @@ def closeness(edges: Edges) -> Array:
     return total / (len(sources) - np.isin(np.arange(edges.nodes), sources))
 
 
-def _graph(edges: Edges, directed: bool = False) -> networkit.Graph:
+def graph_of(edges: Edges, directed: bool = False) -> networkit.Graph:
     graph = networkit.Graph(edges.nodes, edges.lengths is not None, directed)
     ends = edges.sources.astype(np.uint64), edges.targets.astype(np.uint64)
     graph.addEdges(ends if edges.lengths is None else (edges.lengths, ends))

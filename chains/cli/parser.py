@@ -3,12 +3,12 @@
 import argparse
 import csv
 import difflib
+import importlib.util
 import inspect
 import re
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-import chains.api  # noqa: F401  (declares the commands)
 from chains.calls.commands import COMMANDS, Command, Parameter
 from chains.runners.mrjob_options import mrjob_switches
 from chains.version import VERSION
@@ -62,6 +62,7 @@ def parse(words: Sequence[str]) -> tuple[Command, dict[str, Any]]:
     if list(words) == ["--version"]:
         print(f"socialmr {VERSION}")
         raise SystemExit(0)
+    _declare("".join(words[:1]))
     for length in (2, 1):
         if command := COMMANDS.get(" ".join(words[:length])):
             parser = _command_parser(command)
@@ -73,6 +74,14 @@ def parse(words: Sequence[str]) -> tuple[Command, dict[str, Any]]:
     near = near or difflib.get_close_matches(words[0], COMMANDS, 1)
     hint = f"Did you mean {' or '.join(near)}?" if near else "`socialmr --help` lists them."
     raise InputError(f"There is no command {words[0]!r}. {hint}")
+
+
+def _declare(name: str) -> None:
+    """To import all commands would add a third to a small analysis."""
+    if name.isidentifier() and importlib.util.find_spec(module := f"chains.network.{name}"):
+        importlib.import_module(module)
+    if name not in COMMANDS:
+        importlib.import_module("chains.api")
 
 
 def _description(command: Command) -> str:

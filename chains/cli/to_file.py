@@ -9,8 +9,7 @@ from chains.calls.commands import Command
 from chains.output.new_file import check_writable
 from chains.output.origin import files_in
 from chains.output.result import Result
-from chains.results.export import export, format_by_ending
-from chains.results.exporting.files import note_on_guard
+from chains.results.endings import format_by_ending
 from mr_jobs.errors import InputError, SocialmrError
 from mr_jobs.storage import scheme_of
 
@@ -24,6 +23,9 @@ def wants_a_file(command: Command, arguments: dict[str, Any]) -> bool:
 
 
 def run_to_file(command: Command, arguments: dict[str, Any]) -> Result:
+    from chains.results.export import export  # slow to import
+    from chains.results.exporting.files import note_on_guard
+
     target, overwrite = arguments["output"], arguments.get("overwrite", False)
     if command.name in _WRITE_FOLDERS or arguments.get("trace"):
         raise InputError(

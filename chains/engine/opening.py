@@ -30,7 +30,7 @@ from mr_jobs.reading import unpack
 def open_chain(
     command: str, inputs: Any, output: Output, given: Mapping[str, Any]
 ) -> Iterator[Chain]:
-    """Begin a command. *inputs* may be an earlier chain, whose files and partitions it takes."""
+    """Begin a command. *inputs* may be an earlier chain, whose files it takes."""
     options, earlier = dict(given), inputs if isinstance(inputs, Chain) else None
     files, held = (earlier.origin["input_paths"], None) if earlier else paths_or_object(inputs)
     named = {"inputs": files} | files_in(options)
@@ -60,7 +60,6 @@ def open_chain(
             named["inputs"], held = stack.enter_context(_stored_by_runner(chain, held, spool)), None
         if earlier:
             chain.files, chain.sources = dict(earlier.files), dict(earlier.sources)
-            chain.partitions = earlier.partitions
         _find_sources(chain, named, held, options, spool)
         every_file = [file for each in chain.files.values() for file in each]
         call = {"command": command, "version": VERSION, "options": deciding_options(options)}

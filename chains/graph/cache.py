@@ -7,29 +7,33 @@ from chains.engine import Chain, JobOutput
 from chains.graph.direction import Follows
 from chains.graph.files import GraphFiles, detect_files
 from chains.graph.stored import StoredGraph
+from mr_jobs.reading import Source
+from mr_jobs.reading.graphs.dialect import Dialect
 
 
 class GraphCache:
     """The ranked edges, and the partitions of each reading of them that was asked for: directed
-    or not, and with or without weights."""
+    or not, with or without weights, and for light work or heavy."""
 
     def __init__(self, chain: Chain) -> None:
         self.chain, self._branches = chain, list[Chain]()
         self._assemblies: dict[str, JobOutput] = {}
         self._weighted: GraphFiles | str = ""  # or why the weights cannot be used
+        chain.is_light = True
         if stored := StoredGraph.among_inputs(chain):
-            chain.plan_partitions(chain.sources["inputs"])
             self.is_yelp = stored.is_yelp
             return
+        files = detect_files(chain)
         try:
-            self._weighted = self._read(weighted=True)
+            for source, dialect in files.items():
+                if not dialect.is_document and "weight" not in dialect.parts:
+                    raise dialect.no_weights(source.name)
+            self._weighted = self._read(detect_files(chain, weighted=True))
         except InputError as error:
-            if chain.options.get("min_weight") is not None:
-                raise
             self._weighted = str(error)
         # A row that was skipped for its weight is an edge all the same where weights are not used.
         if isinstance(self._weighted, str) or self._weighted.facts["bad_rows"]:
-            self._plain = self._read(weighted=False)
+            self._plain = self._read(files)
         else:
             self._plain = self._weighted.without_weights()
         self.is_yelp = self._plain.is_yelp
@@ -48,7 +52,7 @@ class GraphCache:
     def assembled(
         self, given: GraphFiles | StoredGraph, chain: Chain, **settings: Any
     ) -> JobOutput:
-        if (key := repr(settings)) not in self._assemblies:
+        if (key := repr((chain.partitions, settings))) not in self._assemblies:
             (assembly := given.assemble(self._branch_of(chain), **settings)).wait()
             self._assemblies[key] = assembly
         return self._assemblies[key]
@@ -57,9 +61,9 @@ class GraphCache:
         for branch in self._branches:
             branch.release_tables()
 
-    def _read(self, weighted: bool) -> GraphFiles:
+    def _read(self, files: dict[Source, Dialect]) -> GraphFiles:
         branch = self._branch_of(self.chain)
-        given = GraphFiles(branch, detect_files(branch, weighted), Follows.UNASKED)
+        given = GraphFiles(branch, files, Follows.UNASKED)
         self.chain.partitions = branch.partitions
         return given
 

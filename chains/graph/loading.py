@@ -77,7 +77,9 @@ class GraphInput(Call):
             "counts_mutual": is_open,
             "both_ways": (both_ways := directed and given.is_mutual),
         }
-        if cache:
+        if cache:  # whose ranked edges may lie in several partitions
+            planned = chain.plan_partitions(chain.sources["inputs"])
+            chain.partitions = max(planned, cache.chain.partitions)
             graph = cache.assembled(given, chain, **settings)
             if probabilities:
                 check_probabilities(chain.input_name, graph.steps[0].largest("heaviest"))

@@ -9,6 +9,7 @@ from chains.calls.inputs import listed
 from chains.output.new_file import new_file
 from chains.output.origin import notes_on_predictions
 from chains.output.result import Result
+from chains.results.endings import ENDINGS, format_by_ending
 from chains.results.exporting.cassandra import Cassandra
 from chains.results.exporting.consumer import consume
 from chains.results.exporting.discussion import discussion_network
@@ -22,10 +23,6 @@ from chains.results.table import check_has_rows, inputs_of, open_all
 from mr_jobs.storage import scheme_of
 
 _SERVERS: dict[str, type[Kafka | Cassandra]] = {"kafka": Kafka, "cassandra": Cassandra}
-_ENDINGS = {
-    ".gephi.csv": "gephi", ".csv": "csv", ".tsv": "tsv", ".jsonl": "jsonl", ".ndjson": "jsonl",
-    ".parquet": "parquet", ".xlsx": "xlsx", ".gexf": "gexf", ".graphml": "graphml",
-}  # fmt: skip
 
 
 class ExportOptions(NameOptions, ServerOptions, total=False):
@@ -107,15 +104,11 @@ def export(
     return with_notes(summary, [*notes, *names.notes])
 
 
-def format_by_ending(name: str) -> str | None:
-    return next((kind for end, kind in _ENDINGS.items() if name.lower().endswith(end)), None)
-
-
 def _format_of(target: str) -> str:
     if chosen := format_by_ending(target):
         return chosen
     raise InputError(
-        f"Cannot tell a format from {target!r}. Give a file that ends in {', '.join(_ENDINGS)}, "
+        f"Cannot tell a format from {target!r}. Give a file that ends in {', '.join(ENDINGS)}, "
         "pass --format, or give a kafka:// or cassandra:// address."
     )
 

@@ -10,7 +10,7 @@ import sys
 import threading
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from pathlib import Path
 from typing import IO, Any
 
@@ -19,7 +19,7 @@ import ujson
 from chains.calls import Progress
 from chains.runners.job import FinishedJob, Job, LostWork
 from chains.runners.processes import Task, forked
-from chains.runners.runner import Remember, Runner
+from chains.runners.runner import Capacity, Remember, Runner
 from mr_jobs.engine.inbox import KEPT, MAPPED, REPORT, ROWS, Origin, SentTable
 from mr_jobs.engine.reducer import Reducer
 from mr_jobs.engine.rows import format_rows
@@ -29,6 +29,8 @@ from mr_jobs.storage.temporary import task_folder
 
 MEMORY_BYTES = 512 << 20  # for the tables between steps
 
+_LONE_BYTES = 6 << 20  # of text; on less, threads mostly wait for each other
+_CACHED_BYTES = int(os.environ.get("CB", 24)) << 20
 _TABLES = "tables"
 
 
@@ -48,6 +50,17 @@ class LocalRunner(Runner):
     @property
     def needs_scratch(self) -> bool:
         return any(map(self.keeps_scratch, ("cleanup", "cleanup_on_failure")))
+
+    def capacity(self) -> Capacity:
+        return Capacity(self.cores, lone_bytes=_LONE_BYTES, cached_bytes=_CACHED_BYTES)
+
+    def stop(self) -> None:
+        if threads := vars(self).pop("_threads", None):
+            threads.shutdown()
+
+    @functools.cached_property
+    def _threads(self) -> ThreadPoolExecutor:
+        return ThreadPoolExecutor(self.cores)
 
     def run(self, job: Job, remember: Remember) -> FinishedJob:
         partitions = range(job.spec.partitions)
@@ -93,11 +106,13 @@ class LocalRunner(Runner):
                 run(number)
             return output
         with contextlib.ExitStack() as stack:
-            threads = stack.enter_context(ThreadPoolExecutor(cores))
+            futures: list[Future[None]] = []
+            stack.callback(wait, futures)
             if any(turn.make_job().holds_gil for turn in job.spec.turns):
+                self.stop()  # a fork takes no threads along
                 tasks = stack.enter_context(forked(tasks, cores))
             stack.callback(setattr, self, "_is_stopped", True)
-            futures = [threads.submit(run, number) for number in range(len(tasks))]
+            futures += (self._threads.submit(run, number) for number in range(len(tasks)))
             for future in futures:  # in order, so that the first bad row is the one reported
                 while wait([future], timeout=0.5).not_done:
                     done = sum(each.done() for each in futures)

@@ -51,7 +51,7 @@ class Runner(ABC):
             self.storage.store(folder).remove(folder)
 
     def capacity(self) -> Capacity:
-        return Capacity(self.cores, cached_bytes=24 << 20)
+        return Capacity(self.cores)
 
     def make_room_for_lone_task(self, text_bytes: int) -> None:  # noqa: B027
         """Called if there is one partition, which may then be larger than usual."""

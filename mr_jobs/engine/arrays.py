@@ -200,6 +200,26 @@ def unpack(pairs: Array) -> tuple[Array, Array]:
     return (pairs >> 32).astype(np.int32), pairs.astype(np.int32)
 
 
+def sort_together(pairs: Array, amounts: Array) -> tuple[Array, Array]:
+    """Order packed pairs, with a whole amount each. Where that fits the bits which their nodes
+    leave free it travels there, since NumPy sorts several times as fast as it finds an order.
+
+    >>> [[int(part[0]) for part in sort_together(np.array([9, 4]), np.array([1, last]))]
+    ...  for last in (7, 2**62)]
+    [[4, 7], [4, 4611686018427387904]]
+    """
+    high, low = unpack(pairs)
+    high_bits, low_bits, bits = (int(c.max(initial=0)).bit_length() for c in (high, low, amounts))
+    if high_bits + low_bits + bits > 63:
+        order = np.argsort(pairs)
+        return pairs.take(order), amounts.take(order)
+    words = (high.astype(np.int64) << low_bits | low) << bits | amounts
+    words.sort()
+    amounts = words & (1 << bits) - 1
+    words >>= bits
+    return words >> low_bits << 32 | words & (1 << low_bits) - 1, amounts
+
+
 def batches(costs: Array, budget: int) -> Iterator[slice]:
     """Cut items into consecutive slices within a budget; a dearer item goes alone.
 

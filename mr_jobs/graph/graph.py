@@ -76,8 +76,9 @@ class Graph(Edges):
 
 def routes_to_friends(here: Partition, graph: Edges) -> tuple[Array, Array]:
     """Each pair of a place and a partition in which its node has a friend."""
-    owners = here.owner(graph.distinct_friends).take(graph.friend_index)
-    routes = distinct(graph.row * np.int64(here.partitions) + owners)
+    routes = (np.arange(len(graph.node)) * here.partitions).repeat(graph.degree)
+    routes += here.owner(graph.distinct_friends).astype(np.uint16).take(graph.friend_index)
+    routes = distinct(routes)
     return here.place(routes), here.owner(routes)
 
 

@@ -21,6 +21,9 @@ class KernelLists(NamedTuple):
     member: Array
     worth: Array  # by member, where members differ
 
+    def take(self, rows: Array) -> "KernelLists":
+        return self._replace(start=self.start.take(rows), end=self.end.take(rows))
+
 
 class Lists(Table):
     """A subclass gives the lists a name in transit, and may add columns.

@@ -45,7 +45,9 @@ class PageRank(ExtrapolatingProgram):
 
     def update(self, rank: Array, received: Array, nodes: OwnNodes) -> Array:
         rank, received = rank / self.sent_sum, received / self.sent_sum
-        new = self.next_ranks(received + rank * _fraction(nodes.loop, nodes.out_weight), nodes)
+        if nodes.loop.any():
+            received += rank * _fraction(nodes.loop, nodes.out_weight)
+        new = self.next_ranks(received, nodes)
         nodes.add_to_totals(residual=np.abs(new - rank))
         return new
 
@@ -92,4 +94,5 @@ class ClassicPageRank(PageRank):
 
 def _fraction(part: Array, whole: Array) -> Array:
     """part / whole, where a whole of 0 has only parts of 0."""
-    return part / np.where(whole > 0, whole, 1)
+    fraction: Array = part / (whole + (whole == 0))
+    return fraction

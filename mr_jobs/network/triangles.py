@@ -19,7 +19,7 @@ import numpy as np
 from typing_extensions import Self
 
 from mr_jobs.engine import Figures, Kernel, Outgoing, Partition, Shape, Step, by_node
-from mr_jobs.engine.arrays import distinct, numbering, pack, run_sizes, run_starts, unpack
+from mr_jobs.engine.arrays import add_up, distinct, numbering, pack, run_sizes, run_starts, unpack
 from mr_jobs.engine.table import Array, Bytes, Counts, Nodes, Table
 from mr_jobs.graph import Graph, KernelLists, Lists, Names, SinglePass, write_by_node
 from mr_jobs.graph.ordering import FriendDegrees, tell_degrees, upward_edges
@@ -121,11 +121,14 @@ class Triangles(SinglePass):
         by_right = _at_indices(bases.for_kernel(bases.worth), right_of(bases.node), len(at_right))
         marks = np.zeros(len(at_left), np.uint8)
         for lefts, rights in zip(here.read_each(Lefts), here.read_each(Rights), strict=True):
-            at_tip, lefts.member = np.zeros(len(lefts.node), np.int64), left_of(lefts.member)
+            lefts.member, at_edge = left_of(lefts.member), np.zeros(len(rights.member), np.int64)
             pairs = (lefts.size * float(columns)) @ (lefts.size + 1)
-            sides = rights.for_kernel(rights.worth), lefts.for_kernel(lefts.worth), by_right
+            # Looked up here, many at a time. In the loop each would wait for memory alone.
+            by_edge = lefts.for_kernel(lefts.worth).take(rights.member)
+            sides = rights.for_kernel(rights.worth), by_edge, by_right
             close_wedges = _close_wedges.for_work(pairs + 2 * len(bases.member))
-            close_wedges(right_of(rights.node), *sides, (at_tip, at_right, at_left), marks)
+            close_wedges(right_of(rights.node), *sides, (at_edge, at_right, at_left), marks)
+            at_tip = add_up(rights.member, at_edge, len(lefts.node))
             yield here.send_to_owners(Corners(lefts.node, at_tip).take(at_tip > 0))
         left_corners = left_corners * columns + here.number % columns
         for corners, counts in ((right_corners, at_right[1:]), (left_corners, at_left[1:])):
@@ -183,15 +186,16 @@ def _close_wedges(
     counts: tuple[Array, Array, Array],
     marks: Array,
 ) -> None:
-    """For each right corner, mark its bases, then look for marks among the edges of its tips."""
-    at_tip, at_right, at_left = counts
+    """For each right corner, mark its bases, then look for marks among the edges of its tips.
+    *lefts* has those for each edge of *rights*."""
+    at_edge, at_right, at_left = counts
     for row, right in enumerate(right_corners):
         last_mark, for_right = -1, 0
         for base in range(bases.start[right], bases.end[right]):
             marks[bases.member[base]], last_mark = bases.worth[base], int(bases.member[base])
         for edge in range(rights.start[row], rights.end[row] if right else rights.start[row]):
-            tip, worth, for_tip = rights.member[edge], rights.worth[edge], 0
-            for side in range(lefts.start[tip], lefts.end[tip]):
+            worth, for_tip = rights.worth[edge], 0
+            for side in range(lefts.start[edge], lefts.end[edge]):
                 left = lefts.member[side]
                 if left > last_mark:
                     break
@@ -199,7 +203,7 @@ def _close_wedges(
                 for_tip += int(marks[left])
                 for_right += int(closes * lefts.worth[side])
                 at_left[left] += closes * worth
-            at_tip[tip] += for_tip
+            at_edge[edge] = for_tip
         at_right[right] += for_right
         for base in range(bases.start[right], bases.end[right]):
             marks[bases.member[base]] = 0

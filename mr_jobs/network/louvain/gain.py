@@ -31,6 +31,16 @@ def choose_at_once(edges: KernelLists, now: Standing, rows: Array, chosen: Array
 
 
 @Kernel
+def mark_due(edges: KernelLists, now: Standing, has_moved: Array, is_due: Array) -> None:
+    """A node is due once a friend has moved to a community that is not its own."""
+    for row in range(len(is_due)):
+        edge = edges.start[row]
+        while edge < edges.end[row] and not is_due[row]:
+            friend, edge = edges.member[edge], edge + np.uint64(1)
+            is_due[row] = has_moved[friend] and now.of_friend[friend] != now.community[row]
+
+
+@Kernel
 def move_in_turn(edges: KernelLists, now: Standing, queue: Array) -> None:
     """Until none in the queue can gain. A node that moves puts its friends back (Traag, Waltman
     and van Eck 2019). `now.of_friend` must be `now.community`."""
@@ -71,9 +81,10 @@ def _best_community(row: int, edges: KernelLists, now: Standing, tally: Array, m
     # A gain that is only rounding could move nodes in a circle for ever.
     most = _worth(row, best, 1, now, tally) + 1e-12 * (now.volume[row, 0] + now.volume[row, 1])
     for community in met[:count]:
-        worth = _worth(row, community, 0, now, tally)
-        if worth > most:
-            best, most = community, worth
+        if tally[community] > most:  # else its volume need not be fetched
+            worth = _worth(row, community, 0, now, tally)
+            if worth > most:
+                best, most = community, worth
         tally[community] = 0
     return best
 

@@ -10,10 +10,12 @@ from mr_jobs.engine import Outgoing, Partition, Step
 from mr_jobs.engine.arrays import (
     add_up,
     factorize,
+    offsets_of,
     pack,
     positions_in,
     run_sizes,
     run_starts,
+    sort_together,
     unpack,
 )
 from mr_jobs.engine.table import Array, Counts, Nodes, Table, Values
@@ -26,11 +28,11 @@ class Links(Table):
     pair: Counts
     weight: Counts
 
-    def merged(self, has_long_runs: bool = False) -> "Links":
+    def merged(self) -> "Links":
         """Each pair once and in order."""
-        links = self.take(np.argsort(self.pair, stable=has_long_runs))
-        starts = run_starts(links.pair)
-        return Links(links.pair[starts], np.add.reduceat(links.weight, starts, dtype=np.int64))
+        pair, weight = sort_together(self.pair, self.weight)
+        starts = run_starts(pair)
+        return Links(pair[starts], np.diff(offsets_of(weight)[np.append(starts, len(pair))]))
 
 
 class Volumes(Table):
@@ -58,7 +60,7 @@ class Level(Edges):
 
     @classmethod
     def of(cls, links: Links, volumes: Volumes) -> "Level":
-        links = links.merged(has_long_runs=True)
+        links = links.merged()
         source, target = unpack(links.pair)
         starts, (friends, index) = run_starts(source), factorize(target)
         nodes, size = source[starts], run_sizes(starts, len(source))

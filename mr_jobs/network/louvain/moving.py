@@ -1,8 +1,8 @@
 """Local moving on a level that no task can hold (Hamann, Strasser, Wagner and Zeitz 2018).
 
-In each round a seeded half of the nodes take their best move, all at once. A round is two
-supersteps: nodes tell their friends' partitions their label, and then the label's owner tells those
-partitions the community's volume.
+In each round a seeded half of the nodes take their best move, all at once. One that has had its turn
+sits out until a friend moves. A round is two supersteps: nodes tell their friends' partitions their
+label, and then the label's owner tells those partitions the community's volume.
 """
 
 from typing import Any
@@ -12,11 +12,11 @@ import numpy as np
 from mr_jobs.engine import Figures, Outgoing, Partition, Step
 from mr_jobs.engine.arrays import distinct, pack, positions_in, unpack
 from mr_jobs.engine.draws import draw_chances
-from mr_jobs.engine.table import Array, Nodes, Table
+from mr_jobs.engine.table import Array, Nodes, Table, Values
 from mr_jobs.graph import GraphJob, Labels
 from mr_jobs.graph.delivery import Routes, Told
 from mr_jobs.graph.graph import told_by_friends
-from mr_jobs.network.louvain.gain import Standing, choose_at_once
+from mr_jobs.network.louvain.gain import Standing, choose_at_once, mark_due
 from mr_jobs.network.louvain.level import Level, Volumes
 
 ROUNDS = 8
@@ -26,6 +26,11 @@ _MOVING_SHARE = 0.5
 class Askers(Table):
     label: Nodes
     partition: Nodes
+
+
+class Visits(Table):
+    is_due: Values  # by row of the level
+    heard: Nodes  # the friends' labels in the round before
 
 
 class LouvainJob(GraphJob):
@@ -40,7 +45,7 @@ class MoveNodes(LouvainJob):
     refines: bool = False  # it starts from `Labels`, and not with each node alone
 
     def steps(self) -> list[Step]:
-        told, given = [Labels, Told], [Level, Routes]
+        told, given = [Labels, Told, Visits], [Level, Routes]
         first = [Labels] if self.refines else []
         return [
             Step(self.start, reads=[*given, *first], may_send=[*told, Volumes, Askers]),
@@ -69,12 +74,18 @@ class MoveNodes(LouvainJob):
         heard = told_by_friends(here, Told).message
         own, theirs = (positions_in(known.node, labels) for labels in (label[places], heard))
         now = Standing(own, theirs, level.volume, known.volume.reshape(-1, 2), self.chance)
+        edges, visits = level.for_kernel(level.weight), here.read_copy(Visits)
+        is_due = visits.is_due if len(visits.is_due) else np.ones(len(own), bool)
+        if len(visits.heard):
+            mark_due.for_work(len(level.member))(edges, now, heard != visits.heard, is_due)
         draws = draw_chances(level.node, self.random_seed, self.level, self.superstep)
-        chosen, choose = own.copy(), choose_at_once.for_work(3 * len(level.member))
-        choose(level.for_kernel(level.weight), now, np.flatnonzero(draws < _MOVING_SHARE), chosen)
+        rows, chosen = np.flatnonzero(is_due & (draws < _MOVING_SHARE)), own.copy()
+        choose_at_once.for_work(3 * len(level.member))(edges, now, rows, chosen)
+        is_due[rows] = False
         here.report(moved=np.count_nonzero(chosen != own))
         label[places] = known.node.take(chosen)
-        return self._announce(here, level, label)
+        yield here.keep(Visits(is_due, heard))
+        yield from self._announce(here, level, label)
 
     def _announce(self, here: Partition, level: Level, label: Array) -> Outgoing:
         yield here.keep(Labels(label))
