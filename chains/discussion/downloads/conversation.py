@@ -7,9 +7,10 @@ from typing import Any
 import ujson
 
 from chains.calls import Progress
-from mr_jobs.reading.discussions.fields import Fields, Nested
+from mr_jobs.reading.discussions.fields import Fields
 from mr_jobs.reading.discussions.layout import Conventions
 from mr_jobs.reading.discussions.message import FORMAT_VERSION, LinkRow, MessageRow, own_line
+from mr_jobs.reading.discussions.nesting import Nested
 from mr_jobs.reading.discussions.record import Record
 from mr_jobs.threads.keys import Index
 from mr_jobs.threads.mentions import mentioned_locally

@@ -52,7 +52,7 @@ class MastodonDownload:
 
     def _complete(self, status: Fields) -> None:
         """The root is always asked: a private reply is not counted, and can have public ones."""
-        id, count = status.id("id"), status.count("replies_count")
+        id, count = status.id("id"), int(status.number("replies_count"))
         if self._answered[id] >= count and id != self._conversation.root:
             return
         if self._answered[id] < count:

@@ -1,31 +1,9 @@
 """Checked access to the fields of a JSON object. A missing field is the same as null."""
 
-import math
-from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import Any
 
-import ujson
-
-from mr_jobs.reading import BadRow, shown
-from mr_jobs.reading.discussions.message import MessageRow
+from mr_jobs.reading.discussions.cells import read_number, read_text, wrong
 from mr_jobs.reading.json_values import json_id
-
-
-class Nested(NamedTuple):
-    """A JSON value that is to be read in its turn, so that deep threads need no recursion."""
-
-    value: Any
-    parent: str = ""  # the message that it lies in
-    discussion: str = ""
-    place: str = ""  # where it lies in that message
-
-
-Found = Iterator[MessageRow | Nested | str]  # or the summary key that counts what is left out
-
-
-def wrong(name: str, kind: str, value: Any) -> BadRow:
-    spelled = shown(value) if isinstance(value, str) else ujson.dumps(value)[:40]
-    return BadRow(f'"{name}" must be {kind}, not {spelled}')
 
 
 class Fields(dict[str, Any]):
@@ -43,28 +21,12 @@ class Fields(dict[str, Any]):
         return ""
 
     def text(self, name: str) -> str:
-        if (value := self.get(name)) is None:
-            return ""
-        if not isinstance(value, str):
+        if not isinstance(value := self.get(name), str | None):
             raise wrong(name, "text", value)
-        # A text that was cut to length can end in half an emoji.
-        return value if value.isascii() else value.encode("utf-8", "replace").decode()
+        return read_text(value)
 
     def number(self, name: str) -> float:
-        """Dumps hold some numbers as text."""
-        value = self.get(name)
-        try:
-            number = 0.0 if value is None else float(value)
-        except (TypeError, ValueError, OverflowError):
-            number = math.nan
-        if isinstance(value, bool) or not math.isfinite(number):
-            raise wrong(name, "a number", value)
-        return number
-
-    def count(self, name: str) -> int:
-        if not 0 <= (count := self.number(name)) < 2**63:
-            raise wrong(name, "a count", self[name])
-        return int(count)
+        return 0.0 if self.get(name) is None else read_number(self[name], name)
 
     def object(self, *path: str) -> "Fields":
         fields: dict[str, Any] = self

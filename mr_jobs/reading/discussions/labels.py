@@ -15,19 +15,16 @@ _COLUMNS = ["from", "to", "intention"]
 def detect_labels(sample: Sample) -> TableDialect:
     """A header may reorder the columns, add `discussion`, and add others that are ignored."""
     dialect = named_dialect(sample, lambda row: {*_COLUMNS} <= {*map(str.lower, row)}, False)
-    return (
-        dialect
-        if dialect.has_header
-        else replace(dialect, names=_COLUMNS, min_fields=3, max_fields=3)
-    )
+    if dialect.has_header:
+        return dialect
+    return replace(dialect, names=_COLUMNS, min_fields=3, max_fields=3)
 
 
 def read_labels(text: Text, dialect: TableDialect) -> Iterator[tuple[str, str, str, int]]:
     """Yield the discussion (empty for any), from, to and intention."""
     for record in read_records(text, dialect):
         with text.rejecting():
-            row = Fields(
-                (name.lower(), cell) for name, cell in Fields(row=record).object("row").items()
-            )
+            cells = Fields(row=record).object("row")
+            row = Fields((name.lower(), cell) for name, cell in cells.items())
             intention = intention_code(row.get("intention"))
             yield row.optional_id("discussion"), row.id("from"), row.id("to"), intention

@@ -46,7 +46,7 @@ class Platform(NamedTuple):
     markup: str = ""  # of its texts: html, entities or plain, or unknown
     first_id: str = ""  # what a message with no parent answers
     path_separator: str = ""  # where an id is its parent's, this, and one more part
-    kept: str = ""  # of an API's own objects, the only properties; name=part renames one
+    kept: str = ""  # given for an API's own objects: the only properties that they keep
 
 
 _TWITTER = {
@@ -100,6 +100,12 @@ _BLUESKY = {
     "followers": "author.followers_count",
     "created_at": "record.created_at",
 }
+REDDIT_API = Platform(
+    "link_id+parent_id+body selftext title+subreddit",
+    {"discussion": "link_id id", "post": "link_id"},
+    "entities",
+    kept="score subreddit created_utc",
+)
 
 PLATFORMS = {
     "Twitter's APIs": Platform(
@@ -108,14 +114,9 @@ PLATFORMS = {
         "edit_history_post_ids",
         _TWITTER,
         "entities",
-        kept="handle created_at followers retweets=reposts likes",
+        kept="handle created_at followers retweets likes",
     ),
-    "Reddit's API": Platform(
-        "link_id+parent_id+body selftext title+subreddit",
-        {"discussion": "link_id id", "post": "link_id"},
-        "entities",
-        kept="score subreddit created_utc",
-    ),
+    "Reddit's API": REDDIT_API,
     "Bluesky": Platform(
         "uri+author.did", _BLUESKY, "plain", kept="handle created_at followers reposts likes"
     ),

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 from mr_jobs.reading.discussions.layout import Named, layout_of
 
@@ -11,15 +11,16 @@ _TRIED_IN_A_LIST = 20
 _BELOW = re.compile(
     r"(?i)(?!.*(parent|reply.?to|referenc|quot)).*(comment|repl|children|answer|response)"
 )
-_MONGO_TYPES = {
-    "$oid",
-    "$date",
-    "$uuid",
-    "$numberLong",
-    "$numberInt",
-    "$numberDouble",
-    "$numberDecimal",
-}
+_MONGO_TYPES = ("$oid", "$date", "$uuid", "$number")  # the last goes on with Long, Int and so on
+
+
+class Nested(NamedTuple):
+    """A JSON value that is to be read in its turn, so that deep threads need no recursion."""
+
+    value: Any
+    parent: str = ""  # the message that it lies in
+    discussion: str = ""
+    place: str = ""  # where it lies in that message
 
 
 def leaves(fields: dict[str, Any], path: str = "", depth: int = _DEEPEST_FIELD) -> dict[str, Any]:
@@ -30,7 +31,7 @@ def leaves(fields: dict[str, Any], path: str = "", depth: int = _DEEPEST_FIELD) 
     """
     found: dict[str, Any] = {}
     for key, value in fields.items():
-        name = path[:-1] if key in _MONGO_TYPES else path + key
+        name = path[:-1] if path and key.startswith(_MONGO_TYPES) else path + key
         if isinstance(value, dict):
             found |= leaves(value, f"{name}.", depth - 1) if depth > 1 else {}
         elif key != "_":
@@ -40,19 +41,20 @@ def leaves(fields: dict[str, Any], path: str = "", depth: int = _DEEPEST_FIELD) 
 
 def replies_in(fields: dict[str, Any], cells: dict[str, Any], named: Named) -> dict[str, Any]:
     """Under a known name all objects are replies. Under a likely one they must look the part."""
-    held = {key: value for key, value in fields.items() if value and isinstance(value, list | dict)}
-    layout = layout_of((*cells,), named) if held else None
-    if not layout or ("replies", "") in named or layout.platform.names.get("replies") == "":
+    held = {key: v for key, v in fields.items() if isinstance(v, (list, dict)) and v}
+    if not held or ("replies", "") in named:
         return {}
-    known = layout_of((*held,), named).fields["replies"]
-    return {
-        name: cells[name] for name in layout.fields["replies"] if holds_objects(cells[name])
-    } | {
-        key: value
-        for key, value in held.items()
-        if (key in known and (holds_objects(value) or any(messages_in(value, named))))
-        or (_BELOW.match(key) and any(inner is not value for inner in messages_in(value, named)))
-    }
+    platform, parts = layout_of((*cells,), named)
+    if platform.names.get("replies") == "":
+        return {}
+    replies = {name: cells[name] for name in parts["replies"] if holds_objects(cells[name])}
+    for key in layout_of((*held,), named).fields["replies"]:
+        if holds_objects(held[key]) or any(messages_in(held[key], named)):
+            replies[key] = held[key]
+    for key in filter(_BELOW.match, held):
+        if any(inner is not held[key] for inner in messages_in(held[key], named)):
+            replies[key] = held[key]
+    return replies
 
 
 def holds_objects(value: Any) -> bool:

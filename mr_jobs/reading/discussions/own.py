@@ -7,7 +7,8 @@ import ujson
 
 from mr_jobs.reading import BadRow
 from mr_jobs.reading.discussions import message
-from mr_jobs.reading.discussions.fields import Fields, wrong
+from mr_jobs.reading.discussions.cells import wrong
+from mr_jobs.reading.discussions.fields import Fields
 from mr_jobs.reading.discussions.layout import plain
 from mr_jobs.reading.discussions.message import INTENTIONS, SOURCES, LinkRow, MessageRow
 from mr_jobs.reading.json_values import parse_line
@@ -15,7 +16,6 @@ from mr_jobs.reading.tables.dialect import FORMULA
 
 FIELDS = {"format_version", "discussion", "id", "parent", "author", "text", "weight", "links"}
 FIELDS.add("properties")
-MARKS = {"parent", "discussion", "weight"}  # which no API's own objects have
 # As mere properties, these would leave a discussion without its structure or weights, unnoticed.
 _STAND_INS = {
     **{plain(name): name for name in FIELDS},
@@ -35,13 +35,12 @@ def read_own(fields: Fields) -> MessageRow:
     if type(version) is not int or version < 1:
         raise wrong("format_version", "a whole number from 1", version)
     if version > message.FORMAT_VERSION:
-        raise LaterFormat(
-            f"format version {version} is from a later socialmr", "Upgrade to read it"
-        )
-    for name, meant in stand_ins(fields):
-        raise BadRow(
-            f'"{name}" is no field of a message', f'Use "{meant}", or put it in "properties"'
-        )
+        problem = f"format version {version} is from a later socialmr"
+        raise LaterFormat(problem, "Upgrade to read it")
+    if mistaken := stand_ins(fields):
+        name, meant = mistaken[0]
+        remedy = f'Use "{meant}", or put it in "properties"'
+        raise BadRow(f'"{name}" is no field of a message', remedy)
     properties = {k: v for k, v in fields.items() if k not in FIELDS} | fields.object("properties")
     return MessageRow(
         fields.optional_id("discussion"),
@@ -70,7 +69,7 @@ def has_own_links(fields: Fields) -> bool:
 
 def is_export(columns: Collection[str]) -> bool:
     """Whether a table is as `export` writes messages."""
-    return all(name in columns for name in ("discussion", "id", "weight", "links", "properties"))
+    return {"discussion", "id", "weight", "links", "properties"}.issubset(columns)
 
 
 def from_export(row: Fields, delimiter: str) -> Fields:

@@ -3,19 +3,20 @@
 The form of a message is told value by value, so that one file may mix them.
 """
 
+import itertools
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from mr_jobs.reading import BadRow, Text, shown
 from mr_jobs.reading.discussions import own
 from mr_jobs.reading.discussions.aif import read_aif
-from mr_jobs.reading.discussions.cells import PREFIXES
-from mr_jobs.reading.discussions.fields import Fields, Nested
+from mr_jobs.reading.discussions.cells import unprefixed
+from mr_jobs.reading.discussions.fields import Fields
 from mr_jobs.reading.discussions.frameworks import read_framework
 from mr_jobs.reading.discussions.kialo import read_kialo
 from mr_jobs.reading.discussions.layout import Conventions
 from mr_jobs.reading.discussions.message import MessageRow
-from mr_jobs.reading.discussions.nesting import messages_in
+from mr_jobs.reading.discussions.nesting import Nested, messages_in
 from mr_jobs.reading.discussions.record import Record
 from mr_jobs.reading.discussions.wrappers import page_of_api, unwrapped
 from mr_jobs.reading.json_values import TOO_DEEP
@@ -41,7 +42,12 @@ def read_messages(text: Text, dialect: MessageDialect, conventions: Conventions)
         yield from read_aif(text, dialect.discussion, dialect.by_line)
     elif dialect.format not in HOLD_RECORDS:
         yield from read_framework(text, dialect.discussion, dialect.format)
-    for value in read_records(text, dialect) if dialect.format in HOLD_RECORDS else ():
+    else:
+        yield from _read_records(text, dialect, conventions)
+
+
+def _read_records(text: Text, dialect: MessageDialect, conventions: Conventions) -> Iterator[Seen]:
+    for value in read_records(text, dialect):
         waiting = [Nested(value)]
         while waiting:
             inner = []
@@ -68,45 +74,39 @@ def _read_value(
     if not isinstance(value, dict):
         raise BadRow(f"a message is a JSON object, not {shown(str(value))}")
     fields, named, is_json = Fields(value), conventions.named, dialect.container != "text"
-    if own.is_export(fields) and isinstance(fields["links"], str) and not named:
+    if isinstance(fields.get("links"), str) and own.is_export(fields) and not named:
         return [own.read_own(own.from_export(fields, dialect.delimiter))]
     if is_json and "format_version" in fields:
         return [own.read_own(fields)]
+    # A row that --fields speaks of is one of a table, whatever else it looks like.
     is_free = is_json and not any(name.partition(".")[0] in fields for _, name in named)
-    has_id = isinstance(fields.get("id", fields.get("id_str")), str | int)
+    has_id = type(fields.get("id", fields.get("id_str"))) in (str, int)
     if is_free and not has_id and (page := page_of_api(fields)) is not None:
         return page
     record = Record(fields, conventions, found, is_free)
-    if inner := is_json and unwrapped(record):
+    if is_json and (inner := unwrapped(record)):
         return inner
-    is_marked = bool(fields.keys() & {"discussion", "weight"}) or own.has_own_links(fields)
-    may_be_own = (
-        is_free
-        and not (found.parent or found.discussion)
-        and (is_marked or not conventions.has_tables)
-    )
-    record.is_own = may_be_own and not _is_foreign(record, is_marked)
-    return _with_message(record)
+    record.is_own = is_free and _is_own(record)
+    return itertools.chain([record], record.read())
 
 
-def _with_message(record: Record) -> Iterator[Seen | Nested]:
-    yield record
-    for found in [own.read_own(record.fields)] if record.is_own else record.read():
-        record.message = found if isinstance(found, MessageRow) else record.message
-        yield found
-
-
-def _is_foreign(record: Record, is_marked: bool) -> bool:
-    """Whether the project's own form would leave a part of the message unread."""
+def _is_own(record: Record) -> bool:
+    """Whether a line is of the project's own form, which would leave no part of it unread."""
     fields, layout = record.fields, record.layout
-    parts = ["id", "parent", "text"] + ["author"] * (not is_marked or "author_name" in fields)
-    is_placed_otherwise = layout.platform.marks or layout.fields["post"]
-    return bool(
-        "id" not in fields
-        or any(layout.first(part) not in ("", part) for part in parts)
+    if "id" not in fields or record.above.parent or record.above.discussion:
+        return False
+    is_marked = "discussion" in fields or "weight" in fields or own.has_own_links(fields)
+    is_of_a_site = layout.platform.marks or layout.fields["post"]
+    is_placed_otherwise = is_of_a_site and "parent" not in fields
+    if not is_marked and (record.conventions.has_tables or is_placed_otherwise):
+        return False
+    parts = ["id", "parent", "text"]
+    if not is_marked or "author_name" in fields:
+        parts.append("author")
+    return not (
+        any(layout.first(part) not in ("", part) for part in parts)
         or own.stand_ins(fields)
         or isinstance(fields.get("parent"), float)
-        or (is_placed_otherwise and "parent" not in fields and not is_marked)
         or any(messages_in(record.replies, record.conventions.named))
     )
 
@@ -114,10 +114,8 @@ def _is_foreign(record: Record, is_marked: bool) -> bool:
 def _settled(message: MessageRow, file: str, conventions: Conventions) -> MessageRow:
     """What holds for a message of any form."""
     if conventions.prefixes == "drop":
-        discussion, name, parent = (n[3:] if n.startswith(PREFIXES) else n for n in message[:3])
-        links = message.links and [
-            k._replace(to=k.to[3:]) if k.to.startswith(PREFIXES) else k for k in message.links
-        ]
+        discussion, name, parent = map(unprefixed, message[:3])
+        links = message.links and [link._replace(to=unprefixed(link.to)) for link in message.links]
         message = message._replace(discussion=discussion, id=name, parent=parent, links=links)
     if ("discussion", "") in conventions.named:  # the user takes all for versions
         message = message._replace(may_clash=False)

@@ -3,27 +3,21 @@
 import hashlib
 import math
 import re
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 import ujson
 
 from mr_jobs.reading import BadRow, shown
-from mr_jobs.reading.discussions import own
-from mr_jobs.reading.discussions.cells import (
-    PREFIXES,
-    bare,
-    is_nothing,
-    prefixed,
-    read_id,
-    read_number,
-    read_text,
-)
-from mr_jobs.reading.discussions.fields import Fields, Found, Nested
-from mr_jobs.reading.discussions.layout import Conventions, layout_of
+from mr_jobs.reading.discussions import cells, own
+from mr_jobs.reading.discussions.cells import PREFIXES, bare, is_nothing, prefixed, read_id
+from mr_jobs.reading.discussions.fields import Fields
+from mr_jobs.reading.discussions.layout import Conventions, Named, layout_of
 from mr_jobs.reading.discussions.markup import html_to_text, unescape
 from mr_jobs.reading.discussions.message import INPUT, LinkRow, MessageRow, known_author
-from mr_jobs.reading.discussions.nesting import leaves, messages_in, replies_in
+from mr_jobs.reading.discussions.names import REDDIT_API
+from mr_jobs.reading.discussions.nesting import Nested, leaves, messages_in, replies_in
 from mr_jobs.reading.tables.printed import as_object
 
 NO_PARENT = {"", "0", "-1", "root", "False", "FALSE", "false"}
@@ -31,29 +25,28 @@ HANDLE = re.compile(r"(?<![\w@])@\w+", re.ASCII)
 
 _NO_MESSAGE = re.compile(r"(?i)[-=_\u2013\u2014]+|(grand )?(total|sum|summe|gesamt)s?:?")
 _LIKE = 2  # among Discourse's actions
+_REACH = {"followers": 1, "reposts": 20, "likes": 40}
 _BRACKETS = ("]", "}", ")")
-_COUNTS = ("followers", "reposts", "likes", "score")
+_IN_NO_API = ("parent", "discussion", "weight")
 _NOT_PROPERTIES = ("id", "parent", "discussion", "author", "text", "weight", "intention")
 
 
 class Record:
     def __init__(self, fields: Fields, conventions: Conventions, above: Nested, is_json: bool):
         self.fields, self.conventions, self.above = fields, conventions, above
-        self.is_own, named = False, conventions.named
+        self.is_own = False  # of the project's own form, so that nothing in it is interpreted
         self.message: MessageRow | None = None  # once it is read
-        closed = [k for k, cell in fields.items() if type(cell) is str and cell.endswith(_BRACKETS)]
-        for key in closed:
-            # A text that looks like an object stays a text.
-            parts = layout_of((*fields,), named).fields
-            if key not in (*parts["text"], *parts["title"], *parts["id"]):
-                fields = fields | {key: as_object(fields[key])}
-        self.objects, self.cells = fields, leaves(fields)
-        if replies := replies_in(fields, self.cells, named):
-            self.cells = leaves({key: value for key, value in fields.items() if key not in replies})
-        self.replies, keys = replies, (*self.cells,)
-        may_be_api = is_json and not (replies or above.parent or fields.keys() & own.MARKS)
-        self.layout = layout_of(keys, named, "", may_be_api)
-        self.layout = layout_of(keys, named, self.field("id"), may_be_api)
+        named = conventions.named
+        self.objects = _with_objects(fields, named)
+        self.cells = leaves(self.objects)  # by dotted key, without the replies
+        self.replies = replies_in(self.objects, self.cells, named)
+        if self.replies:
+            self.cells = leaves({k: v for k, v in self.objects.items() if k not in self.replies})
+        is_nested = self.replies or above.parent
+        may_be_api = is_json and not is_nested and fields.keys().isdisjoint(_IN_NO_API)
+        self.layout = layout_of((*self.cells,), named, "", may_be_api)
+        if (id_field := self.field("id")) != "id":
+            self.layout = layout_of((*self.cells,), named, id_field, may_be_api)
 
     def field(self, part: str) -> str:
         """The name of the best field that holds anything."""
@@ -73,24 +66,26 @@ class Record:
     @property
     def gets_an_id(self) -> bool:
         """Nested messages need none of their own to form a tree."""
-        parts = self.layout.fields
-        is_opening = self.replies and (parts["title"] or (parts["text"] and parts["author"]))
-        is_told = ("id", "") in self.conventions.named
-        return not parts["id"] and bool(
-            parts["text"] if self.above.parent or is_told else is_opening
-        )
+        if (parts := self.layout.fields)["id"]:
+            return False
+        if self.above.parent or ("id", "") in self.conventions.named:
+            return bool(parts["text"])
+        return bool(self.replies and (parts["title"] or (parts["text"] and parts["author"])))
 
-    def read(self) -> Found:
+    def read(self) -> Iterator[MessageRow | Nested | str]:
+        """Its message, or the summary key that counts it, and the values that lie in it."""
+        if self.is_own:
+            self.message = own.read_own(self.fields)
+            yield self.message
+            return
         name, parent, discussion = self._place()
-        # First, so that a skipped message does not take its replies along.
-        yield from (Nested(replies, name, discussion, key) for key, replies in self.replies.items())
+        for key, replies in self.replies.items():  # first, since the message may be a bad row
+            yield Nested(replies, name, discussion, key)
         platform, text = self.layout.platform, self._text("text")
-        is_tweet, handle = "mentions" in platform.names, self.id("handle")
-        author = known_author(self.id("author"))
-        by_text = (
-            is_tweet and text.startswith("RT @") and not (parent or (platform.kept and author))
-        )
-        if by_text or self.field("repost_of") or self._referenced("retweeted"):
+        is_tweet, author = "mentions" in platform.names, known_author(self.id("author"))
+        says_retweet = is_tweet and text.startswith("RT @") and not parent
+        is_marked = platform.kept and author  # the API marks each retweet, an archive none
+        if (says_retweet and not is_marked) or self.field("repost_of") or self._tweet("retweeted"):
             yield "retweets"
             return
         if title := "" if parent else self._text("title"):
@@ -98,53 +93,63 @@ class Record:
         links = own.read_links(self.objects) if own.has_own_links(self.objects) else []
         if parent and (field := self.field("intention")):
             links.append(LinkRow(parent, own.intention_code(self.cells[field]), INPUT, 1.0))
-        properties = self._properties(has_title=bool(title))
-        yield MessageRow(
+        properties = self._kept() if platform.kept else self._unread(has_title=bool(title))
+        self.message = MessageRow(
             *(discussion, name, parent, author, text, self._weight()),
-            ujson.dumps(properties, default=str) if properties else "",
-            links or None,
-            self._mentions(text) if is_tweet else None,
-            f"@{handle.lower()}" if is_tweet and handle else "",
-            properties.get("partial") is True,
-            not platform.kept,
+            properties=ujson.dumps(properties, default=str) if properties else "",
+            links=links or None,
+            mentions=self._mentions(text) if is_tweet else None,
+            handle=f"@{handle.lower()}" if is_tweet and (handle := self.id("handle")) else "",
+            partial=properties.get("partial") is True,
+            may_clash=not platform.kept,
         )
-        if "text" in (above := self._referenced("replied_to")):  # supplied with the reply
-            yield Nested({"conversation_id": discussion, "referenced_tweets": [], **above})
+        yield self.message
+        if "text" in (answered := self._tweet("replied_to")):  # supplied with the reply
+            yield Nested({"conversation_id": discussion, "referenced_tweets": [], **answered})
 
     def stated_parent(self) -> str:
-        """What the row's own fields say. Of a list of ancestors, the last."""
+        """What the row's own fields say. Only those named in --fields fall back on each other."""
+        if self.is_own:
+            return self.fields.optional_id("parent")
         names, separator = self.layout.fields["parent"], self.layout.platform.path_separator
-        stated = [self.id("id").rpartition(separator)[0]] if separator and not names else []
-        for name in names if "parent" in dict(self.conventions.named) else names[:1]:
-            if name.startswith("referenced_") and isinstance(self.cells[name], list):
-                stated.append(self._referenced("replied_to").optional_id("id"))
-            elif (
-                type(cell := self.cells[name]) is int and "created_utc" in self.layout.platform.kept
-            ):
-                stated.append(np.base_repr(cell, 36).lower())  # as some of Reddit's dumps have it
-            elif not is_nothing(cell := [None, *cell][-1] if isinstance(cell, list) else cell):
-                stated.append(read_id(cell, name))
-        none = NO_PARENT - {"0"} if self.conventions.zero_is_id else NO_PARENT
-        return next((parent for parent in stated if parent not in none), "")
+        if separator and not names:
+            stated = [self.id("id").rpartition(separator)[0]]
+        else:
+            is_named = "parent" in dict(self.conventions.named)
+            stated = [self._parent_in(name) for name in (names if is_named else names[:1])]
+        for parent in stated:
+            if parent not in NO_PARENT or (parent == "0" and self.conventions.zero_is_id):
+                return parent
+        return ""
+
+    def _parent_in(self, name: str) -> str:
+        cell = self.cells[name]
+        if isinstance(cell, list) and name.startswith("referenced_"):
+            return Fields(self._tweet("replied_to")).optional_id("id")
+        if type(cell) is int and self.layout.platform is REDDIT_API:  # as some dumps have it
+            return np.base_repr(cell, 36).lower()
+        return "" if is_nothing(cell := cells.last(cell)) else read_id(cell, name)
 
     def _place(self) -> tuple[str, str, str]:
         """Its id, its parent and its discussion."""
         conventions, above, platform = self.conventions, self.above, self.layout.platform
         name, post = self._made_id() if self.gets_an_id else self._given_id(), self.id("post")
-        post_opens = not above.parent and not conventions.posts_are_replies
-        discussion = self.id("discussion") or post * post_opens or above.discussion
+        opening = "" if above.parent or conventions.posts_are_replies else post
+        discussion = self.id("discussion") or opening or above.discussion
         if conventions.posts_apart and self.is_post:
             return f"post:{name}", "", discussion or name
         post = f"post:{post}" if post and conventions.posts_apart else post
         answered = post if platform.kept or bare(post) != bare(name) else ""
         parent = self.stated_parent() or above.parent or answered or platform.first_id
-        parent = "" if name == parent or (not platform.kept and name == bare(parent)) else parent
-        is_reddit = "created_utc" in platform.kept or conventions.prefixes == "add"
-        if is_reddit or name.startswith(PREFIXES) or parent.startswith(PREFIXES):
-            if not parent.startswith(PREFIXES):
-                parent = prefixed("t3_" if parent == bare(post) else "t1_" * is_reddit, parent)
-            return prefixed("t1_" if parent else "t3_", name), parent, prefixed("t3_", discussion)
-        return name, parent, discussion or (name if self.replies and not parent else "")
+        if name == parent or (not platform.kept and name == bare(parent)):
+            parent = ""
+        is_reddit = platform is REDDIT_API or conventions.prefixes == "add"
+        if not (is_reddit or name.startswith(PREFIXES) or parent.startswith(PREFIXES)):
+            return name, parent, discussion or (name if self.replies and not parent else "")
+        if parent == bare(post):
+            parent = prefixed("t3_", parent)
+        parent = prefixed("t1_", parent) if is_reddit else parent
+        return prefixed("t1_" if parent else "t3_", name), parent, prefixed("t3_", discussion)
 
     def _given_id(self) -> str:
         if not (field := self.field("id") or self.layout.first("id")):
@@ -164,16 +169,17 @@ class Record:
         stated = Record(first, self.conventions, self.above, False).id("post")
         return stated or hashlib.sha256(ascii(self.fields).encode()).hexdigest()[:12]
 
-    def _referenced(self, kind: str) -> Fields:
+    def _tweet(self, relation: str) -> dict[str, Any]:
+        """The one to which it refers in that way."""
         tweets = self.objects.get("referenced_tweets") or self.objects.get("referenced_posts")
-        for tweet in tweets if isinstance(tweets, list) else ():
-            if isinstance(tweet, dict) and tweet.get("type") == kind:
-                return Fields(tweet)
-        return Fields()
+        for tweet in _objects_in(tweets):
+            if tweet.get("type") == relation:
+                return tweet
+        return {}
 
     def _text(self, part: str) -> str:
         name, platform = self.field(part) or self.layout.first(part), self.layout.platform
-        text = read_text(self.cells.get(name), name)
+        text = cells.read_text(self.cells.get(name))
         text = text if platform.kept else text.strip()
         is_html = platform.markup == "html" if platform.markup else name in self.conventions.html
         if part == "text" and is_html:
@@ -182,56 +188,65 @@ class Record:
 
     def _count(self, part: str) -> int:
         if (name := self.field(part)) == "actions_summary":
-            return sum(a.count("count") for a in self.objects.objects(name) if a.get("id") == _LIKE)
-        return int(read_number(self.cells[name], name, part)) if name else 0
+            likes = [action for action in self.objects.objects(name) if action.get("id") == _LIKE]
+            return int(sum(action.number("count") for action in likes))
+        return cells.read_count(self.cells[name], name, part) if name else 0
 
     def _weight(self) -> float:
         """As given, or from the reach on Twitter and its kin, or from the score."""
         platform, parts = self.layout
         if name := self.field("weight"):
-            return read_number(self.cells[name], name, "weight")
-        if (
-            parts["reposts"]
-            or parts["followers"]
-            or (platform.names.get("reposts") and not parts["score"])
-        ):
-            followers, reposts, likes = (max(0, self._count(part)) for part in _COUNTS[:3])
-            count = followers + 20 * reposts + 40 * likes + 1
+            return cells.read_number(self.cells[name], name)
+        is_of_their_kin = platform.names.get("reposts") and not parts["score"]
+        if parts["reposts"] or parts["followers"] or is_of_their_kin:
+            count = 1 + sum(factor * max(0, self._count(part)) for part, factor in _REACH.items())
         else:
-            count = max(0, self._count("score" if self.field("score") else "likes")) + 1
+            count = 1 + max(0, self._count("score" if self.field("score") else "likes"))
         return float(count.bit_length() - 1) if self.conventions.floor else math.log2(count)
 
     def _mentions(self, text: str) -> list[str] | None:
-        lists = (self.cells[name] for name in self.layout.fields["mentions"])
-        users = [
-            Fields(u)
-            for each in lists
-            if isinstance(each, list)
-            for u in each
-            if isinstance(u, dict)
-        ]
-        names = {
-            u.optional_id("id_str", "id") or f"@{u.optional_id('screen_name', 'username').lower()}"
-            for u in users
-        }
-        return sorted(names | {*HANDLE.findall(text.lower())}) or None
+        names = set(HANDLE.findall(text.lower()))
+        for field in self.layout.fields["mentions"]:
+            for user in map(Fields, _objects_in(self.cells[field])):
+                id = user.optional_id("id_str", "id")
+                names.add(id or "@" + user.optional_id("screen_name", "username").lower())
+        return sorted(names) or None
 
-    def _properties(self, has_title: bool) -> dict[str, Any]:
-        """Counts stay too, since the weight rounds them."""
-        if kept := [(each.split("=") * 2)[:2] for each in self.layout.platform.kept.split()]:
-            fields = {key: self.layout.fields.get(part) and self.field(part) for key, part in kept}
-            values = {
-                k: self._count(p) if p in _COUNTS else self.cells.get(fields[k] or k)
-                for k, p in kept
-            }
-            return {key: value for key, value in values.items() if value is not None}
-        used = {self.field(part) for part in _NOT_PROPERTIES + ("title",) * has_title}
-        used |= {self.layout.first("parent"), self.layout.first("text"), *self.replies}
-        used |= {"links"} if own.has_own_links(self.objects) else set()
-        others = {
-            k: v
-            for k, v in self.objects.items()
-            if k not in used and v == v and v not in ("", None)
-        }
+    def _kept(self) -> dict[str, Any]:
+        """The properties of an API's object. Counts are among them, as the weight rounds them."""
+        kept: dict[str, Any] = {}
+        for key in self.layout.platform.kept.split():
+            part = "reposts" if key == "retweets" else key
+            if part == "score" or part in _REACH:
+                kept[key] = self._count(part)
+            else:
+                name = self.field(part) if self.layout.fields.get(part) else ""
+                kept[key] = self.cells.get(name or key)
+        return {key: value for key, value in kept.items() if value is not None}
+
+    def _unread(self, has_title: bool) -> dict[str, Any]:
+        """The properties of any other row: its counts, and the fields that are no part of it."""
+        read = {*map(self.field, _NOT_PROPERTIES), *map(self.layout.first, ("parent", "text"))}
+        read.update(self.replies)
+        if has_title:
+            read.add(self.field("title"))
+        if own.has_own_links(self.objects):
+            read.add("links")
+        filled = ((k, v) for k, v in self.objects.items() if v == v and v not in ("", None))
+        others = {key: value for key, value in filled if key not in read}
         stated = others.pop("properties") if isinstance(others.get("properties"), dict) else {}
         return others | stated
+
+
+def _with_objects(fields: Fields, named: Named) -> Fields:
+    """With the objects that are printed in cells. A text that looks like one stays a text."""
+    closed = [k for k, cell in fields.items() if type(cell) is str and cell.endswith(_BRACKETS)]
+    if not closed:
+        return fields
+    parts = layout_of((*fields,), named).fields
+    texts = (*parts["text"], *parts["title"], *parts["id"])
+    return fields | {key: as_object(fields[key]) for key in closed if key not in texts}
+
+
+def _objects_in(cell: Any) -> list[dict[str, Any]]:
+    return [each for each in cell if isinstance(each, dict)] if isinstance(cell, list) else []

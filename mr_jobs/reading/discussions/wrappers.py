@@ -3,14 +3,15 @@
 from typing import Any
 
 from mr_jobs.reading import BadRow
-from mr_jobs.reading.discussions.fields import Fields, Nested
+from mr_jobs.reading.discussions.fields import Fields
 from mr_jobs.reading.discussions.layout import layout_of, plain
 from mr_jobs.reading.discussions.names import COLLECTIONS, PAGES
-from mr_jobs.reading.discussions.nesting import holds_objects, is_message, messages_in
+from mr_jobs.reading.discussions.nesting import Nested, holds_objects, is_message, messages_in
 from mr_jobs.reading.discussions.record import Record
 
 _NOTICES = {"delete", "limit", "scrub_geo", "status_withheld", "user_withheld", "warning"}
 _REDDIT = {"t1": {"link_id": "", "parent_id": "", "body": ""}, "t3": {"selftext": ""}}
+_GRAPHS = ({"user_id", "friends"}, {"nodes", "edges"}, {"nodes", "links"})
 
 
 def page_of_api(page: Fields) -> list[Nested | str] | None:
@@ -26,11 +27,8 @@ def page_of_api(page: Fields) -> list[Nested | str] | None:
     is_notice = any(isinstance(page.get(key), dict) for key in _NOTICES)
     if is_notice or "app.bsky.feed.defs#" in str(page.get("$type")):
         return ["notices"]
-    if (
-        "includes" in page
-        or (not data and "errors" in page)
-        or (not data and "meta" in page and len(page) < 3)
-    ):
+    is_empty_page = not data and ("errors" in page or ("meta" in page and len(page) < 3))
+    if "includes" in page or is_empty_page:
         return [*map(Nested, tweets_of(page)), *["notices"] * len(page.objects("errors"))]
     return [Nested(rows)] if (rows := _rows_of_frame(page)) else None
 
@@ -61,49 +59,43 @@ def tweets_of(page: Fields) -> list[Fields]:
 
 def unwrapped(record: Record) -> list[Nested]:
     """What it holds, or nothing if it is to be read as a message."""
-    fields, layout, named, above = (
-        record.fields,
-        record.layout,
-        record.conventions.named,
-        record.above,
-    )
-    head = layout.first("id").partition(".")[0]
-    has_id = bool(head) and (layout.first("id") in fields or "id" in dict(named))
-    if record.gets_an_id or all(layout.first(part) in fields for part in ("text", "author")):
+    fields, layout, above = record.fields, record.layout, record.above
+    named, id_field = record.conventions.named, layout.first("id")
+    has_id = bool(id_field) and (id_field in fields or "id" in dict(named))
+    if has_id and (layout.fields["text"] or COLLECTIONS.isdisjoint(map(plain, fields))):
         return []
-    if has_id and (layout.fields["text"] or not COLLECTIONS & set(map(plain, fields))):
+    if record.gets_an_id or {layout.first("text"), layout.first("author")} <= fields.keys():
         return []
-    if {"user_id", "friends"} <= fields.keys() or (
-        "nodes" in fields and fields.keys() & {"edges", "links"}
-    ):
+    if any(keys <= fields.keys() for keys in _GRAPHS):
         raise BadRow("this is a graph or a Yelp user, not a message", "Use a graph command for it")
     held = [key for key, value in fields.items() if any(messages_in(value, named))]
+
+    # One message with the rest of its fields beside it, as in {"post": {...}, "comments": [...]}.
     single = [key for key in held if is_message(fields[key], named) and not has_id]
-    if head in single or (len(single) == 1 and record.replies):
-        head = head if head in single else single[0]  # as in {"post": {...}, "comments": [...]}
+    head = single[0] if len(single) == 1 and record.replies else id_field.partition(".")[0]
+    if head in single:
         return [above._replace(value={k: v for k, v in fields.items() if k != head} | fields[head])]
+
+    # Messages under their ids.
     objects = ((key, value) for key, value in fields.items() if isinstance(value, dict))
     keyed = [v if layout_of((*v,), named).fields["id"] else {"id": key} | v for key, v in objects]
     if len(keyed) == len(fields) > 1 and all(is_message(each, named) for each in keyed):
         return [above._replace(value=keyed)]
-    # A page may be empty, or hold messages whose fields are all unknown.
-    lists = [key for key, value in fields.items() if value == [] or holds_objects(value)]
-    likely = [key for key in lists if plain(key) in COLLECTIONS | PAGES or len(fields) == 1]
+
+    if not held and not has_id:  # a page that is empty, or whose messages' fields are all unknown
+        lists = [key for key, value in fields.items() if value == [] or holds_objects(value)]
+        held = [key for key in lists if plain(key) in COLLECTIONS | PAGES or len(fields) == 1]
     discussion = record.id("discussion") or (record.id("id") if has_id else above.discussion)
-    keys = held or likely * (not has_id)
-    return [Nested(fields[key], above.parent, discussion, f"{above.place}.{key}") for key in keys]
+    return [Nested(fields[key], above.parent, discussion, f"{above.place}.{key}") for key in held]
 
 
 def _rows_of_frame(fields: dict[str, Any]) -> list[dict[str, Any]]:
-    """If this is a table as pandas writes one to JSON, by columns or split."""
-    names, rows = fields.get("columns"), fields.get("data")
-    if (
-        isinstance(names, list)
-        and isinstance(rows, list)
-        and all(type(row) is list for row in rows)
-    ):
-        return [dict(zip(map(str, names), row, strict=False)) for row in rows]
-    first, *others = [*fields.values()] or [None]
-    labels = [*first] if isinstance(first, dict) and all(map(str.isdecimal, first)) else []
-    is_frame = others and all(isinstance(column, dict) and [*column] == labels for column in others)
-    return [{name: column[row] for name, column in fields.items()} for row in labels if is_frame]
+    """If this is a table as pandas writes one to JSON, split or by columns."""
+    match fields:
+        case {"columns": list(names), "data": list(rows)} if all(type(r) is list for r in rows):
+            return [dict(zip(map(str, names), row, strict=False)) for row in rows]
+    labels = [[*column] if isinstance(column, dict) else [] for column in fields.values()]
+    is_frame = len(labels) > 1 and all(each == labels[0] for each in labels)
+    if not is_frame or not all(map(str.isdecimal, labels[0])):
+        return []
+    return [{name: column[label] for name, column in fields.items()} for label in labels[0]]
