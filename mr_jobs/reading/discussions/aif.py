@@ -28,7 +28,7 @@ def read_aif(text: Text, discussion: str, by_line: bool) -> Iterator[MessageRow]
     for number, value in enumerate(json_values(text, by_line), 1):
         with text.rejecting():
             outer = Fields(map=value).object("map")
-            name = discussion + f"/{number}" * (number > 1)
+            name = f"{discussion}/{number}" if number > 1 else discussion
             yield from [*_claims(outer.object("AIF") or outer.object("aif") or outer, name)]
 
 

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 from mr_jobs.reading import InputError, Sample, Source, shown
 from mr_jobs.reading.discussions.aif import looks_like_aif
+from mr_jobs.reading.discussions.cells import read_text
 from mr_jobs.reading.discussions.frameworks import AF_HEADING, FACT
 from mr_jobs.reading.discussions.kialo import looks_like_kialo
 from mr_jobs.reading.discussions.layout import Named, layout_of
@@ -32,46 +33,35 @@ def detect_messages(
     corpora = {folder for folder, name in places if name.startswith("utterances.json")}
     uses = Counter(_EXTENSION.sub("", name) for _, name in places)
     for source, (folder, name) in zip(sources, places, strict=True):
-        if _ACCOMPANYING.fullmatch(name) or (
-            folder in corpora and _BESIDE_UTTERANCES.fullmatch(name)
-        ):
+        is_convokits = folder in corpora and _BESIDE_UTTERANCES.fullmatch(name)
+        if is_convokits or _ACCOMPANYING.fullmatch(name):
             continue
         if (sample := sample_of(source)).first_line or not sample.is_whole:
+            dialect = _dialect(sample, format or _format(sample), named)
             stem = _EXTENSION.sub("", name)
-            discussion = (stem if stem and uses[stem] == 1 else source.name).encode(
-                errors="replace"
-            )
-            yield (
-                source,
-                replace(
-                    _dialect(sample, format or _format(sample), named),
-                    discussion=discussion.decode(),
-                ),
-            )
+            dialect.discussion = read_text(stem if stem and uses[stem] == 1 else source.name)
+            yield source, dialect
 
 
 def _format(sample: Sample) -> str:
     lines, extension = sample.lines, _EXTENSION.search(sample.source.name)
     ending = extension[1].lower() if extension else ""
-    statement = next((line for line in map(str.strip, lines) if line[:1] not in "%#"), "")
-    if looks_like_json(sample) or any(
-        line.startswith('{"') for line in lines[1:3] * (ending[1:] != "sv")
-    ):
+    is_table = ending in ("csv", "tsv")
+    goes_on_as_json = any(line.startswith('{"') for line in lines[1:3])  # after a broken line
+    if looks_like_json(sample) or (goes_on_as_json and not is_table):
         return "aif" if looks_like_aif(lines) else "json"
+    statement = next((line for line in map(str.strip, lines) if line[:1] not in "%#"), "")
     if FACT.match(statement) or AF_HEADING.match(statement):
         return "apx" if FACT.match(statement) else "af"
-    if ending in ("csv", "tsv") or sample.source.compression in ("xlsx", *COLUMNAR):
+    if is_table or sample.source.compression in ("xlsx", *COLUMNAR):
         return "table"
     if re.match(r"<[?!a-zA-Z]", sample.first_line):
         raise InputError(f"{sample.source.name} is XML or HTML. Save the messages as CSV or JSON.")
-    by_content = (
-        "kialo"
-        if looks_like_kialo(lines)
-        else "tgf"
-        if "#" in map(str.strip, lines[1:])
-        else "table"
-    )
-    return _BY_EXTENSION.get(ending, by_content)
+    if ending in _BY_EXTENSION:
+        return _BY_EXTENSION[ending]
+    if looks_like_kialo(lines):
+        return "kialo"
+    return "tgf" if "#" in map(str.strip, lines[1:]) else "table"
 
 
 def _dialect(sample: Sample, format: str, named: Named) -> MessageDialect:
@@ -92,7 +82,7 @@ def _dialect(sample: Sample, format: str, named: Named) -> MessageDialect:
     if is_data or len(header) < 2 or (dialect.delimiter == BLANKS and not known(header)):
         problem = f"{shown(sample.first_line)} is not JSON, a header, Kialo's or a framework"
         raise InputError(f"{place}: {problem}. Save the messages as JSON, or as CSV with a header.")
-    for name in (name for names in parts.values() for name in names if header.count(name) > 1):
-        raise InputError(f"{place}: two columns are named {name!r}. Rename one.")
+    if twice := [name for names in parts.values() for name in names if header.count(name) > 1]:
+        raise InputError(f"{place}: two columns are named {twice[0]!r}. Rename one.")
     style = "escaped" if dialect.delimiter == "\t" else ""
     return replace(dialect, is_exact=True, style=style) if is_export(header) else dialect

@@ -32,7 +32,10 @@ def _read_apx(graph: Document) -> None:
     for line in graph.text.lines():
         while (line := line.strip().removeprefix("\ufeff")) and (fact := FACT.match(line)):
             name, *target = filter(None, fact.groups())
-            graph.add_edge(name, target[0], None) if target else graph.add_nodes([name])
+            if target:
+                graph.add_edge(name, target[0], None)
+            else:
+                graph.add_nodes([name])
             line = line[fact.end() :]
         if line[:1] not in "%#":
             graph.text.reject(BadRow("expected arg(a). or att(a,b)."), line)

@@ -41,13 +41,14 @@ class Layout(NamedTuple):
 
 
 def parse_fields(given: Iterable[str] | Mapping[str, str]) -> Named:
-    items = list(map("=".join, given.items()) if isinstance(given, Mapping) else given)
-    for item in (
-        item for item in items if "=" not in item or item.split("=")[0].strip() not in USUAL
-    ):
-        remedy = f"Write PART=NAME, as in id=Nr, where PART is one of {', '.join(USUAL)}"
-        raise InputError(f"--fields cannot use {item!r}. {remedy}.")
-    return tuple((part.strip(), name.strip()) for part, name in (i.split("=", 1) for i in items))
+    named = []
+    for item in map("=".join, given.items()) if isinstance(given, Mapping) else given:
+        part, sign, name = map(str.strip, item.partition("="))
+        if not sign or part not in USUAL:
+            remedy = f"Write PART=NAME, as in id=Nr, where PART is one of {', '.join(USUAL)}"
+            raise InputError(f"--fields cannot use {item!r}. {remedy}.")
+        named.append((part, name))
+    return tuple(named)
 
 
 def fields_flag(given: Named, **more: str) -> str:
@@ -76,7 +77,7 @@ def layout_of(
     ['comment_author']
     """
     spelled = {plain(key): key for key in reversed(keys)}
-    kind = plain(id_field).removeprefix("id").removesuffix("id") * ("id" in plain(id_field))
+    kind = plain(id_field).removeprefix("id").removesuffix("id") if "id" in plain(id_field) else ""
 
     def present(names: Iterable[str], kind: str = "") -> list[str]:
         every = (each for name in names for each in (kind + name, name + kind))
@@ -91,9 +92,11 @@ def layout_of(
     taken, fields = present(name for _, name in named), {}
     for part, usual in (USUAL | UNUSUAL | platform.names).items():
         names, given = usual.split(), [name for each, name in named if each == part]
-        found = present(names, kind * (part != "id")) or present(names) or present(names, "comment")
-        is_unread = "" in given or (part == "title" and kind in ("comment", "c", "reply"))
-        fields[part] = present(given) or [n for n in found if n not in taken and not is_unread]
+        if "" in given or (part == "title" and kind in ("comment", "c", "reply")):
+            names = []  # a title in a comment's row is its post's
+        found = present(names, "" if part == "id" else kind) or present(names)
+        found = found or present(names, "comment")
+        fields[part] = present(given) or [name for name in found if name not in taken]
     if "post" in dict(named) and fields["post"] and "discussion" not in dict(named):
         fields["discussion"] = []
     fields["post"] = [name for name in fields["post"] if [name] != fields["id"][:1]]
