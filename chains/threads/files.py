@@ -6,6 +6,7 @@ from typing import Any
 from chains.engine import Chain
 from chains.output.result import results_among
 from mr_jobs.errors import InputError
+from mr_jobs.graph.plausibility import DESCRIBED_FILES
 from mr_jobs.libraries import to_read
 from mr_jobs.reading import Readable, Split, Text
 from mr_jobs.reading.discussions import doubts, samples
@@ -14,8 +15,6 @@ from mr_jobs.reading.discussions.layout import Conventions, parse_fields
 from mr_jobs.reading.discussions.names import USUAL
 from mr_jobs.reading.discussions.read import HOLD_RECORDS
 from mr_jobs.reading.discussions.samples import FileSample
-
-_SAMPLED_FILES = 20
 
 
 class DiscussionFiles:
@@ -30,36 +29,36 @@ class DiscussionFiles:
         self.libraries = {name for source in sources for name in to_read(source.compression)}
         self.conventions = Conventions(not options.get("no_floor"), given, zero_is_id=True)
         self._samples = self._sampled()
-        if any(s.keys or s.messages for s in self._samples) or len(self._samples) < len(
-            self._files
-        ):
-            doubts.check_fields(self._samples, given)  # or it is refused as empty
-        for decide in (samples.how_rows_read, samples.how_ids_match, samples.how_files_differ):
-            before, self.conventions = self.conventions, decide(self._samples, self.conventions)
-            if before != self.conventions and (
-                self.conventions.has_tables or self.conventions.prefixes
-            ):
-                self._samples = self._sampled()
-        self._doubts: list[str] = []
+        is_all_sampled = len(self._samples) == len(self._files)
+        if not is_all_sampled or any(sample.keys or sample.messages for sample in self._samples):
+            doubts.check_fields(self._samples, given)  # otherwise it is refused as empty
+        self._adopt(samples.how_rows_read(self._samples, self.conventions))
+        self._adopt(samples.how_ids_match(self._samples, self.conventions))
+        self.conventions.files_apart = samples.are_numbered_apart(self._samples, given)
+        self._doubt = ""
         for sample in self._samples:
             doubts.check_ids(sample, given)
-            self._doubts += (found := list(doubts.unread_replies(sample, given)))
-            if found and any(message.parent for message in sample.messages):
-                raise InputError(found[0])  # they would hang from their post, and none seem missing
+            doubt = doubts.unread_replies(sample, given) or doubts.unread_parents(sample, given)
+            if doubt and any(message.parent for message in sample.messages):
+                raise InputError(doubt)  # they would hang from their post, and none seem missing
+            self._doubt = self._doubt or doubt
 
     def notes(self, has_links: bool) -> list[str]:
         """Once all is read. Refuses input without replies, if they may be in an unread field."""
-        if self._doubts and not has_links:
-            raise InputError(self._doubts[0])
+        if self._doubt and not has_links:
+            raise InputError(self._doubt)
+        notes = [self._doubt] if self._doubt else []
         tables = [sample for sample in self._samples if sample.is_table]
-        notes = (
-            self._doubts[:1] + [n for t in tables for n in doubts.unread_parts(t, self._given)][:1]
-        )
-        for name in [s.name for s in self._files if s.compression == "xlsx" and s.member][:1]:
-            notes.append(f"Of a workbook only one sheet is read: {name}. Save others as files.")
-        for name in [name for t in tables for name in t.fields_of("parent") if not has_links][:1]:
+        if unread := [note for t in tables if (note := doubts.unread_parts(t, self._given))]:
+            notes.append(unread[0])
+        if sheets := [s.name for s in self._files if s.compression == "xlsx" and s.member]:
             notes.append(
-                f"No value of {name!r} is the id of a message here, so nothing is linked. "
+                f"Of a workbook only one sheet is read: {sheets[0]}. Save others as files."
+            )
+        parents = [name for table in tables for name in table.fields_of("parent")]
+        if parents and not has_links:
+            notes.append(
+                f"No value of {parents[0]!r} is the id of a message here, so nothing is linked. "
                 "If another field is the parent, pass --fields parent=NAME."
             )
         if self.conventions.posts_apart:
@@ -75,18 +74,25 @@ class DiscussionFiles:
             | tables.get(source.name, {})
             for source, dialect in self._files.items()
         ]
-        return {"input_files": len(described), "input": described[:_SAMPLED_FILES]}
+        return {"input_files": len(described), "input": described[:DESCRIBED_FILES]}
+
+    def _adopt(self, conventions: Conventions) -> None:
+        """Read the samples again if they may now read otherwise."""
+        before, self.conventions = self.conventions, conventions
+        if conventions != before and (conventions.has_tables or conventions.prefixes):
+            self._samples = self._sampled()
 
     def _sampled(self) -> list[FileSample]:
         """Of many files some, evenly spread, with the first and the last."""
         files = [file for file in self._files.items() if file[1].format in HOLD_RECORDS]
-        places = {n * (len(files) - 1) // (_SAMPLED_FILES - 1) for n in range(_SAMPLED_FILES)}
-        return [
-            FileSample(
-                Text(Split(source), self._chain.storage, how.encoding, True), how, self.conventions
-            )
-            for source, how in (files[place] for place in sorted(places) if files)
-        ]
+        if len(files) > DESCRIBED_FILES:
+            last, steps = len(files) - 1, DESCRIBED_FILES - 1
+            files = [files[step * last // steps] for step in range(DESCRIBED_FILES)]
+        found = []
+        for source, dialect in files:
+            text = Text(Split(source), self._chain.storage, dialect.encoding, skip_bad_rows=True)
+            found.append(FileSample(text, dialect, self.conventions))
+        return found
 
 
 def _fields(sample: FileSample) -> dict[str, Any]:

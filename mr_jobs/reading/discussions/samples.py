@@ -2,11 +2,12 @@
 
 import contextlib
 import itertools
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
 from mr_jobs.reading import InputError, Text
-from mr_jobs.reading.discussions.cells import bare
+from mr_jobs.reading.discussions.cells import bare, last
 from mr_jobs.reading.discussions.layout import Conventions, Named, fields_flag
 from mr_jobs.reading.discussions.markup import has_tags
 from mr_jobs.reading.discussions.message import MessageRow, are_different
@@ -33,9 +34,12 @@ class FileSample:
         firsts = (record.layout.first(part) for part in parts for record in self.records)
         return list(dict.fromkeys(filter(None, firsts)))
 
+    def candidates(self, part: str) -> list[str]:
+        """All that have one of its names."""
+        return list(dict.fromkeys(name for r in self.records for name in r.layout.fields[part]))
+
     def column(self, key: str) -> list[str]:
-        cells = (record.cells.get(key) for record in self.records)
-        return [bare([None, *cell][-1] if isinstance(cell, list) else cell) for cell in cells]
+        return [bare(last(record.cells.get(key))) for record in self.records]
 
     def answers(self, parent: str, id: str) -> bool:
         """Whether a field holds ids of other rows. Small numbers must be those of earlier ones."""
@@ -49,26 +53,27 @@ class FileSample:
 
 def how_rows_read(samples: list[FileSample], given: Conventions) -> Conventions:
     records = [record for sample in samples for record in sample.records]
-    texts = [(name, r.cells[name]) for r in records if (name := r.field("text"))]
-    tagged = [name for name, text in texts if has_tags(str(text))]
+    texts = [(name, str(r.cells[name])) for r in records if (name := r.field("text"))]
+    rows, tagged = Counter(n for n, _ in texts), Counter(n for n, text in texts if has_tags(text))
     has_only_ids = bool(records) and all(r.fields.keys() & FIELDS <= {"id"} for r in records)
+    better = (pair for sample in samples for pair in _better_names(sample, given.named))
     return replace(
         given,
-        named=(*given.named, *{pair: 0 for s in samples for pair in _better_names(s, given.named)}),
+        named=(*given.named, *dict.fromkeys(better)),
         has_tables=has_only_ids or any(sample.is_table for sample in samples),
-        # Plain texts can speak of HTML too.
-        html=[n for n in {*tagged} if 4 * tagged.count(n) >= sum(n == name for name, _ in texts)],
+        html=[name for name in tagged if 4 * tagged[name] >= rows[name]],  # some only speak of it
     )
 
 
 def how_ids_match(samples: list[FileSample], given: Conventions) -> Conventions:
     messages = [message for sample in samples for message in sample.messages]
     ids, parents = {m.id for m in messages}, {m.parent for m in messages} - {""}
-    have_prefix = bool(parents) and all(parent != bare(parent) for parent in parents)
-    differ = {*map(bare, parents - ids)} & {*map(bare, ids)} or (
-        have_prefix and ids & {*map(bare, ids)}
-    )
-    prefixes = "" if not differ else "add" if have_prefix else "drop"
+    bare_ids = set(map(bare, ids))
+    differ_in_prefix = not bare_ids.isdisjoint(map(bare, parents - ids))
+    if parents and all(parent != bare(parent) for parent in parents):
+        prefixes = "add" if differ_in_prefix or ids & bare_ids else ""
+    else:
+        prefixes = "drop" if differ_in_prefix else ""
     rows = [(r, r.message) for s in samples for r in s.records if r.message and not r.is_own]
     posts = {message.id: message.text for record, message in rows if record.is_post}
     answers = {m.id for record, m in rows if m.parent and not record.layout.fields["post"]}
@@ -83,10 +88,11 @@ def how_ids_match(samples: list[FileSample], given: Conventions) -> Conventions:
     )
 
 
-def how_files_differ(samples: list[FileSample], given: Conventions) -> Conventions:
-    are_alike = len({(*sample.fields_of("id", "parent"),) for sample in samples}) == 1
-    are_sound = ("discussion", "") not in given.named and not any(clash([s]) for s in samples)
-    return replace(given, files_apart=are_alike and are_sound and bool(clash(samples)))
+def are_numbered_apart(samples: list[FileSample], given: Named) -> bool:
+    """Whether files of one layout use the same ids, though none does so within itself."""
+    if ("discussion", "") in given or any(clash([sample]) for sample in samples):
+        return False
+    return len({(*s.fields_of("id", "parent"),) for s in samples}) == 1 and bool(clash(samples))
 
 
 def clash(samples: list[FileSample]) -> str:
@@ -100,22 +106,17 @@ def _better_names(sample: FileSample, given: Named) -> Iterator[tuple[str, str]]
     """Of several fields with an id's name the one that is unique, and the parent that names it."""
     if not sample.is_table or not (usual := sample.fields_of("id")):
         return
-    ids, parents = (
-        [*{n: 0 for r in sample.records for n in r.layout.fields[p]}] for p in ("id", "parent")
-    )
-    ids = [name for name in ids if all(sample.column(name))] if all(sample.column(usual[0])) else []
-    counts = {name: len({*sample.column(name)}) for name in ids}
-    ids = [name for name in ids if counts[name] > 0.9 * max(counts.values())] or usual[:1]
-    parents += [key for key in sample.keys if key == "references"]
-    pairs = itertools.product(reversed(ids), reversed(parents)) if len(ids) * len(parents) else ()
-    fitting = {
-        (*sample.column(n), *sample.column(p)): (n, p) for n, p in pairs if sample.answers(p, n)
-    }
-    *others, (id, parent) = [*fitting.values()] or [(ids[0], "")]
+    filled = [name for name in sample.candidates("id") if all(sample.column(name))]
+    counts = {name: len({*sample.column(name)}) for name in filled if usual[0] in filled}
+    ids = [name for name in counts if counts[name] > 0.9 * max(counts.values())] or usual[:1]
+    parents = sample.candidates("parent") + [key for key in sample.keys if key == "references"]
+    readings: dict[tuple[str, ...], tuple[str, str]] = {}  # fields with equal values are one
+    for id, parent in itertools.product(ids, parents):
+        if sample.answers(parent, id):
+            readings.setdefault((*sample.column(id), *sample.column(parent)), (id, parent))
+    (id, parent), *others = [*readings.values()] or [(ids[0], "")]
     if others and not dict(given).keys() & {"id", "parent"}:
-        flags = " or ".join(
-            fields_flag(given, id=n, parent=p) for n, p in ((id, parent), others[-1])
-        )
+        flags = " or ".join(fields_flag(given, id=n, parent=p) for n, p in readings.values())
         raise InputError(f"{sample.name}: several fields could be the id or parent. Pass {flags}.")
     if id != usual[0] and "id" not in dict(given):
         yield "id", id

@@ -217,11 +217,13 @@ def test_counts_are_not_taken_for_parents(tmp_path):
     assert result.summary["links"] == 0 and "parent=NAME" in result.summary["notes"][-1]
 
 
-def test_ids_that_start_again_in_each_thread(tmp_path, capsys):
+def test_ids_that_start_again_in_each_thread(tmp_path):
     rows = [{"id": n, "parent": n - 1, "Thema": t, "text": f"{t}{n}"} for t in "ab" for n in (1, 2)]
     expected = {(t, n): p for t in "ab" for n, p in (("1", None), ("2", "1"))}
     (one := tmp_path / "one").mkdir()
-    assert follow_remedy(save(one, as_csv(rows)), capsys) == expected
+    with pytest.raises(InputError, match=r"file0: .* one of .*Thema.* --fields discussion=NAME"):
+        read(save(one, as_csv(rows)))
+    assert parents(read(one, fields=["discussion=Thema"])) == expected
     (two := tmp_path / "two").mkdir()
     for name, some in (("a", rows[:2]), ("b", rows[2:])):
         (two / f"{name}.csv").write_text(as_csv(some))
@@ -249,6 +251,7 @@ def test_posts_and_comments_that_are_numbered_apart(tmp_path, is_nested):
         ("id,parent\nt3_a,\nt1_b,a\nt1_c,b", {"a": None, "b": "a", "c": "b"}),
         ("id,parent\na,\nb,t3_a\nc,t1_b", {"t3_a": None, "t1_b": "t3_a", "t1_c": "t1_b"}),
         ("id,parent,post_id\nt3_a,,a\nt1_a,t3_a,a", {"t3_a": None, "t1_a": "t3_a"}),
+        ('{"id": "a", "parent": "1e+5"}\n{"id": "1e+5"}', {"a": "1e+5", "1e+5": None}),
         ("id,parent\n0,\n1,0\n2,-1", {"0": None, "1": "0", "2": None}),
         ("id,comment_id,parent_id\n1,x,\n2,y,x", {"x": None, "y": "x"}),
         ("url,golds,comment_id\nu,0,1\nu,0,1_1\nu,0,2", {"1": None, "1_1": "1", "2": None}),
