@@ -27,7 +27,7 @@ class DiscussionFiles:
         self._files = dict(detect_messages(sources, chain.sample, options.get("format"), given))
         self.readables = [Readable(source, asdict(how)) for source, how in self._files.items()]
         self.libraries = {name for source in sources for name in to_read(source.compression)}
-        self.conventions = Conventions(not options.get("no_floor"), given, zero_is_id=True)
+        self.conventions = Conventions(not options.get("no_floor"), given, odd_ids=["0"])
         self._samples = self._sampled()
         is_all_sampled = len(self._samples) == len(self._files)
         if not is_all_sampled or any(sample.keys or sample.messages for sample in self._samples):

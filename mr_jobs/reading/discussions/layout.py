@@ -23,7 +23,7 @@ class Conventions:
     has_tables: bool = False  # so a row that might be of the project's own form is one of them
     html: list[str] = field(default_factory=list)  # the fields whose texts are HTML
     prefixes: str = ""  # "add" or "drop" Reddit's, where only some ids have them
-    zero_is_id: bool = False  # otherwise a parent of 0 is none
+    odd_ids: list[str] = field(default_factory=list)  # as 0 and root, which otherwise mean none
     posts_are_replies: bool = False  # as answers are, so a post does not name the discussion
     posts_apart: bool = False  # posts and comments are numbered each on their own
     files_apart: bool = False  # and so are the messages of each file

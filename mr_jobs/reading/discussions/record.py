@@ -118,7 +118,7 @@ class Record:
             is_named = "parent" in dict(self.conventions.named)
             stated = [self._parent_in(name) for name in (names if is_named else names[:1])]
         for parent in stated:
-            if parent not in NO_PARENT or (parent == "0" and self.conventions.zero_is_id):
+            if parent not in NO_PARENT or parent in self.conventions.odd_ids:
                 return parent
         return ""
 
@@ -155,7 +155,8 @@ class Record:
         if not (field := self.field("id") or self.layout.first("id")):
             problem = f'the object has no "id" (its fields: {shown(", ".join(self.cells))})'
             raise BadRow(problem, "Name the field that is one with --fields id=NAME")
-        if (name := read_id(self.cells[field], field)) == "0" and not self.conventions.zero_is_id:
+        name = read_id(self.cells[field], field)
+        if name == "0" and name not in self.conventions.odd_ids:
             raise BadRow("the id 0 was taken to mean no parent", "Move the row to the very top")
         if _NO_MESSAGE.fullmatch(name):
             raise BadRow("this is a total or a row of dashes, not a message", "Remove the row")

@@ -82,7 +82,7 @@ def how_ids_match(samples: list[FileSample], given: Conventions) -> Conventions:
         given,
         prefixes=prefixes,
         has_tables=given.has_tables or prefixes == "add",
-        zero_is_id="0" in ids,
+        odd_ids=sorted(ids & NO_PARENT),
         posts_are_replies=any(record.id("post") in answers for record, _ in rows),
         posts_apart=any(posts.get(m.id, m.text) != m.text for m in comments),
     )

@@ -253,6 +253,7 @@ def test_posts_and_comments_that_are_numbered_apart(tmp_path, is_nested):
         ("id,parent,post_id\nt3_a,,a\nt1_a,t3_a,a", {"t3_a": None, "t1_a": "t3_a"}),
         ('{"id": "a", "parent": "1e+5"}\n{"id": "1e+5"}', {"a": "1e+5", "1e+5": None}),
         ("id,parent\n0,\n1,0\n2,-1", {"0": None, "1": "0", "2": None}),
+        ("id,parent\nroot,\na,root", {"root": None, "a": "root"}),
         ("id,comment_id,parent_id\n1,x,\n2,y,x", {"x": None, "y": "x"}),
         ("url,golds,comment_id\nu,0,1\nu,0,1_1\nu,0,2", {"1": None, "1_1": "1", "2": None}),
         ("cid,votes\nU,1.2K\nU.a,\n", {"U": None, "U.a": "U"}),
