@@ -22,13 +22,10 @@ FLOORS = {
     "xopen": "2.1",
 }
 BOTO3 = "1.36"  # only where tasks read S3
-# Only where tasks read GraphML, GEXF, GML or a workbook.
+# Only where tasks read GML or a workbook.
 FORMATS = {"networkx": "3.2", "openpyxl": "3.1", "defusedxml": "0.7"}
 SOLVER = {"python-sat": "1.8.dev14"}  # only for ideal semantics; it has no other kind of version
-_READERS = {
-    "xlsx": ["openpyxl", "defusedxml"],
-    **{kind: ["networkx"] for kind in ("gml", "graphml", "gexf")},
-}
+_READERS = {"xlsx": ["openpyxl", "defusedxml"], "gml": ["networkx"]}
 
 
 def floors_for(python: tuple[int, int] = sys.version_info[:2]) -> dict[str, str]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from mr_jobs.reading import Text
 from mr_jobs.reading.graphs.dialect import Dialect
-from mr_jobs.reading.graphs.documents import matrix, node_link, pajek, ucinet, with_networkx
+from mr_jobs.reading.graphs.documents import gml, graphml, matrix, node_link, pajek, ucinet
 from mr_jobs.reading.graphs.documents.document import Document
 from mr_jobs.reading.tables import Batch
 
@@ -30,9 +30,9 @@ def read_trivial(document: Document) -> None:
 
 
 _READERS = {
-    "graphml": with_networkx.read_xml,
-    "gexf": with_networkx.read_xml,
-    "gml": with_networkx.read_gml,
+    "graphml": graphml.read_xml,
+    "gexf": graphml.read_xml,
+    "gml": gml.read_gml,
     "pajek": pajek.read_pajek,
     "dl": ucinet.read_ucinet,
     "tgf": read_trivial,
