@@ -13,7 +13,7 @@ from chains.output.result import Result
 from chains.results.shelf import Shelf
 from chains.runners.choose import storage_for
 from mr_jobs.engine.rows import list_items
-from mr_jobs.reading import BadRow, Sample, Source, Split, Text, shown, unpack
+from mr_jobs.reading import BadRow, Sample, Source, shown, unpack
 from mr_jobs.reading.names import read_names
 from mr_jobs.storage import Storage
 
@@ -49,7 +49,7 @@ class Names:
         if columns is not None and (not self.file or len(set(columns)) != 2 or columns[2:]):
             raise InputError("--name-columns takes two columns of the --names file, as ID,NAME.")
         for source in sources:
-            self._read(source, storage, options)
+            self._read(Sample.of(source, storage, options.get("encoding")), options)
         if self.file and next(iter(self._shelf), None) is None:
             raise InputError(f"{self.file} holds no names. Check the file, or pass --name-columns.")
 
@@ -139,16 +139,15 @@ class Names:
             return self.of(cell) or ""
         return ",".join(list_items(self.of(node) or node for node in _listed(cell)))
 
-    def _read(self, source: Source, storage: Storage, options: Mapping[str, Any]) -> None:
-        sample = Sample.of(source, storage, options.get("encoding"))
-        text = Text(Split(source), storage, sample.encoding, options.get("skip_bad_rows", False))
+    def _read(self, sample: Sample, options: Mapping[str, Any]) -> None:
+        text = sample.text(options.get("skip_bad_rows", False))
         for side, node, name in read_names(text, sample, options.get("name_columns") or ()):
             self._sides.add(side)
             if not self._shelf.add(node, name) and (earlier := self._shelf.get(node)) != name:
                 twice = f"{shown(node)} is named {shown(name)} here and {shown(earlier)} before"
                 text.reject(BadRow(twice, "Keep one of the two rows"))
         if text.bad_rows:
-            self.notes.append(f"Skipped {plural(text.bad_rows, 'bad row')} of {source.name}.")
+            self.notes.append(f"Skipped {plural(text.bad_rows, 'bad row')} of {text.name}.")
 
     def noted_in(self, summary: dict[str, Any]) -> dict[str, Any]:
         return with_notes(summary, self.notes)

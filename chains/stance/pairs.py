@@ -10,7 +10,7 @@ from typing_extensions import TypedDict
 from chains.calls import Files, Flag, InputError
 from chains.calls.inputs import find_files
 from mr_jobs.engine.table import rows_of
-from mr_jobs.reading import BadRow, Sample, Split, Text, shown, unpack
+from mr_jobs.reading import BadRow, Sample, Text, shown, unpack
 from mr_jobs.reading.tables.read import named_dialect, read_batches
 from mr_jobs.storage import Storage
 
@@ -55,9 +55,7 @@ def read_pairs(inputs: Files, options: PairOptions) -> Reading:
         files = find_files(inputs, storage, spool)
         for source in (source for file in files for source in unpack(file.source, storage)):
             sample = Sample.of(source, storage, options.get("encoding"))
-            text = Text(
-                Split(source), storage, sample.encoding, options.get("skip_bad_rows", False)
-            )
+            text = sample.text(options.get("skip_bad_rows", False))
             reading.pairs += _pairs_in(text, sample, options)
             reading.bad_rows += text.bad_rows
             reading.bad_row_examples += map(str, text.examples)

@@ -46,7 +46,8 @@ def json_values(text: Text, by_line: bool) -> Iterator[Any]:
     """Yield each value with `text.row` at its start. A document's outer array is opened."""
     if not by_line:
         yield from _document(text)
-    for line in text.lines() if by_line else ():
+        return
+    for line in text.lines():
         try:
             if line := line.strip(" \t,\ufeff\x1a"):
                 yield parse_line(line)

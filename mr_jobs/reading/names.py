@@ -35,10 +35,12 @@ def read_names(text: Text, sample: Sample, asked: Sequence[str]) -> Iterator[tup
 
 
 def _named(header: list[str], asked: Sequence[str]) -> list[str]:
-    known = {str(n): name for n, name in enumerate(header, 1)} | {n.lower(): n for n in header}
-    found = (find(header, *NODE_IDS[:-1], ".+id"), find(header, *_NAMES)) * (not asked)
-    given = [known[name.lower()] for name in asked if name.lower() in known]
-    return given or [header[at[0]] for at in found if len(at) == 1]
+    """The columns that were asked for, or else the only ones named like an id and a name."""
+    if asked:
+        known = {str(n): name for n, name in enumerate(header, 1)} | {n.lower(): n for n in header}
+        return [known[name.lower()] for name in asked if name.lower() in known]
+    found = find(header, *NODE_IDS[:-1], ".+id"), find(header, *_NAMES)
+    return [header[at[0]] for at in found if len(at) == 1]
 
 
 def _choose(

@@ -119,6 +119,7 @@ class Sample:
     """The start of a source: all that the driver reads of it."""
 
     source: Source
+    storage: Storage
     encoding: str
     lines: list[str]
     is_whole: bool
@@ -127,7 +128,7 @@ class Sample:
     @classmethod
     def of(cls, source: Source, storage: Storage, encoding: str | None = None) -> "Sample":
         if source.compression in COLUMNAR:
-            return cls(source, "utf-8", [""], False, False)
+            return cls(source, storage, "utf-8", [""], False, False)
         head = next(blocks := byte_blocks(Split(source), storage), b"")
         # A plain file's size tells, and reading on would make HDFS fetch megabytes ahead.
         more = any(blocks) if source.compression else source.size > len(head)
@@ -144,11 +145,15 @@ class Sample:
         lines = content.decode("utf-8", "surrogateescape").split("\n")
         lines = lines[:-1] if lines[1:] and (more or not lines[-1]) else lines
         is_plain = encoding == "utf-8" and not source.compression and b"\n" in head
-        return cls(source, encoding, lines, not more, is_plain)
+        return cls(source, storage, encoding, lines, not more, is_plain)
 
     @property
     def first_line(self) -> str:
         return next(filter(None, map(str.strip, self.lines)), "")
+
+    def text(self, skip_bad_rows: bool = False) -> Text:
+        """The whole source, from its start."""
+        return Text(Split(self.source), self.storage, self.encoding, skip_bad_rows)
 
     def bytes_in(self, lines: int) -> int:
         """An upper bound on the size of the first lines, with CRLF and a byte-order mark."""
@@ -194,9 +199,9 @@ def _normalized(pieces: Iterable[bytes], encoding: str) -> Iterator[bytes]:
     if encoding != "utf-8":
         texts = codecs.iterdecode(pieces, encoding, "socialmr.mark")
         pieces = (text.encode("utf-8", "surrogatepass") for text in texts)
-    lead = codecs.BOM_UTF8
+    lead = codecs.BOM_UTF8  # later, the second half of a CRLF
     for piece in pieces:
-        piece, lead = piece.removeprefix(lead), b"\n" * piece.endswith(b"\r")
+        piece, lead = piece.removeprefix(lead), b"\n" if piece.endswith(b"\r") else b""
         yield piece.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in piece else piece
 
 

@@ -8,7 +8,7 @@ from mr_jobs.reading import InputError, Sample, Source, limits
 from mr_jobs.reading.graphs import column_names, numbered
 from mr_jobs.reading.graphs.columns import choose_columns
 from mr_jobs.reading.graphs.dialect import DIRECTED, STORED_PREFIX, UNDIRECTED, Dialect, Hints
-from mr_jobs.reading.graphs.heading import below_heading
+from mr_jobs.reading.graphs.heading import below_heading, with_konect
 from mr_jobs.reading.graphs.json_edges import sample_json
 from mr_jobs.reading.graphs.lists import choose_lists
 from mr_jobs.reading.json_values import is_json_lines, looks_like_json
@@ -49,7 +49,7 @@ def detect_all(
         sample = _sample_of(source, hints, storage)
         if dialect and start and start == _start_of(sample, dialect):
             dialect = replace(dialect, encoding=sample.encoding, splittable=False)
-        elif dialect := _detect(sample, hints, storage):
+        elif dialect := _detect(sample, hints):
             start = _start_of(sample, dialect)
         if dialect:
             yield source, dialect
@@ -64,11 +64,11 @@ def detect_vertices(source: Source, hints: Hints, storage: Storage) -> Dialect |
     sample = _sample_of(source, hints, storage)
     dialect = Dialect.of(Hints(comments=hints.comments is not False, format="vertices"))
     if source.compression in COLUMNAR:
-        table = Table.of_columns(source, storage, dialect, lambda names: id_column(names) or [0])
+        table = Table.of_columns(sample, dialect, lambda names: id_column(names) or [0])
     else:
-        table = Table.of_text(sample, dialect, Hints(), lambda row: len(id_column(row)))
+        table = Table.of_text(sample, dialect, lambda row: len(id_column(row)))
         if dialect.delimiter == BLANKS and not all(map(is_number, table.column(0)[1:])):
-            table = Table.of_text(sample, dialect, Hints("\t"), len)  # the spaces are in the ids
+            table = Table.of_text(sample, dialect, len, "\t")  # the spaces are in the ids
         if table.rows and not header.take_named_header(table, lambda row: len(id_column(row))):
             remedy = "Start the table with a header that names its column of ids `id`"
             header.take_header(table, None, table.width > 1 and hints.header, remedy)
@@ -100,37 +100,30 @@ def _sample_of(source: Source, hints: Hints, storage: Storage) -> Sample:
 
 def _start_of(sample: Sample, dialect: Dialect) -> list[object] | None:
     """Of a small edge list: its heading, and the form of first rows that are plainly edges."""
-    heading, rows = sample.lines[: dialect.skip_lines], sample.lines[dialect.skip_lines :]
     is_plain = (dialect.format, dialect.container, dialect.declared) == ("edges", "text", "")
-    cells = [row.cells for row in cut_rows(rows[:3], dialect)] if is_plain else [[]]
-    if not (sample.is_whole and cells and all(cells)):
+    if not (is_plain and sample.is_whole) or dialect.declared_rows:
         return None
-    may_count = dialect.declared_rows or cells[0][-1] in (str(len(rows) - 1), str(len(rows) // 2))
+    heading, rows = sample.lines[: dialect.skip_lines], sample.lines[dialect.skip_lines :]
+    cells = [row.cells for row in cut_rows(rows[:3], dialect)]
+    if not cells or not all(cells):
+        return None
+    may_count = cells[0][-1] in (str(len(rows) - 1), str(len(rows) // 2))
     may_name = not is_number(cells[0][0]) and column_names.known_names(cells[0])
     return None if may_count or may_name else [heading, {(*map(is_number, row),) for row in cells}]
 
 
-def _detect(sample: Sample, hints: Hints, storage: Storage) -> Dialect | None:
-    source, dialect, table = sample.source, Dialect.of(hints), None
+def _detect(sample: Sample, hints: Hints) -> Dialect | None:
     if not sample.first_line and sample.is_whole:
         return None
-    dialect.encoding, dialect.format = sample.encoding, _format_of(sample, hints)
-    if source.compression in COLUMNAR:
-        table = Table.of_columns(source, storage, dialect, lambda names: _needed(names, hints))
-    elif dialect.format in ("mtx", "dimacs", "metis"):
+    source, format, hints = sample.source, _format_of(sample, hints), with_konect(sample, hints)
+    dialect = replace(Dialect.of(hints), encoding=sample.encoding, format=format)
+    if format in ("mtx", "dimacs", "metis"):
         numbered.read_heading(sample, dialect, hints)
-    elif dialect.format == "edges":
-        is_json = looks_like_json(sample) and not hints.delimiter and not are_printed(sample.lines)
-        table = (
-            sample_json(sample, dialect, hints, storage)
-            if is_json
-            else below_heading(sample, dialect, hints)
-        )
-    if table and not table.rows:
-        return None
-    if table and dialect.format == "edges":
-        format = hints.format or ("edges" if dialect.trusts_ids else None)
-        _read_table(table, dialect, replace(hints, format=format))
+    elif format == "edges":
+        if not (table := _table_of(sample, dialect, hints)).rows:
+            return None
+        if dialect.format != "matrix":
+            _read_table(table, dialect, hints)
     dialect.heading_bytes = sample.bytes_in(dialect.skip_lines)
     if hints.weighted and not dialect.is_document and "weight" not in dialect.parts:
         raise dialect.no_weights(source.name)
@@ -141,12 +134,19 @@ def _detect(sample: Sample, hints: Hints, storage: Storage) -> Dialect | None:
     return dialect
 
 
+def _table_of(sample: Sample, dialect: Dialect, hints: Hints) -> Table:
+    if sample.source.compression in COLUMNAR:
+        return Table.of_columns(sample, dialect, lambda names: _needed(names, hints))
+    if looks_like_json(sample) and not hints.delimiter and not are_printed(sample.lines):
+        return sample_json(sample, dialect, hints)
+    return below_heading(sample, dialect, hints)
+
+
 def _read_table(table: Table, dialect: Dialect, hints: Hints) -> None:
     names, otherwise = dialect.names, "or pass --columns SOURCE,TARGET"
-    is_yelp = {"user_id", "friends"} <= {*names} and (
-        dialect.container == "json" or _OF_YELP & {*names}
-    )
-    is_single = table.width < 2 > len(names) and not any(row.fault for row in table.rows)
+    may_be_yelp = dialect.container == "json" or _OF_YELP & {*names}
+    is_yelp = may_be_yelp and "user_id" in names and "friends" in names
+    is_single = max(table.width, len(names)) < 2 and not any(row.fault for row in table.rows)
     if hints.format == "yelp" or (is_yelp and not hints.columns):
         dialect.format, dialect.declared, dialect.max_fields = "yelp", UNDIRECTED, len(names)
     elif hints.columns or hints.format == "edges":
@@ -173,13 +173,12 @@ def _format_of(sample: Sample, hints: Hints) -> str:
     """By its signature or extension. A table is `edges` so far."""
     if hints.format:
         return hints.format if hints.format in ("tgf", "mtx", "metis") else "edges"
-    lines = [
-        line.strip()[:10_000] for line in sample.lines[: hints.skip_lines + 200] if line.strip()
-    ]
-    start = "\n".join([*lines, ""])
-    for kind in (k for k, sign in _SIGNATURES.items() if re.match(_COMMENTS + sign, start)):
-        if " " in kind:
-            raise InputError(f"{sample.source.name} is {kind}. Export its edges as CSV.")
+    lines = list(filter(None, map(str.strip, sample.lines[: hints.skip_lines + 200])))
+    start = "".join(line[:10_000] + "\n" for line in lines)
+    kind = next((k for k, sign in _SIGNATURES.items() if re.match(_COMMENTS + sign, start)), "")
+    if " " in kind:
+        raise InputError(f"{sample.source.name} is {kind}. Export its edges as CSV.")
+    if kind:
         return kind
     is_one_object = start[:1] == "{" and not (lines[1:] and is_json_lines(sample))
     if is_one_object and _NODE_LINK.search("".join(sample.lines)):

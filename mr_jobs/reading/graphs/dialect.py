@@ -5,10 +5,11 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from mr_jobs.errors import InputError
-from mr_jobs.reading.tables.dialect import COMMENT, DELIMITERS, TableDialect, TableHints
+from mr_jobs.reading.graphs.column_names import ACTIVE, PASSIVE, find
+from mr_jobs.reading.tables.dialect import COMMENT, DELIMITERS, TableDialect
 
 FORMATS = ("edges", "adjacency", "matrix", "mtx", "metis", "tgf", "yelp")
-DOCUMENTS = ("graphml", "gexf", "gml", "pajek", "dl", "tgf", "node-link", "matrix", "dense-mtx")
+DOCUMENTS = ("graphml", "gexf", "gml", "pajek", "dl", "tgf", "node-link", "matrix")
 UNNAMED_SIDES = ("left", "right")  # for --bipartite
 DIRECTED, UNDIRECTED = "directed", "undirected"
 FRACTION = r"-?\d*\.\d*[1-9]\d*([eE][+-]?\d+)?"
@@ -16,11 +17,17 @@ STORED_PREFIX = "socialmr-graph:"  # of each line that `load` writes
 
 
 @dataclass(frozen=True)
-class Hints(TableHints):
+class Hints:
+    """The user's overrides. None leaves a question to the rules."""
+
     format: str | None = None
+    encoding: str | None = None
+    delimiter: str = ""
+    skip_lines: int = 0
+    header: bool | None = None
     columns: list[str] | None = None
     comments: bool | None = None
-    declared: str | None = None  # the direction of a graph object
+    declared: str = ""  # the direction of a graph object
     bipartite: bool = False
     weighted: bool = False  # weights are read and checked only where they are used
     probabilities: bool = False  # weights must not exceed 1
@@ -41,14 +48,14 @@ class Hints(TableHints):
             raise InputError("--columns takes two or three different ones: SOURCE,TARGET[,WEIGHT].")
         drops_light = options.get("min_weight") is not None
         return cls(
-            delimiter=delimiter,
+            delimiter=delimiter or "",
             columns=columns and list(columns),
             skip_lines=options.get("skip_lines") or 0,
             bipartite=bool(options.get("bipartite")),
             weighted=weighted or drops_light,
             signed=drops_light,
             probabilities=probabilities,
-            declared=options.get("declared_direction"),
+            declared=options.get("declared_direction") or "",
             **{name: options.get(name) for name in ("format", "header", "encoding", "comments")},
         )
 
@@ -56,7 +63,7 @@ class Hints(TableHints):
 @dataclass
 class Dialect(TableDialect):
     keeps_integers: bool = True
-    format: str = "edges"  # one of FORMATS or DOCUMENTS, or dimacs or vertices
+    format: str = "edges"  # one of FORMATS or DOCUMENTS, or dense-mtx, dimacs or vertices
     # The column of each: source, target, weight, direction (Gephi's Type), tag (DIMACS's), node
     # (one with a row of its own), friends, vertex (a node with attributes).
     parts: dict[str, int] = field(default_factory=dict)
@@ -88,20 +95,23 @@ class Dialect(TableDialect):
 
     @classmethod
     def of(cls, hints: Hints) -> "Dialect":
-        dialect = cls(comment="" if hints.comments is False else COMMENT, told_header=hints.header)
-        dialect.doubts_comments, dialect.trusts_ids = hints.comments is None, bool(hints.format)
-        dialect.sides, dialect.declared = [*UNNAMED_SIDES] * hints.bipartite, hints.declared or ""
-        dialect.weighted, dialect.weight_name = hints.weighted, "".join((hints.columns or [])[2:])
-        dialect.probabilities, dialect.signed = hints.probabilities, hints.signed
-        return dialect
+        return cls(
+            comment="" if hints.comments is False else COMMENT,
+            doubts_comments=hints.comments is None,
+            told_header=hints.header,
+            weight_name="".join((hints.columns or [])[2:]),
+            sides=[*UNNAMED_SIDES] if hints.bipartite else [],
+            trusts_ids=bool(hints.format),
+            **{n: getattr(hints, n) for n in ("weighted", "probabilities", "signed", "declared")},
+        )
 
     @staticmethod
     def no_weights(file: str) -> InputError:
         remedy = "Run without weights, or name one with --columns SOURCE,TARGET,WEIGHT"
         return InputError(f"{file} has no weight column. {remedy}.")
 
-    def name_ends(self, names: list[str], are_roles: bool) -> None:
-        self.hinted = DIRECTED if are_roles else self.hinted
+    def name_ends(self, names: list[str]) -> None:
+        self.hinted = DIRECTED if find(names, ACTIVE, PASSIVE) else self.hinted
         self.sides = names if self.sides and len({*names} - {""}) == 2 else self.sides
 
     @property
@@ -118,10 +128,8 @@ class Dialect(TableDialect):
             facts["delimiter"] = DELIMITERS.get(self.delimiter, self.delimiter)
             facts |= {"header": self.has_header, "skipped_lines": self.skip_lines}
         if self.format == "edges":
-            used = [
-                self.parts[part] for part in ("source", "target", "weight") if part in self.parts
-            ]
-            columns = ["".join(self.names[n : n + 1]) or n + 1 for n in used]
-            facts["columns"] = columns[: 2 + self.weighted]
-            facts |= {"unused_weight": columns[2]} if columns[2:] and not self.weighted else {}
+            used = [self.parts[p] for p in ("source", "target", "weight") if p in self.parts]
+            facts["columns"] = ["".join(self.names[n : n + 1]) or n + 1 for n in used]
+            if used[2:] and not self.weighted:
+                facts["unused_weight"] = facts["columns"].pop()
         return facts

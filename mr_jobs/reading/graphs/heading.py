@@ -11,6 +11,18 @@ from mr_jobs.reading.graphs.numbered import is_count
 from mr_jobs.reading.tables import BLANKS, Table, cut_rows, header
 from mr_jobs.reading.tables.delimited import MAY_BE_ROW, TAG
 from mr_jobs.reading.tables.printed import printed_names
+from mr_jobs.reading.tables.sample import Known
+
+
+def with_konect(sample: Sample, hints: Hints) -> Hints:
+    """KONECT's first line settles all that flags would."""
+    if not (banner := re.match(r"%\s*(sym|asym|bip)\b", sample.first_line)):
+        return hints
+    if banner[1] == "bip" and not (hints.format or hints.bipartite):
+        raise InputError(f"{sample.source.name} numbers two kinds of thing. Pass --bipartite.")
+    hints = replace(hints, format=hints.format or "edges", delimiter=hints.delimiter or BLANKS)
+    declared = DIRECTED if banner[1] == "asym" else UNDIRECTED
+    return replace(hints, header=bool(hints.header), declared=declared)
 
 
 def below_heading(sample: Sample, dialect: Dialect, hints: Hints) -> Table:
@@ -18,12 +30,7 @@ def below_heading(sample: Sample, dialect: Dialect, hints: Hints) -> Table:
         asked = {name.lower() for name in hints.columns or () if not name.isdecimal()}
         return 2 * (asked <= {*map(str.lower, names)}) if asked else known_names(names)
 
-    if konect := re.match(r"%\s*(sym|asym|bip)\b", sample.first_line):
-        if konect[1] == "bip" and not (hints.format or hints.bipartite):
-            raise InputError(f"{sample.source.name} numbers two kinds of thing. Pass --bipartite.")
-        dialect.declared, dialect.trusts_ids = DIRECTED if konect[1] == "asym" else UNDIRECTED, True
-        hints = replace(hints, header=bool(hints.header), delimiter=hints.delimiter or BLANKS)
-    table = Table.of_text(sample, dialect, hints, known)
+    table = Table.of_text(sample, dialect, known, hints.delimiter, hints.skip_lines)
     if not table.rows and not sample.is_whole:
         raise InputError(f"{table.name} has no row in its first MB. Remove those lines.")
     if not table.rows or is_matrix(table, dialect, hints):
@@ -42,7 +49,7 @@ def below_heading(sample: Sample, dialect: Dialect, hints: Hints) -> Table:
     return table
 
 
-def _read_comments(table: Table, dialect: Dialect, known: header.Known) -> None:
+def _read_comments(table: Table, dialect: Dialect, known: Known) -> None:
     """One may be the header, as SNAP, STRING and NumPy write it, or an edge between hashtags."""
     ids, plain = {*table.column(0), *table.column(1)}, replace(dialect, comment="")
     for comment in table.comments:
@@ -62,12 +69,8 @@ def _take_counts(table: Table, dialect: Dialect) -> bool:
     checks that m rows follow, and asks if as many follow what was taken for an edge."""
     lines = 2 if [len(row.cells) for row in table.rows[:2]] == [1, 1] else 1
     cells, body = [cell for row in table.rows[:lines] for cell in row.cells], table.rows[lines:]
-    if (
-        not body
-        or len(cells) not in (2, 3)
-        or not all(map(is_count, cells))
-        or cells[0] != cells[-2]
-    ):
+    are_counts = len(cells) in (2, 3) and all(map(is_count, cells)) and cells[0] == cells[-2]
+    if not (are_counts and body):
         return False
     nodes, edges, ids = int(cells[0]), int(cells[-1]), {c for row in body for c in row.cells[:2]}
     widths = {row.size for row in body}

@@ -4,18 +4,17 @@ import itertools
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from mr_jobs.reading import BadRow, Sample, Split, Text
+from mr_jobs.reading import BadRow, Sample, Text
 from mr_jobs.reading.graphs.dialect import Dialect, Hints
 from mr_jobs.reading.graphs.documents.matrix import is_matrix
 from mr_jobs.reading.json_values import is_json_lines, json_id, json_values
 from mr_jobs.reading.tables import SAMPLED_ROWS, Batch, Table
-from mr_jobs.storage import Storage
 
 
-def sample_json(sample: Sample, dialect: Dialect, hints: Hints, storage: Storage) -> Table:
+def sample_json(sample: Sample, dialect: Dialect, hints: Hints) -> Table:
     dialect.container, dialect.by_line = "json", is_json_lines(sample)
     dialect.splittable = sample.has_plain_lines and dialect.by_line
-    found = _records(text := Text(Split(sample.source), storage, sample.encoding, True), dialect)
+    found = _records(text := sample.text(skip_bad_rows=True), dialect)
     records = [*itertools.islice(found, 1)]
     if not any("friends" in record for record in records):  # whose rows are long
         records += itertools.islice(found, SAMPLED_ROWS)
@@ -23,7 +22,7 @@ def sample_json(sample: Sample, dialect: Dialect, hints: Hints, storage: Storage
         keys = dict.fromkeys(key for edge in sorted(edges, key=len, reverse=True) for key in edge)
     else:  # Neo4j exports all nodes first
         keys = dict.fromkeys([*(hints.columns or ["start", "end"]), "weight"][:3])
-        edges = [{}] * bool(records or text.bad_rows)
+        edges = [{}] if records or text.bad_rows else []
     dialect.names = [key for key in keys if isinstance(key, str)][:1000]
     rows = (map(edge.get, dialect.names) if dialect.names else edge.values() for edge in edges)
     table = Table.of_values(text.name, dialect, rows)

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from mr_jobs.engine import Array, Strings
-from mr_jobs.reading.graphs.column_names import ACTIVE, LIST, PASSIVE, find
+from mr_jobs.reading.graphs.column_names import LIST, find
 from mr_jobs.reading.graphs.dialect import FRACTION, Dialect, Hints
 from mr_jobs.reading.tables import BLANKS, Table, is_number
 from mr_jobs.reading.tables.dialect import IN_LIST, PADDING
@@ -20,7 +20,7 @@ def choose_lists(table: Table, dialect: Dialect, hints: Hints) -> bool:
     heads, lists, names = table.column(0), table.column(1), dialect.names
     is_ragged = dialect.style == "printed" or (dialect.container == "text" and table.has(2, ".+"))
     signs = (sign for sign in f"{IN_LIST}\x02,;|" if any(sign in cell for cell in lists))
-    separator = next(signs, BLANKS * table.has(1, r"\d+( +\d+)+"))
+    separator = next(signs, BLANKS if table.has(1, r"\d+( +\d+)+") else "")
     has_colons = bool(heads) and not names and all(head.endswith(":") for head in heads)
     if dialect.container == "json" or dialect.style == "attributes":
         return False
@@ -37,7 +37,7 @@ def choose_lists(table: Table, dialect: Dialect, hints: Hints) -> bool:
     dialect.is_ragged = is_ragged or not (separator or names or dialect.delimiter == "\t")
     dialect.separator = dialect.delimiter if dialect.is_ragged else separator or ","
     dialect.colon_after_node = has_colons
-    dialect.name_ends(names[:2], bool(find(names[:2], ACTIVE, PASSIVE)))
+    dialect.name_ends(names[:2])
     return True
 
 
@@ -64,7 +64,7 @@ def _are_lists(table: Table, separator: str, hints: Hints) -> bool:
         return widths == {1, 2} and pairs == {pair[::-1] for pair in pairs}
     joined = [cell for cell in lists if separator in cell]
     items = {item.strip('" ') for cell in joined for item in cell.split(separator)}
-    if separator < BLANKS or items & set(heads) or all(map(is_number, items)):
+    if separator in (IN_LIST, "\x02") or items & set(heads) or all(map(is_number, items)):
         return True
     if table.dialect.delimiter == separator and all(f"{separator} " in cell for cell in joined):
         return False  # ids such as "Fox, George"
@@ -74,7 +74,7 @@ def _are_lists(table: Table, separator: str, hints: Hints) -> bool:
 def split_lists(lists: Strings, dialect: Dialect) -> tuple[Array, Strings]:
     """The row of each friend, and the friends. One in quotes is taken as it is."""
     separator, is_exact = dialect.separator, dialect.is_exact or dialect.separator == IN_LIST
-    padding = "" if is_exact else PADDING + "," * (separator == BLANKS)
+    padding = "" if is_exact else PADDING + ("," if separator == BLANKS else "")
     item = re.compile(rf'\s*"((?:[^"]|"")*)"|([^{re.escape(separator)}]+)')
 
     def items(cell: str) -> list[str]:

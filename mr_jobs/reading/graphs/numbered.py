@@ -6,8 +6,10 @@ from collections.abc import Iterator
 
 from mr_jobs.reading import BadRow, InputError, Sample, Text, limits
 from mr_jobs.reading.graphs.dialect import DIRECTED, UNDIRECTED, Dialect, Hints
+from mr_jobs.reading.graphs.documents.document import cell_value
 from mr_jobs.reading.tables import BLANKS, SAMPLED_ROWS, Batch, Table
 
+_PARTS = ("source", "target", "weight")
 _NODES_IN_A_BYTE = 10  # even of a packed file
 _METIS_HEADER = re.compile(r"\s*(\d{1,10})\s+(\d{1,18})(?:\s+([01]{1,3})(?:\s+(\d{1,3}))?)?\s*")
 
@@ -30,8 +32,9 @@ def read_heading(sample: Sample, dialect: Dialect, hints: Hints) -> None:
     """Of Matrix Market, DIMACS or METIS."""
     banner, format = sample.first_line.lower(), dialect.format
     dialect.comment = r"[cnv]\b" if format == "dimacs" else "%|#"  # with DIMACS's facts on nodes
-    table = Table.of_text(sample, dialect, Hints(BLANKS, skip_lines=hints.skip_lines), len)
-    size, edge, *_ = [row.cells for row in table.rows[:2]] + [[], ["e"]][len(table.rows[:1]) :]
+    table = Table.of_text(sample, dialect, len, BLANKS, hints.skip_lines)
+    size = table.rows[0].cells if table.rows else []
+    edge = table.rows[1].cells if table.rows[1:] else ["e"]
     counts, is_dense = size[2:] if format == "dimacs" else size, " array" in banner
     is_size = len(counts) == 3 - is_dense or format != "mtx"
     if not is_size or not counts[1:] or not all(map(is_count, counts)):
@@ -43,8 +46,10 @@ def read_heading(sample: Sample, dialect: Dialect, hints: Hints) -> None:
             question = "the matrix is not square, so its rows and columns are different things"
             raise table.choice(question, {"--bipartite": []})
         dialect.declared = UNDIRECTED if re.search("symmetric|hermitian", banner) else DIRECTED
-        dialect.format = "dense-mtx" if is_dense else "mtx"
-        dialect.declared_rows = None if is_dense else more[0]
+        if is_dense:
+            dialect.format, dialect.splittable = "dense-mtx", False
+        else:
+            dialect.declared_rows = more[0]
         has_weights = not re.search("pattern|complex", banner)
     elif format == "dimacs":
         dialect.declared, dialect.declared_rows = DIRECTED if edge[0] == "a" else UNDIRECTED, second
@@ -58,18 +63,33 @@ def read_heading(sample: Sample, dialect: Dialect, hints: Hints) -> None:
         problem = f"it announces {most:,} nodes, more than a file of its size can give edges"
         raise table.doubt(problem, "Correct the row, or give the edges alone")
     table.skip(1)
-    parts = ("source", "target", "weight")[: 2 + has_weights]
-    dialect.parts |= zip(parts, itertools.count(start))
+    dialect.parts |= zip(_PARTS if has_weights else _PARTS[:2], itertools.count(start))
     dialect.min_fields, dialect.max_fields = start + 2, max(len(edge), start + 3)
     dialect.doubts_comments = False
 
 
+def read_dense(text: Text, dialect: Dialect) -> Iterator[Batch]:
+    """Matrix Market's `array` form, column by column. SciPy's reader crashes on a damaged one."""
+    (height, width), is_half = dialect.numbered, dialect.declared == UNDIRECTED
+    places = ((a, b) for b in range(1, width + 1) for a in range(b if is_half else 1, height + 1))
+    cells = (cell for line in _below_counts(text, dialect) for cell in line.split())
+
+    def rows() -> Iterator[tuple[object, ...]]:
+        for place, cell in itertools.zip_longest(places, cells):
+            if not (place and cell):
+                raise text.error("the cells do not fill the matrix. Save it again.")
+            if (value := cell_value(cell)) is None:
+                text.reject(BadRow("a matrix holds numbers"), cell)
+            elif value:
+                yield text.row, *map(str, place), str(value)
+
+    return Batch.several(_PARTS, rows())
+
+
 def is_metis(sample: Sample) -> bool:
     """Whether lists follow a count line and agree with each other, as no edge list's rows do."""
-    lines = itertools.dropwhile(
-        lambda line: not line.strip(), (s for s in sample.lines if s[:1] != "%")
-    )
-    if not (header := _METIS_HEADER.fullmatch(next(lines, ""))):
+    lines = (line for line in sample.lines if line[:1] != "%")
+    if not (header := _METIS_HEADER.fullmatch(next(filter(str.strip, lines), ""))):
         return False
     counts = list(filter(None, header.groups()))
     try:
@@ -92,18 +112,21 @@ def read_metis(text: Text, dialect: Dialect) -> Iterator[Batch]:
 
     def rows() -> Iterator[tuple[object, ...]]:
         nonlocal listed
-        lines = (line for line in text.lines() if text.row > dialect.skip_lines and line[:1] != "%")
-        for node, line in enumerate(lines, 1):
+        for node, line in enumerate(_below_counts(text, dialect), 1):
             with text.rejecting(line):
                 for friend, weight in _friends(line, dialect.names):
                     listed += 1 + (friend == node)
                     if node <= friend or dialect.directed:
                         yield text.row, str(node), str(friend), weight
 
-    yield from Batch.several(("source", "target", "weight"), rows())
+    yield from Batch.several(_PARTS, rows())
     if listed != 2 * edges and not text.bad_rows:
         problem = f"the header announces {edges:,} edges, but the lists hold {listed / 2:,g}"
         raise InputError(f"{text.name}: {problem}. Copy the file again, or correct the header.")
+
+
+def _below_counts(text: Text, dialect: Dialect) -> Iterator[str]:
+    return (line for line in text.lines() if text.row > dialect.skip_lines and line[:1] != "%")
 
 
 def _friends(line: str, counts: list[str]) -> list[tuple[int, str]]:

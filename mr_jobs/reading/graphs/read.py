@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
@@ -14,7 +15,7 @@ from mr_jobs.reading.graphs.dialect import DIRECTED, UNDIRECTED, Dialect
 from mr_jobs.reading.graphs.documents.read import read_document
 from mr_jobs.reading.graphs.json_edges import read_json
 from mr_jobs.reading.graphs.lists import split_lists
-from mr_jobs.reading.graphs.numbered import not_an_index, read_metis
+from mr_jobs.reading.graphs.numbered import not_an_index, read_dense, read_metis
 from mr_jobs.reading.graphs.yelp import read_users
 from mr_jobs.reading.tables import Batch, read_batches
 
@@ -23,6 +24,8 @@ _NUMBER = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
 _ROUNDED = r"^\d[.,]\d+[eE]\+(1[1-9]|[2-9]\d)$"
 _MAY_BE_LIST = BadRow("the comma may separate friends", "Pass --format adjacency or --format edges")
 _MIXED = "Pass --undirected, or list each undirected edge both ways and pass --directed"
+
+_READERS = {"yelp": read_users, "metis": read_metis, "dense-mtx": read_dense}
 
 Faults = list[tuple[Array, BadRow]]  # a mask of rows, and what is wrong with them
 
@@ -38,83 +41,91 @@ class EdgeBatch(Table):
 
 def read_edges(text: Text, dialect: Dialect) -> Iterator[EdgeBatch]:
     left, right = dialect.sides if dialect.sides and not dialect.is_document else ("", "")
+    is_half = dialect.format.endswith("mtx") and dialect.declared == UNDIRECTED
     for batch in _batches(text, dialect):
-        edges = _checked(batch, text, dialect)
-        if (dialect.format, dialect.declared) == ("mtx", UNDIRECTED) and (dialect.directed or left):
+        edges = (_edges if "source" in batch.columns else _nodes)(batch, text, dialect)
+        if is_half and (dialect.directed or dialect.sides):
             turned = edges.take(np.not_equal(edges.source, edges.target))  # the other triangle
             turned.source, turned.target = turned.target, turned.source
             edges = EdgeBatch.join([edges, turned])
         edges.source, edges.listed = _on_side(left, edges.source), _on_side(left, edges.listed)
         edges.target = _on_side(right, edges.target)
         yield edges
-    counts = dialect.numbered * (text.split.start == 0 and not dialect.is_document)
-    for side, count in dict(zip((left, right), counts, strict=False)).items():
-        for first in range(0, count, _NODES_IN_A_BATCH):
-            edges, last = EdgeBatch.empty(), min(first + _NODES_IN_A_BATCH, count)
-            edges.listed = _on_side(side, np.arange(first, last) + 1)
-            yield edges
+    if text.split.start == 0:
+        for side, count in dict(zip((left, right), dialect.numbered, strict=False)).items():
+            for first in range(0, count, _NODES_IN_A_BATCH):
+                numbers = np.arange(first, min(first + _NODES_IN_A_BATCH, count)) + 1
+                yield replace(EdgeBatch.empty(), listed=_on_side(side, numbers))
 
 
 def _batches(text: Text, dialect: Dialect) -> Iterator[Batch]:
-    if dialect.is_document:
-        return read_document(text, dialect)
-    if dialect.format in ("yelp", "metis"):
-        return (read_users if dialect.format == "yelp" else read_metis)(text, dialect)
-    unread = ["weight"] * (not dialect.weighted) + ["direction"] * (dialect.directed is not None)
-    parts = {part: column for part, column in dialect.parts.items() if part not in unread}
-    return (read_json if dialect.container == "json" else read_batches)(text, dialect, parts)
+    """Each is of edges or of nodes."""
+    if dialect.is_document or dialect.format in _READERS:
+        yield from _READERS.get(dialect.format, read_document)(text, dialect)
+        return
+    is_needed = {"weight": dialect.weighted, "direction": dialect.directed is None}
+    parts = {part: column for part, column in dialect.parts.items() if is_needed.get(part, True)}
+    for batch in (read_json if dialect.container == "json" else read_batches)(text, dialect, parts):
+        if "source" in parts and "node" in batch.columns:  # Neo4j exports both in one file
+            nodes = batch.columns["node"]
+            if (is_node := Strings.of(nodes).sizes > 0).any():
+                yield Batch(batch.rows, {"node": nodes}).take(is_node)
+                batch = batch.take(~is_node)
+        yield batch
 
 
-def _checked(batch: Batch, text: Text, dialect: Dialect) -> EdgeBatch:
-    """Without its bad rows, which are rejected in their order. A row is a node or an edge."""
-    (rows, cells), edges, of_edges, of_nodes = batch, EdgeBatch.empty(), Faults(), Faults()
-    nodes = cells.get("node", cells.get("vertex"))
-    is_node = np.full(len(rows), "source" not in cells)
-    if nodes is not None:
-        nodes = Strings.of(nodes).replaced(":$", "") if dialect.colon_after_node else nodes
-        is_node |= Strings.of(nodes).sizes > 0 if "source" in cells else True
-        nodes = _ids(nodes, of_nodes, dialect)
-    if "source" in cells:
-        edges = _edges(batch, text, of_edges, dialect)
-    if "friends" in cells:
-        owner, lists = split_lists(Strings.of(cells["friends"]), dialect)
-        friends = _ids(lists, of_friends := Faults(), dialect)
-        of_nodes += [(np.isin(np.arange(len(rows)), owner[mask]), bad) for mask, bad in of_friends]
-    faults = [(m & is_node, bad) for m, bad in of_nodes] + [(m & ~is_node, b) for m, b in of_edges]
-    is_good = ~np.any([np.zeros(len(rows), bool), *(mask for mask, _ in faults)], 0)
-    for row in np.flatnonzero(~is_good).tolist():
-        parts = ("source", "target", "weight") if "source" in cells else ("node", "friends")
-        content = dialect.delimiter.join(str(cells[part][row]) for part in parts if part in cells)
-        text.reject(next(bad for mask, bad in faults if mask[row]), content, int(rows[row]))
-    text.good_rows += int(is_good.sum())
-    edges = edges if is_good.all() and not is_node.any() else edges.take(is_good & ~is_node)
-    if nodes is not None and (is_node := is_node & is_good).any():
-        setattr(edges, "vertices" if "vertex" in cells else "listed", nodes[is_node])
-        edges.traits = np.ravel(cells["traits"][is_node]) if "traits" in cells else edges.traits
-        if "friends" in cells:
-            edges.source, edges.target = nodes[owner[is_node[owner]]], friends[is_node[owner]]
-    return edges
-
-
-def _edges(batch: Batch, text: Text, faults: Faults, dialect: Dialect) -> EdgeBatch:
-    cells, edges, is_directed = batch.columns, EdgeBatch.empty(), dialect.declared == DIRECTED
+def _edges(batch: Batch, text: Text, dialect: Dialect) -> EdgeBatch:
+    cells, faults, is_directed = batch.columns, Faults(), dialect.declared == DIRECTED
     if "tag" in cells:
         is_tagged = Strings.of(cells["tag"]).equals(tag := "a" if is_directed else "e")
         faults.append((~is_tagged, BadRow(f"an edge must start with {tag}, as the first does")))
     if "direction" in cells:
-        is_other = Strings.of(cells["direction"]).matches(f"(?i)^{'un' * is_directed}directed$")
-        for row in batch.rows[is_other].tolist():
-            raise text.error(f"the file mixes directed and undirected edges. {_MIXED}.", row)
+        other = UNDIRECTED if is_directed else DIRECTED
+        if rows := batch.rows[Strings.of(cells["direction"]).matches(f"(?i)^{other}$")].tolist():
+            raise text.error(f"the file mixes directed and undirected edges. {_MIXED}.", rows[0])
     ends = [_ids(cells[end], faults, dialect) for end in ("source", "target")]
-    if dialect.refuse_commas and not dialect.trusts_ids and isinstance(ends[1], Strings):
-        faults += [(ends[1].matches(","), _MAY_BE_LIST)] if ends[1].holds(b",") else []
-    for side, count in enumerate(dialect.numbered * (not dialect.is_document)):
-        if isinstance(end := ends[side], Strings):
+    if dialect.refuse_commas and isinstance(ends[1], Strings) and ends[1].holds(b","):
+        faults.append((ends[1].matches(","), _MAY_BE_LIST))
+    for side, count in enumerate(dialect.numbered):
+        if isinstance(end := ends[side], Strings):  # what is no number becomes 0
             ends[side] = end = to_numpy(end.replaced(r"(?s)^(\d{1,18})$|^.*$", r"0\1").arrow, int)
         faults.append(((end < 1) | (end > count), not_an_index(count)))
-    edges.source, edges.target = ends
-    edges.weight = _weights(cells["weight"], faults, dialect) if dialect.weighted else edges.weight
+    edges = replace(EdgeBatch.empty(), source=ends[0], target=ends[1])
+    if dialect.weighted:
+        edges.weight = _weights(cells["weight"], faults, dialect)
+    is_good = _reject(faults, batch, text, dialect)
+    return edges if is_good.all() else edges.take(is_good)
+
+
+def _nodes(batch: Batch, text: Text, dialect: Dialect) -> EdgeBatch:
+    """With the edges to their friends, if they list any."""
+    cells, faults, edges = batch.columns, Faults(), EdgeBatch.empty()
+    nodes = cells["vertex" if "vertex" in cells else "node"]
+    nodes = Strings.of(nodes).replaced(":$", "") if dialect.colon_after_node else nodes
+    nodes = _ids(nodes, faults, dialect)
+    if "friends" in cells:
+        owner, lists = split_lists(Strings.of(cells["friends"]), dialect)
+        friends = _ids(lists, of_friends := Faults(), dialect)
+        faults += [(np.isin(np.arange(len(nodes)), owner[mask]), bad) for mask, bad in of_friends]
+    is_good = _reject(faults, batch, text, dialect)
+    setattr(edges, "vertices" if "vertex" in cells else "listed", nodes[is_good])
+    if "friends" in cells:
+        edges.source, edges.target = nodes[owner[is_good[owner]]], friends[is_good[owner]]
+    if "traits" in cells:
+        edges.traits = np.ravel(cells["traits"][is_good])
     return edges
+
+
+def _reject(faults: Faults, batch: Batch, text: Text, dialect: Dialect) -> Array:
+    """Rejects the bad rows in their order, and gives the mask of the others."""
+    is_good: Array = ~np.any([np.zeros(len(batch.rows), bool), *(mask for mask, _ in faults)], 0)
+    parts = ("source", "target", "weight") if "source" in batch.columns else ("node", "friends")
+    for row in np.flatnonzero(~is_good).tolist():
+        cells = (str(batch.columns[part][row]) for part in parts if part in batch.columns)
+        bad = next(bad for mask, bad in faults if mask[row])
+        text.reject(bad, dialect.delimiter.join(cells), int(batch.rows[row]))
+    text.good_rows += int(is_good.sum())
+    return is_good
 
 
 def _ids(cells: Column, faults: Faults, dialect: Dialect) -> Column:
@@ -149,7 +160,8 @@ def _weights(cells: Column, faults: Faults, dialect: Dialect) -> Array:
     is_usable = (weights >= lowest) & (weights <= highest)
     problem = "a weight must be a finite number, 0 or more, with no separator of thousands"
     problem = "a probability must be a number from 0 to 1" if dialect.probabilities else problem
-    faults += [] if dialect.tolerates_weights else [(~is_usable, BadRow(problem))]
+    if not dialect.tolerates_weights:
+        faults.append((~is_usable, BadRow(problem)))
     return np.where(is_usable, weights, np.nan)
 
 

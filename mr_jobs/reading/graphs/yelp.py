@@ -24,10 +24,8 @@ def read_users(text: Text, dialect: Dialect) -> Iterator[Batch]:
         for value in read_records(text, dialect):
             for record in value if isinstance(value, list) else [value]:
                 with text.rejecting():
-                    yield (
-                        text.row,
-                        *read_user(record if dialect.container == "json" else _of_cells(record)),
-                    )
+                    fields = record if dialect.container == "json" else _of_cells(record)
+                    yield text.row, *read_user(fields)
 
     found = users()
     while some := list(itertools.islice(found, _USERS_IN_A_BATCH)):
@@ -65,9 +63,8 @@ def _of_cells(row: dict[str, str]) -> dict[str, Any]:
 
 def _joined(value: Any, name: str) -> str:
     if isinstance(value, list):
-        value = ",".join(
-            json_id(_plain(item), f"each of `{name}`") for item in value if item not in ("", "None")
-        )
+        items = (_plain(item) for item in value if item not in ("", "None"))
+        value = ",".join(json_id(item, f"each of `{name}`") for item in items)
     if type(value) not in (str, int, type(None)) or "[" in str(value):
         raise BadRow(f"`{name}` must be a list or comma-separated text")
     check_decoded(joined := str(value))

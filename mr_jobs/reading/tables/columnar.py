@@ -41,19 +41,17 @@ class ColumnarFile:
     def batches(self, names: list[str], size: int, split: Split) -> Iterator[Mapping[str, Any]]:
         """As if groups were equally long, a split takes those that begin in its bytes."""
         count = self._file.nstripes if self._is_orc else self._file.num_row_groups
-        stored, whole = [name for name in names if name in self.schema.names], split.source.size
-        for n in (
-            n for n in range(count) if split.start <= n * whole // count < (split.end or whole)
-        ):
+        whole, end = split.source.size, split.end or split.source.size
+        groups = [n for n in range(count) if split.start <= n * whole // count < end]
+        stored = [name for name in names if name in self.schema.names]
+        folders = {key: Strings.of([self._folders[key]]).arrow[0] for key in {*names} - {*stored}}
+        for n in groups:
             if self._is_orc:
                 batches = pa.table(self._file.read_stripe(n, stored)).to_batches(size)
             else:
                 batches = self._file.iter_batches(size, [n], stored, use_threads=False)
             for batch in batches:
-                folders = {key: Strings.of([self._folders[key]]) for key in {*names} - {*stored}}
-                repeated = {
-                    key: pa.repeat(one.arrow[0], len(batch)) for key, one in folders.items()
-                }
+                repeated = {key: pa.repeat(value, len(batch)) for key, value in folders.items()}
                 yield {name: batch[name] for name in stored} | repeated
 
 
@@ -74,20 +72,15 @@ def _spelled(cells: pa.Array) -> Strings:
     """A whole number has no fraction, whatever its type. A nested cell has no spelling."""
     cells = pa.nulls(len(cells), TEXT) if pa.types.is_nested(cells.type) else cells
     text = Strings(pc.fill_null(cells.cast(TEXT), Strings.of([""]).arrow[0]))
-    return (
-        text.replaced(r"^(-?\d+)\.0+$|^(0)E-\d+$", r"\1\2")
-        if pa.types.is_decimal(cells.type)
-        else text
-    )
+    is_decimal = pa.types.is_decimal(cells.type)
+    return text.replaced(r"^(-?\d+)\.0+$|^(0)E-\d+$", r"\1\2") if is_decimal else text
 
 
 def as_values(cells: pa.Array) -> list[Any]:
     """As JSON would have them. pandas makes floats of the ids in a column with a gap."""
     if pa.types.is_floating(kind := cells.type):
         exact = 2 ** {16: 11, 32: 24, 64: 53}[kind.bit_width]
-        return [
-            int(c) if c is not None and abs(c) < exact and c % 1 == 0 else c
-            for c in cells.to_pylist()
-        ]
+        values = cells.to_pylist()
+        return [int(v) if v is not None and abs(v) < exact and v % 1 == 0 else v for v in values]
     is_json = pa.types.is_nested(kind) or pa.types.is_integer(kind) or pa.types.is_boolean(kind)
     return list((cells if is_json else cells.cast(TEXT)).to_pylist())

@@ -105,11 +105,11 @@ def _parsed(block: bytes, dialect: TableDialect, parts: Mapping[str, int]) -> di
     cells = {n: _clean(Strings(table[f"f{n}"].chunk(0)), dialect) for n in parts.values()}
     has_extra = any(len(Strings(table[f"f{n}"].chunk(0)).content) for n in extra)
     has_empty_row = not np.any([column.sizes > 0 for column in cells.values()], 0).all()
-    names = dialect.names[(last := max(parts.values())) :][: dialect.has_header]
-    has_header = any(cells[last].equals(name).any() for name in names)  # as joined files repeat it
-    return (
-        {} if has_extra or has_empty_row or has_header else {p: cells[n] for p, n in parts.items()}
-    )
+    last = max(parts.values())
+    heading = dialect.names[last:] if dialect.has_header else []  # which joined files repeat
+    if has_extra or has_empty_row or (heading and cells[last].equals(heading[0]).any()):
+        return {}
+    return {part: cells[n] for part, n in parts.items()}
 
 
 def _are_integers(content: Array, cells: int) -> bool:
@@ -125,9 +125,10 @@ def _regular(block: bytes, dialect: TableDialect) -> bytes:
     """The block as plain CSV. Arrow knows no comments or runs of blanks, and forgives any quote."""
     if dialect.style == "printed":
         is_bare = not re.search(rb"[^\w.,()\n -]|None|null|\w\(.*\(", block)
-        is_bare &= block.count(b"(") == block.count(b")") == block.count(b"\n")
-        block = block.replace(b"Edge(", b"").translate(None, b"()") * is_bare
-    signs = b"\0" + b"\\" * (dialect.style in ("escaped", "backslash"))
+        if not (is_bare and block.count(b"(") == block.count(b")") == block.count(b"\n")):
+            return b""
+        block = block.replace(b"Edge(", b"").translate(None, b"()")
+    signs = b"\0\\" if dialect.style in ("escaped", "backslash") else b"\0"
     may_comment = dialect.comment and (dialect.comment != COMMENT or b"#" in block or b"%" in block)
     if (
         dialect.is_ragged

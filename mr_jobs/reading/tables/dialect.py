@@ -1,4 +1,4 @@
-"""What the user said about a table, what was decided about it, and the batches that it gives."""
+"""What was decided about a table, and the batches that it gives."""
 
 import itertools
 from collections.abc import Iterator, Sequence
@@ -20,16 +20,6 @@ PADDING = " \t\xa0\ufeff\x1a"
 # `export` puts an apostrophe before what a spreadsheet would run, and two around what is FRAGILE.
 FORMULA = "'*(?:\\s*[=+\\-@\uff1d\uff0b\uff0d\uff20]|[\t\r\n])"
 FRAGILE = f"(?s:'*[{PADDING}].*|.*[{PADDING}]'*|'*\\\\N'*)"
-
-
-@dataclass(frozen=True)
-class TableHints:
-    """The user's overrides. None leaves a question to the rules."""
-
-    delimiter: str | None = None
-    header: bool | None = None
-    encoding: str | None = None
-    skip_lines: int = 0
 
 
 @dataclass
@@ -74,3 +64,6 @@ class Batch(NamedTuple):
     def several(cls, parts: Sequence[str], rows: Iterator[Sequence[object]]) -> Iterator["Batch"]:
         while some := list(itertools.islice(rows, 100_000)):
             yield cls.of(parts, some)
+
+    def take(self, mask: Array) -> "Batch":
+        return Batch(self.rows[mask], {part: cells[mask] for part, cells in self.columns.items()})

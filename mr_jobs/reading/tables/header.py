@@ -4,8 +4,7 @@ import re
 from collections.abc import Iterable
 
 from mr_jobs.reading.tables.rows import Row
-from mr_jobs.reading.tables.sample import TITLE_ROWS, Table
-from mr_jobs.reading.tables.sample import Known as Known
+from mr_jobs.reading.tables.sample import TITLE_ROWS, Known, Table
 
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
 _NUMBER_OR_TIME = re.compile(r"[+-]?[.,]?\d[\d.,:/ TZeE+-]*", re.ASCII)
@@ -24,7 +23,7 @@ def take_named_header(table: Table, known: Known, told: bool | None = None) -> b
         return False
     header = rows[place]
     below = [row for row in rows[place + 1 :] if row.cells != header.cells]
-    is_sure = told or not header.cells[0] or any(_words_above_numbers(header, below))
+    is_sure = told or not header.cells[0] or _has_word_above_numbers(header, below)
     if not is_sure and _recurs(filter(_DIGITS.search, _ids(header)), below):  # node1 among node3
         if {*_ids(header)} & {name for row in below for name in _ids(row)}:
             return False
@@ -41,36 +40,34 @@ def take_header(
     table: Table, told: bool | None, if_unsure: bool | None = None, remedy: str = ""
 ) -> None:
     """Of a table whose names are not known. Without an answer *if_unsure*, it asks."""
-    width, titles = table.width, 0
-    for row in table.rows[:-1][:TITLE_ROWS]:
-        is_other = row.size not in (width, width - 1) or sum(map(bool, row.cells)) == 1 < width
-        if (
-            not is_other
-            or is_number(row.line.strip())
-            or _recurs(_ids(row), table.rows[titles + 1 :])
-        ):
-            break
-        titles += 1
-    table.skip(titles)
+    table.skip(_count_titles(table.rows, table.width))
     first, *below = table.rows
     is_header = told or _is_header(first, [row for row in below if row.cells != first.cells])
-    if is_header is None and if_unsure is None:
+    is_header = if_unsure if is_header is None else is_header
+    if is_header is None:
         edges = [_ids(row) if len(first.cells) == 2 else [] for row in (below[0], first)]
         readings = {"--header": edges[0], "--no-header": edges[1]}
         raise table.doubt(_DOUBT, remedy) if remedy else table.choice(_DOUBT, readings)
-    if if_unsure if is_header is None else is_header:
+    if is_header:
         _take(table, 0)
 
 
-def _words_above_numbers(first: Row, below: list[Row]) -> list[bool]:
-    """For each column."""
-    columns = (
-        {c for row in below for c in row.cells[n : n + 1]} for n in range(len(first.cells[:100]))
+def _count_titles(rows: list[Row], width: int) -> int:
+    """A title is unlike the rows in width, is no number, and holds no id of theirs."""
+    possible = rows[:-1][:TITLE_ROWS]
+    for n, row in enumerate(possible):
+        is_other = row.size not in (width, width - 1) or sum(map(bool, row.cells)) == 1 < width
+        if not is_other or is_number(row.line.strip()) or _recurs(_ids(row), rows[n + 1 :]):
+            return n
+    return len(possible)
+
+
+def _has_word_above_numbers(first: Row, below: list[Row]) -> bool:
+    return any(
+        _are_numbers({row.cells[n] for row in below if n < len(row.cells)})
+        for n, name in enumerate(first.cells[:100])
+        if name.lower() not in _MISSING and not _NUMBER_OR_TIME.fullmatch(name)
     )
-    return [
-        name.lower() not in _MISSING and not _NUMBER_OR_TIME.fullmatch(name) and _are_numbers(cells)
-        for name, cells in zip(first.cells, columns, strict=False)
-    ]
 
 
 def is_number(cell: str) -> bool:
@@ -88,12 +85,11 @@ def _is_header(first: Row, below: list[Row]) -> bool | None:
     if not first.cells[0] and ids[1:] and all(row.cells[:1] != [""] for row in below):
         return True  # and it leaves its index unnamed
     recurs = _recurs(ids, below)
-    if any(_words_above_numbers(first, below)):
+    if _has_word_above_numbers(first, below):
         return None if recurs else True
     are_keys = len(ids[0]) >= _SHORTEST_KEY and len(set(map(len, ids + later))) == 1
-    return (
-        False if recurs or are_keys or all(map(_NO_NAME.search, ids)) or _are_numbers(ids) else None
-    )
+    is_data = recurs or are_keys or all(map(_NO_NAME.search, ids)) or _are_numbers(ids)
+    return False if is_data else None
 
 
 def _take(table: Table, place: int) -> None:

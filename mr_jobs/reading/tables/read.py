@@ -11,7 +11,7 @@ from mr_jobs.reading.json_values import is_json_lines, json_values, looks_like_j
 from mr_jobs.reading.source import COLUMNAR, open_stored
 from mr_jobs.reading.tables.columnar import ColumnarFile, as_column, as_values
 from mr_jobs.reading.tables.delimited import read_delimited
-from mr_jobs.reading.tables.dialect import Batch, TableDialect, TableHints
+from mr_jobs.reading.tables.dialect import Batch, TableDialect
 from mr_jobs.reading.tables.header import take_header, take_named_header
 from mr_jobs.reading.tables.sample import Known, Table
 from mr_jobs.reading.text import Sample, Text
@@ -29,7 +29,7 @@ def named_dialect(
     dialect = TableDialect(encoding=sample.encoding, comment=comment)
     if looks_like_json(sample):
         return replace(dialect, container="json", by_line=is_json_lines(sample))
-    table = Table.of_text(sample, dialect, TableHints(), known)
+    table = Table.of_text(sample, dialect, known)
     if table.rows and not take_named_header(table, known):
         take_header(table, has_header, if_unsure=False)
     dialect.min_fields = dialect.max_fields = len(dialect.names) or table.width

@@ -38,7 +38,8 @@ def cut_rows(
 
     def following(start: int) -> Iterator[str]:
         for number in itertools.count(start):
-            lines.extend(next(iter(later), ()) if number == len(lines) else ())
+            if number == len(lines):
+                lines.extend(next(iter(later), ()))
             if number == len(lines):
                 return
             yield lines[number] + "\n"

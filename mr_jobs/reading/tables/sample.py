@@ -8,23 +8,27 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from mr_jobs.engine import Strings
-from mr_jobs.reading import InputError, Sample, Source, Split, shown
+from mr_jobs.reading import InputError, Sample, Split, shown
 from mr_jobs.reading.source import open_stored
 from mr_jobs.reading.tables.columnar import ColumnarFile, as_column
-from mr_jobs.reading.tables.dialect import BLANKS, DELIMITERS, TableDialect, TableHints
+from mr_jobs.reading.tables.dialect import BLANKS, DELIMITERS, TableDialect
 from mr_jobs.reading.tables.printed import are_printed
 from mr_jobs.reading.tables.rows import ATTRIBUTES, Row, cut_rows
-from mr_jobs.storage import Storage
 
 SAMPLED_ROWS = 2000
 TITLE_ROWS = 10
 
 _ROWS_FOR_THE_DELIMITER = 200
 _DECLARED = re.compile(r' *"?sep=(.)"?[,;\t ]*', re.IGNORECASE)  # as spreadsheets write it
-# Rows that show it: MovieLens', `node: friend friend`, and numbers with spaces between some.
-_BY_ROWS = {r"\d+::.*": "::", r"[^\s,;]+:( .*)?": BLANKS, r"[-+.eE\d\s]*\d +\d[-+.eE\d\s]*": BLANKS}
+_BY_ROWS = {  # rows that show their delimiter and style
+    r"\d+::.*": ("::", "literal"),  # MovieLens'
+    r"[^\s,;]+:( .*)?": (BLANKS, ""),  # node: friend friend
+    r"[-+.eE\d\s]*\d +\d[-+.eE\d\s]*": (BLANKS, ""),  # numbers with spaces between some
+}
+_STYLE_MARKS = {"backslash": '\\"', "literal": '"'}
 
 Known = Callable[[list[str]], int]  # how many of a row's cells are names that a reader knows
+Needed = Callable[[list[str]], Iterable[int]]  # of the columns with these names, those to sample
 Readings = Mapping[str, Sequence[str]]  # what a file may mean: the flags, and the first edge
 
 
@@ -40,18 +44,15 @@ class Table:
 
     @classmethod
     def of_text(
-        cls, sample: Sample, dialect: TableDialect, hints: TableHints, known: Known
+        cls, sample: Sample, dialect: TableDialect, known: Known, delimiter: str = "", skip: int = 0
     ) -> "Table":
-        """Also chooses the delimiter."""
-        dialect.encoding, skip = sample.encoding, hints.skip_lines
-        delimiter = "," if sample.source.compression == "xlsx" else hints.delimiter
+        """Also chooses the delimiter, unless one is given."""
+        delimiter = "," if sample.source.compression == "xlsx" else delimiter
         if declared := _DECLARED.fullmatch("".join(sample.lines[skip : skip + 1])):
             delimiter, skip = delimiter or declared[1], skip + 1
-        dialect.delimiter, dialect.style = _choose_cut(
-            sample.lines[skip:], dialect, delimiter, known
-        )
-        every = cut_rows(sample.lines[skip:], dialect, skip + 1)
-        rows = list(itertools.islice((r for r in every if r.cells or r.fault), SAMPLED_ROWS))
+        dialect.encoding, lines = sample.encoding, sample.lines[skip:]
+        dialect.delimiter, dialect.style = _choose_cut(lines, dialect, delimiter, known)
+        rows = _first_rows(SAMPLED_ROWS, lines, dialect, skip + 1)
         dialect.skip_lines = rows[0].number - 1 if rows else skip
         above = enumerate(sample.lines[skip : dialect.skip_lines], skip + 1)
         spans_lines = any("\n" in cell for row in rows if '"' in row.line for cell in row.cells)
@@ -67,11 +68,8 @@ class Table:
         return cls(name, dialect, numbered, len(cells) < SAMPLED_ROWS)
 
     @classmethod
-    def of_columns(
-        cls, source: Source, storage: Storage, dialect: TableDialect, needed: Callable[..., Any]
-    ) -> "Table":
-        """*needed* gives, for the names, the positions of the columns to sample."""
-        with open_stored(source, storage) as stream:
+    def of_columns(cls, sample: Sample, dialect: TableDialect, needed: Needed) -> "Table":
+        with open_stored(source := sample.source, sample.storage) as stream:
             file = ColumnarFile(source, stream)
             wanted = [file.names[n] for n in needed(file.names)]
             first = next(file.batches(wanted, SAMPLED_ROWS, Split(source)), {})
@@ -110,39 +108,41 @@ class Table:
         return InputError(f"{self.name}, row {number}: {question}: {shown(line)}. {remedy}.")
 
     def choice(self, question: str, readings: Readings, row: Row | None = None) -> InputError:
-        lines = (
-            f"\n  With {flags}" + " the first edge is {} → {}".format(*map(shown, edge))
-            if edge[1:]
-            else f"\n  With {flags}"
-            for flags, edge in readings.items()
-        )
+        lines = []
+        for flags, edge in readings.items():
+            first = f" the first edge is {shown(edge[0])} → {shown(edge[1])}" if edge[1:] else ""
+            lines.append(f"\n  With {flags}{first}")
         return self.doubt(question, f"Choose a reading:{'.'.join(lines)}", row)
 
 
+def _first_rows(count: int, lines: list[str], dialect: TableDialect, first: int = 1) -> list[Row]:
+    """Without comments and empty ones."""
+    rows = (row for row in cut_rows(lines, dialect, first) if row.cells or row.fault)
+    return list(itertools.islice(rows, count))
+
+
 def _choose_cut(
-    lines: list[str], dialect: TableDialect, given: str | None, known: Known
+    lines: list[str], dialect: TableDialect, given: str, known: Known
 ) -> tuple[str, str]:
     """The delimiter and the style."""
-    plain = (
-        r.line for r in cut_rows(lines, replace(dialect, style="literal")) if r.cells or r.fault
-    )
-    lines = list(itertools.islice(plain, _ROWS_FOR_THE_DELIMITER))
-    if not given and are_printed(lines):
-        return ",", "printed"
-    for pattern, sign in () if given or not lines else _BY_ROWS.items():
-        if all(re.fullmatch(pattern, line.strip()) for line in lines):
-            return sign, "literal" if sign == "::" else ""
+    rows = _first_rows(_ROWS_FOR_THE_DELIMITER, lines, replace(dialect, style="literal"))
+    lines = [row.line for row in rows]
+    if lines and not given:
+        if are_printed(lines):
+            return ",", "printed"
+        for pattern, cut in _BY_ROWS.items():
+            if all(re.fullmatch(pattern, line.strip()) for line in lines):
+                return cut
     start = "\n".join(lines)
-    styles = ["", *["backslash"] * ('\\"' in start), *["literal"] * ('"' in start)]
+    styles = ["", *(style for style, mark in _STYLE_MARKS.items() if mark in start)]
     if lines and all(map(ATTRIBUTES.search, lines)) and "{" in lines[0][1:]:
         styles = ["attributes"]
     signs = [given] if given else [sign for sign in DELIMITERS if sign in start] or [BLANKS]
-    cuts = [
-        (sign, style) for sign in signs for style in styles if style != "literal" or sign == "\t"
-    ]
+    cuts = [(a, b) for a, b in itertools.product(signs, styles) if b != "literal" or a == "\t"]
 
     def fit(sign: str, style: str) -> tuple[int, bool, int, int]:
-        rows = list(cut_rows([*lines], replace(dialect, delimiter=sign, style=style)))
+        """What speaks for a cut, the strongest first, and last how many rows it divides."""
+        rows = list(cut_rows(lines, replace(dialect, delimiter=sign, style=style)))
         sizes = [row.size for row in rows if len(row.cells) - row.cells.count("") > 1]
         names = max((known(row.cells) for row in rows[: TITLE_ROWS + 1]), default=0)
         return names, sign != BLANKS, _commonest(sizes)[1] + len(sizes), len(sizes)

@@ -109,6 +109,12 @@ def test_edges_that_share_an_id_or_have_odd_attributes(tmp_path):
     assert read(path, min_weight=4)[1] == arcs("a>b")
 
 
+def test_a_default_for_nodes_is_no_weight(tmp_path):
+    content = GRAPHML.replace('"w" for="edge"', '"w" for="node"')
+    path = saved(tmp_path, content.format('<edge source="a" target="b"/>'))
+    assert "has no weight" in refusal(path, min_weight=1)
+
+
 def test_the_weight_can_be_named(tmp_path):
     path = saved(tmp_path, MIXED["graphml"])
     assert read(path, min_weight=9, columns=["source", "target", "km"])[1] == arcs("a>b")
@@ -140,6 +146,7 @@ def test_the_weight_can_be_named(tmp_path):
         ("p edge 3 5\ne 1 2\n", "announces 5"),
         ("p edge 3 2\ne 1 2\na 2 3\n", "row 3: an edge must start with e"),
         ("%%MatrixMarket matrix array real general\n2 2\n0\n1\n1\n", "do not fill"),
+        ("%%MatrixMarket matrix array real general\n2 2\n0\n1\nx\n0\n", "row 5: a matrix holds"),
     ],
 )
 def test_refusals(tmp_path, content, said):
@@ -173,6 +180,7 @@ def test_weights_and_sides_that_a_document_lacks(tmp_path):
 def test_without_the_extra(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "networkx", None)
     assert 'pip install ".[formats]"' in refusal(saved(tmp_path, MIXED["gml"]))
+    assert read(saved(tmp_path, MIXED["graphml"])) == read(saved(tmp_path, MIXED["gexf"]))
 
 
 def workbook(**sheets):

@@ -16,6 +16,7 @@ _CELL_WORDS = {"": 0, "0": 0, "-": 0, "na": 0, "nan": 0, "false": 0, "true": 1}
 _WORD = re.compile(r'"((?:[^"\\]|\\.)*)"|(\S+)')
 
 Attributes = Mapping[Any, Any]
+Labels = Sequence[str]
 Words = tuple[int, list[str]]  # with the number of their row
 
 
@@ -42,21 +43,14 @@ class Document:
         self, source: object, target: object, given: Any, is_mutual: bool | None = None
     ) -> None:
         """What is *given* is its attributes, its weight, or None."""
-        attributes = (
-            given if isinstance(given, dict) else {} if given is None else {"weight": given}
-        )
+        if not isinstance(given, dict):
+            given = {} if given is None else {"weight": given}
         with self.text.rejecting():
             ends = json_id(source, "the source"), json_id(target, "the target")
-            self.edges.append(Edge(self.text.row, *ends, attributes, is_mutual))
+            self.edges.append(Edge(self.text.row, *ends, given, is_mutual))
         self.check_size(len(self.edges))
 
-    def add_matrix(
-        self,
-        labels: Sequence[str],
-        columns: Sequence[str],
-        rows: Iterable[Words],
-        is_mutual: bool | None = None,
-    ) -> None:
+    def add_matrix(self, labels: Labels, columns: Labels, rows: Iterable[Words]) -> None:
         for name, uses in (Counter(labels) | Counter(columns)).items():
             if uses > 1:
                 raise self.text.error(f"two nodes are labelled {name!r}. Rename one.")
@@ -70,9 +64,9 @@ class Document:
                     raise BadRow(f"a matrix holds numbers, {len(columns)} in a row")
                 for target, value in zip(columns, values, strict=False):
                     if value:
-                        self.add_edge(source, target, value, is_mutual)
+                        self.add_edge(source, target, value)
 
-    def add_cells(self, labels: Sequence[str], columns: Sequence[str], lines: list[Words]) -> None:
+    def add_cells(self, labels: Labels, columns: Labels, lines: list[Words]) -> None:
         """A matrix whose rows may run over several lines."""
         cells, width = [(row, cell) for row, words in lines for cell in words], len(columns)
         if len(cells) != len(labels) * width:

@@ -56,7 +56,8 @@ def _parse(text: Text) -> Element:
 
     parser.StartElementHandler, parser.CharacterDataHandler = start, builder.data
     parser.EndElementHandler = lambda tag: builder.end(tag.rpartition(":")[2])
-    parser.EntityDeclHandler = parser.SkippedEntityHandler = lambda *_: refuse(_ENTITIES)
+    parser.EntityDeclHandler = lambda *_: refuse(_ENTITIES)
+    parser.SkippedEntityHandler = lambda *_: refuse(_ENTITIES)
     try:
         parser.Parse(text.content(), True)
     except (expat.ExpatError, UnicodeError) as error:

@@ -1,10 +1,10 @@
-"""Matrices: in a table, in JSON arrays, and in Matrix Market's dense form."""
+"""Matrices, in a table or in JSON arrays."""
 
 import re
 from typing import NamedTuple
 
 from mr_jobs.reading.graphs import column_names
-from mr_jobs.reading.graphs.dialect import UNDIRECTED, Dialect, Hints
+from mr_jobs.reading.graphs.dialect import Dialect, Hints
 from mr_jobs.reading.graphs.documents.document import Document, cell_value
 from mr_jobs.reading.json_values import json_values
 from mr_jobs.reading.tables import Row, Table, cut_rows
@@ -24,25 +24,21 @@ class Axes(NamedTuple):
         while rows[1:] and len(rows[0].cells) == 1 and _has_words(rows[0].cells):  # a title
             rows = rows[1:]
         first, heads = rows[0].cells, ["".join(row.cells[:1]) for row in rows[1:]]
-        is_corner = first[:1] == [""] or _has_words(first[:1])
-        is_shared = is_corner and len(set(heads)) == len(heads) and len({*heads} & {*first[1:]}) > 1
-        is_shared |= _has_words(first[:1]) and not (_has_words(first[1:]) or _has_words(heads))
-        by_pandas = first == [str(n) for n in range(len(first))] and len(heads) == len(first) > 2
-        is_heading = (
-            is_shared
-            or by_pandas
-            or _has_words(first[1:])
-            or (first[:1] == [""] and _has_words(heads))
-        )
-        is_heading = is_heading if has_header is None else has_header
-        names, rows = (first, rows[1:]) if is_heading else ([], rows)
+        is_blank, is_word = first[:1] == [""], _has_words(first[:1])  # the corner
+        are_shared = len(set(heads)) == len(heads) and len({*heads} & {*first[1:]}) > 1
+        are_numbers = not (_has_words(first[1:]) or _has_words(heads))
+        has_both = (is_blank and are_shared) or (is_word and (are_shared or are_numbers))
+        if has_header is None:
+            by_pandas = first == [str(n) for n in range(len(heads))] and len(heads) > 2
+            has_names = _has_words(first[1:]) or (is_blank and _has_words(heads))
+            has_header = has_both or by_pandas or has_names
+        names, rows = (first, rows[1:]) if has_header else ([], rows)
         lacks_corner = bool(names) and all(row.size > len(names) for row in rows)  # as in R
-        if is_shared or lacks_corner or names[:1] == [""] or _has_words(heads):
-            labels = ["".join(row.cells[:1]) for row in rows]
-            return cls(
-                labels, names[not lacks_corner :], [r._replace(cells=r.cells[1:]) for r in rows]
-            )
-        return cls([], names, rows)
+        if not (has_both or lacks_corner or names[:1] == [""] or _has_words(heads)):
+            return cls([], names, rows)
+        labels = ["".join(row.cells[:1]) for row in rows]
+        rows = [row._replace(cells=row.cells[1:]) for row in rows]
+        return cls(labels, names if lacks_corner else names[1:], rows)
 
     @property
     def width(self) -> int:
@@ -55,7 +51,7 @@ class Axes(NamedTuple):
 
 def is_matrix(table: Table, dialect: Dialect, hints: Hints) -> bool:
     """Notes it in the dialect."""
-    is_open = not (dialect.trusts_ids or hints.columns) and dialect.style in ("", "literal")
+    is_open = not (hints.format or hints.columns) and dialect.style in ("", "literal")
     if hints.format == "matrix" or (is_open and _is_matrix(table, hints)):
         dialect.format, dialect.splittable = "matrix", False
     return dialect.format == "matrix"
@@ -72,9 +68,8 @@ def _is_matrix(table: Table, hints: Hints) -> bool:
     if width < 2 or 20 * slips >= len(cells) * width or column_names.find_ends(columns):
         return False
     if shared and any(map(_TOTAL.fullmatch, labels[-1:] + columns[-1:])):
-        raise table.doubt(
-            "it has totals", "Remove them, or pass --format matrix if they are a node"
-        )
+        remedy = "Remove them, or pass --format matrix if they are a node"
+        raise table.doubt("it has totals", remedy)
     is_two_mode = _has_words(labels) and _has_words(columns) and shared < height
     values = (cell_value(cell) for row in rows for cell in {*row.cells})
     is_binary = (width > 2 or is_two_mode) and height > 1 and all(v in (0, 1, None) for v in values)
@@ -89,7 +84,7 @@ def _is_matrix(table: Table, hints: Hints) -> bool:
     has_corner = is_two_mode and width > 3 and not table.rows[0].cells[0]
     is_crosstab = is_binary or has_corner or (shared > 1 and not is_indexed)
     if is_crosstab and not hints.bipartite:
-        flags = ["--format matrix (if equal labels are one node)"] * bool(shared)
+        flags = ["--format matrix (if equal labels are one node)"] if shared else []
         readings = dict.fromkeys([*flags, "--bipartite", "--format edges"], ())
         raise table.choice("this looks like a matrix, but its rows and columns differ", readings)
     return is_crosstab
@@ -119,25 +114,6 @@ def read_matrix(document: Document) -> None:
         labels = columns = columns or labels
     cells = [(row.number, row.cells) for row in rows]
     document.add_matrix(labels or numbers[: len(rows)], columns or numbers[: axes.width], cells)
-
-
-def read_dense_matrix(document: Document) -> None:
-    """Matrix Market's `array` form, column by column. SciPy's reader crashes on a damaged one."""
-    text, dialect = document.text, document.dialect
-    lines = text.content().split("\n")[dialect.skip_lines :]
-    cells = (cell for row in cut_rows(lines, dialect) for cell in row.cells)
-    (height, width), is_symmetric = dialect.numbered, dialect.declared == UNDIRECTED
-    document.check_size(max(height, width, height * width))
-    rows = [["0"] * width for _ in range(height)]
-    for column in range(width):
-        for row in range(column * is_symmetric, height):
-            rows[row][column] = cell = next(cells, "")
-            if is_symmetric and dialect.sides:
-                rows[column][row] = cell
-    if next(cells, "") or not all(map(all, rows)):
-        raise text.error("the cells do not fill the matrix. Save it again.", dialect.skip_lines)
-    labels, columns = ([str(n + 1) for n in range(count)] for count in (height, width))
-    document.add_matrix(labels, columns, enumerate(rows, 1), is_symmetric and not dialect.sides)
 
 
 def _has_words(cells: list[str]) -> bool:

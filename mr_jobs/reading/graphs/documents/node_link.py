@@ -27,9 +27,8 @@ def read_node_link(document: Document) -> None:
     pairs = [[_id_of(link.get(key)) for key in ends] for link in links]
     ids, id_of = _ids(nodes, {end for pair in pairs for end in pair if type(end) in (str, int)})
     if nodes and not ids:
-        raise text.error(
-            "links name neither the nodes' ids nor their positions. Give each an `id`."
-        )
+        problem = "links name neither the nodes' ids nor their positions"
+        raise text.error(f"{problem}. Give each an `id`.")
     document.add_nodes(ids, nodes)
     said = str(graph.get("directed", _flat(graph.get("options")).get("type")))
     text.name += ", among its links"
@@ -53,9 +52,8 @@ def _id_of(end: Any) -> Any:
 
 def _ids(nodes: list[dict[Any, Any]], ends: set[Any]) -> tuple[Any, dict[int, Any]]:
     """The nodes' ids, and if links give positions among them, the id at each."""
-    named = {
-        key: [node.get(key) for node in nodes] for key in _NAMES if any(key in n for n in nodes)
-    }
+    keys = [key for key in _NAMES if any(key in node for node in nodes)]
+    named = {key: [node.get(key) for node in nodes] for key in keys}
     hits = {key: len({*map(str, ids)} & {*map(str, ends)}) for key, ids in named.items()}
     best = max(hits, key=hits.__getitem__, default="")
     are_ids = best in ("id", "key", 0) and hits[best] == len(ends)

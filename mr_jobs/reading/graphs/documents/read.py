@@ -38,5 +38,4 @@ _READERS = {
     "tgf": read_trivial,
     "node-link": node_link.read_node_link,
     "matrix": matrix.read_matrix,
-    "dense-mtx": matrix.read_dense_matrix,
 }

@@ -25,18 +25,14 @@ def read_ucinet(document: Document) -> None:
         needed = "`n=`, `data:` and one fullmatrix, edgelist1 or nodelist1"
         raise text.error(f"DL is read with {needed}. Export one relation so, or as CSV.")
     document.check_size(nodes := int(told["n"][:18]))
-    given = {
-        (k or "row").lower(): words_of(v) for k, v in zip(lists[::2], lists[1::2], strict=True)
-    }
+    named = zip(lists[::2], lists[1::2], strict=True)
+    given = {(axis or "row").lower(): words_of(labels) for axis, labels in named}
     axes = [given[axis] for axis in ("row", "col") if axis in given]
     if any(len(labels) != nodes for labels in axes):
         raise text.error(f"the labels do not name {nodes:,} nodes. Correct the list.")
-    ids, columns = (
-        list(map(str, labels_or(range(1, nodes + 1), (axes or [[]])[n]))) for n in (0, -1)
-    )
-    rows = [
-        (n, words_of(line)) for n, line in enumerate(data[0].split("\n"), start) if line.strip()
-    ]
+    each_axis = [list(map(str, labels_or(range(1, nodes + 1), labels))) for labels in axes or [[]]]
+    ids, columns = each_axis[0], each_axis[-1]
+    rows = [(n, words_of(row)) for n, row in enumerate(data[0].split("\n"), start) if row.strip()]
     if is_embedded:  # UCINET ignores the case of labels
         spelled = {label.lower(): label for label in (ids if axes else ())}
         rows = [(n, [spelled.setdefault(w.lower(), w) for w in words]) for n, words in rows]
@@ -45,12 +41,13 @@ def read_ucinet(document: Document) -> None:
         document.add_cells([words.pop(0) for _, words in rows[1:]], rows[0][1], rows[1:])
     elif form == "fm":
         document.add_cells(ids, columns, rows)
-    for text.row, words in rows if form != "fm" else ():
-        with text.rejecting(" ".join(words)):
-            if form == "el1" and len(words) > 3:
-                raise BadRow(f"expected 3 fields but found {len(words)}")
-            ends = words[:2] if form == "el1" else words
-            ends = ends if is_embedded else [ids[read_index(end, nodes) - 1] for end in ends]
-            document.add_nodes(ends[:1])
-            for target in ends[1:]:
-                document.add_edge(ends[0], target, next(iter(words[len(ends) :]), None))
+    else:
+        for text.row, words in rows:
+            with text.rejecting(" ".join(words)):
+                if form == "el1" and len(words) > 3:
+                    raise BadRow(f"expected 3 fields but found {len(words)}")
+                ends = words[:2] if form == "el1" else words
+                ends = ends if is_embedded else [ids[read_index(end, nodes) - 1] for end in ends]
+                document.add_nodes(ends[:1])
+                for target in ends[1:]:
+                    document.add_edge(ends[0], target, next(iter(words[len(ends) :]), None))
