@@ -178,6 +178,12 @@ def test_counts_above_sparse_ids_in_a_file_longer_than_the_sample(tmp_path, pack
     assert (summary["nodes"], summary["rows"]) == (301, 2500)
 
 
+@pytest.mark.parametrize("heading", ["# note\n" * 50_000, "c\n" * 100], ids=["comments", "dimacs"])
+def test_a_long_heading_is_skipped_in_good_time(tmp_path, heading):
+    path = saved(tmp_path, heading + "1 2\n")
+    assert read(path, skip_lines=heading.count("\n"))[1] == arcs("1>2")
+
+
 def test_keys_are_chosen_from_the_whole_sample(tmp_path):
     records = [{"note": 1}, {"to": "b", "from": "a"}, {"from": "b", "to": "c", "n": float("nan")}]
     assert read(saved(tmp_path, json.dumps(records)), skip_bad_rows=True)[1] == arcs("a>b b>c")
