@@ -17,7 +17,8 @@ from hypothesis import strategies as st
 
 import chains
 from mr_jobs.reading.graphs import detect
-from tests.support import by_id, simple_graph
+from tests.reading.graphs.support import arcs, read, saved
+from tests.support import by_id
 
 EDGES = [
     ("José", "NA", 1.5),
@@ -41,13 +42,9 @@ def zipped(content):
     return archive.getvalue()
 
 
-def friends(path, **options):
-    lists = by_id(chains.neighbors(path, runner="inline", directed=True, **options))
-    return {node: set(next(csv.reader([listed]))) for node, listed in lists.items()}
-
-
-def friends_in(edges):
-    return {node: set(around) for node, around in simple_graph(edges, True).adjacency()}
+def graph_of(edges):
+    """As `read` gives it."""
+    return {end for edge in edges for end in edge[:2]}, {(a, b) for a, b, *_ in edges if a != b}
 
 
 def weighted_graph():
@@ -120,9 +117,8 @@ SAVED = {
 
 @pytest.mark.parametrize("way", SAVED)
 def test_same_graph_and_weights(tmp_path, way):
-    path = tmp_path / "graph [1].dat"
-    path.write_bytes(SAVED[way] if isinstance(SAVED[way], bytes) else SAVED[way].encode())
-    assert friends(path) == friends_in(EDGES)
+    path = saved(tmp_path, SAVED[way], "graph [1].dat")
+    assert read(path) == graph_of(EDGES)
     ranks = by_id(chains.pagerank(path, weighted=True, damping=0.1, tolerance=1e-12))
     assert ranks == pytest.approx(nx.pagerank(weighted_graph(), 0.1, tol=1e-14), abs=1e-11)
 
@@ -145,8 +141,7 @@ def test_same_graph_and_weights(tmp_path, way):
     ],
 )
 def test_adjacency_lists(tmp_path, text):
-    (tmp_path / "lists").write_text(text)
-    assert friends(tmp_path / "lists") == {"1": {"2", "3", "4"}, "2": {"3"}, "3": set(), "4": set()}
+    assert read(saved(tmp_path, text)) == graph_of(arcs("1>2 1>3 1>4 2>3"))
 
 
 @pytest.mark.parametrize(
@@ -160,8 +155,7 @@ def test_adjacency_lists(tmp_path, text):
     ],
 )
 def test_what_a_file_says_about_direction(tmp_path, text, directed, nodes):
-    (tmp_path / "graph").write_text(text)
-    summary = chains.pagerank(tmp_path / "graph", iterations=1).summary
+    summary = chains.pagerank(saved(tmp_path, text), iterations=1).summary
     assert (summary["directed"], summary["nodes"], summary["edges"]) == (directed, nodes, 1)
 
 
@@ -173,7 +167,7 @@ def test_other_alphabets(tmp_path, encoding):
         "shift_jis": ("東京大学の佐藤花子さん", "京都にいる鈴木太郎さん"),
     }[encoding]
     (tmp_path / "graph").write_text(f"from;to\n{a};{b}\n", encoding)
-    assert friends(tmp_path / "graph") == friends_in([(a, b)])
+    assert read(tmp_path / "graph") == graph_of([(a, b)])
 
 
 def test_small_files_share_their_detection_and_their_archive(tmp_path, monkeypatch):
@@ -185,7 +179,7 @@ def test_small_files_share_their_detection_and_their_archive(tmp_path, monkeypat
     for module, name in ((zipfile, "ZipFile"), (detect, "below_heading")):
         real = getattr(module, name)
         monkeypatch.setattr(module, name, lambda *a, f=real: opened.append(f.__name__) or f(*a))
-    assert friends(tmp_path / "parts.zip") == friends_in(edges)
+    assert read(tmp_path / "parts.zip") == graph_of(edges)
     assert opened.count("below_heading") == 2 and opened.count("ZipFile") <= 4
 
 
@@ -198,28 +192,18 @@ def test_a_folder_of_parts(tmp_path):
     (folder / "day=2" / "part-2.gz").write_bytes(gzip.compress(swapped.encode()))
     for name in ("_SUCCESS", ".part-0.csv.crc", "_notes"):
         (folder / name).write_text("x y\n")
-    assert friends(folder) == friends([folder / "*.csv", folder / "*" / "*"]) == friends_in(EDGES)
+    assert read(folder) == read([folder / "*.csv", folder / "*" / "*"]) == graph_of(EDGES)
 
 
 def test_friend_lists_are_input_whatever_the_ids(tmp_path):
-    odd = [
-        "#tag",
-        "a,b",
-        'say "hi"',
-        "tab\there",
-        "two\nlines",
-        "back\\n",
-        " padded ",
-        "source",
-        "x:",
-        "\\N",
-    ]
+    odd = ["#tag", "a,b", 'say "hi"', "tab\there", "two\nlines", "back\\n", " padded "]
+    odd += ["source", "x:", "\\N"]
     edges = [(a, b) for a in odd for b in odd[:4] if a != b] + [("alone", "alone")]
     (tmp_path / "odd.jsonl").write_text("\n".join(map(json.dumps, edges)))
     chains.neighbors(
         tmp_path / "odd.jsonl", tmp_path / "lists", directed=True, chunk_size=2, partitions=3
     )
-    assert friends(tmp_path / "lists") == friends_in(edges)
+    assert read(tmp_path / "lists") == graph_of(edges)
 
 
 @pytest.mark.parametrize("line_end", ["\n", "\r\n"])
@@ -231,7 +215,7 @@ def test_wherever_a_file_is_split(tmp_path, monkeypatch, line_end):
     )
     (tmp_path / "graph").write_bytes(text.replace("\n", line_end).encode("utf-8-sig"))
     for partitions in (2, 3, 7, 23):
-        assert friends(tmp_path / "graph", partitions=partitions) == friends_in(edges)
+        assert read(tmp_path / "graph", partitions=partitions) == graph_of(edges)
 
 
 names = st.one_of(
@@ -265,9 +249,9 @@ def test_random_graphs_in_random_dialects(
     writer.writerows(([header] if header else []) + edges)
     (tmp_path / "graph").write_bytes(pack(text.getvalue().encode(encoding)))
     told = {"delimiter": delimiter, "header": bool(header), "format": "edges"}
-    assert friends(tmp_path / "graph", **told) == friends_in(edges)
+    assert read(tmp_path / "graph", **told) == graph_of(edges)
     if header or all(name.isalnum() for edge in edges for name in edge):
         try:
-            assert friends(tmp_path / "graph") == friends_in(edges)
+            assert read(tmp_path / "graph") == graph_of(edges)
         except chains.InputError as doubt:
             assert not header and "--no-header" in str(doubt)

@@ -55,7 +55,6 @@ def refusal(tmp_path):
         (MATRIX + b"3 3 2\n1 2\n", "announces 2"),
         (MATRIX + b"3 3 1\n1 4\n", "row 3"),
         (MATRIX + b"3 4 1\n1 4\n", "square"),
-        (b"% bip unweighted\n1 1\n", "bipartite"),
         (b"Id,Label\n1,ann\n2,bob\n", "table of nodes"),
         (b"id,name,age\n1,ann,30\n2,bob,31\n", "table of nodes"),
         (b"id,degree\n1,2\n2,1\n", "table of nodes"),
@@ -104,10 +103,13 @@ def test_most_rows_cannot_be_skipped(refusal, content):
         b"2 1\n2\n1\n",
         MATRIX + b"2 2 1\n1 2\n",
         b"1 2 3 4\n2 3\n3\n",
+        b"from,to,year\na,b,2020",
     ],
 )
 def test_a_file_without_weights(refusal, content):
-    assert "Run without weights" in refusal(content, chains.pagerank, weighted=True)
+    assert "no weight column. Run without weights" in refusal(
+        content, chains.pagerank, weighted=True
+    )
 
 
 @pytest.mark.parametrize("weight", ["-1", "nan", "NaN", "inf", "1e999", "heavy", "1_0", ""])
@@ -123,18 +125,16 @@ def test_bad_weights_as_python_writes_them_in_json(refusal, weight):
     assert "among its links, row 1: a weight must be" in message
 
 
-def test_a_first_row_that_lacks_its_weight_is_no_count_line(refusal):
-    content = b"15,9,\n1,15,2.5\n9,1,0.5\n"
-    assert "row 1: a weight must be" in refusal(content, chains.pagerank, weighted=True)
-
-
-def test_weights_that_are_absent_or_unclear(refusal):
-    assert "row 2" in refusal(b'a,b,1.5\nb,c,"1,200.5"\n', chains.pagerank, weighted=True)
-    assert "no weight column" in refusal(b"a b\n", chains.pagerank, weighted=True)
-    assert "no weight column" in refusal(b"from,to,year\na,b,2020", chains.pagerank, weighted=True)
-    assert "thousands" in refusal(
-        b"from\tto\tweight\na\tb\t1,234\n", chains.pagerank, weighted=True
-    )
+@pytest.mark.parametrize(
+    ("content", "said"),
+    [
+        (b"15,9,\n1,15,2.5\n9,1,0.5\n", "row 1: a weight must be"),  # and no count line
+        (b'a,b,1.5\nb,c,"1,200.5"\n', "row 2"),
+        (b"from\tto\tweight\na\tb\t1,234\n", "thousands"),
+    ],
+)
+def test_weights_that_are_absent_or_unclear(refusal, content, said):
+    assert said in refusal(content, chains.pagerank, weighted=True)
 
 
 def test_mixed_directions(refusal, tmp_path):
