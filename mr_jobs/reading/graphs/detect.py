@@ -115,7 +115,8 @@ def _start_of(sample: Sample, dialect: Dialect) -> list[object] | None:
 def _detect(sample: Sample, hints: Hints) -> Dialect | None:
     if not sample.first_line and sample.is_whole:
         return None
-    source, format, hints = sample.source, _format_of(sample, hints), with_konect(sample, hints)
+    source, format = sample.source, _format_of(sample, hints)
+    hints = with_konect(sample, hints) if format == "edges" else hints
     dialect = replace(Dialect.of(hints), encoding=sample.encoding, format=format)
     if format in ("mtx", "dimacs", "metis"):
         numbered.read_heading(sample, dialect, hints)

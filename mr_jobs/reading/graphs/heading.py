@@ -28,7 +28,7 @@ def with_konect(sample: Sample, hints: Hints) -> Hints:
 def below_heading(sample: Sample, dialect: Dialect, hints: Hints) -> Table:
     def known(names: list[str]) -> int:
         asked = {name.lower() for name in hints.columns or () if not name.isdecimal()}
-        return 2 * (asked <= {*map(str.lower, names)}) if asked else known_names(names)
+        return int(asked <= {*map(str.lower, names)}) if asked else known_names(names)
 
     table = Table.of_text(sample, dialect, known, hints.delimiter, hints.skip_lines)
     if not table.rows and not sample.is_whole:

@@ -17,20 +17,20 @@ _EITHER: dict[str, list[str]] = {"--format adjacency": [], "--format edges": []}
 
 def choose_lists(table: Table, dialect: Dialect, hints: Hints) -> bool:
     """Whether rows list friends. If so, notes how in the dialect."""
+    if dialect.container == "json" or dialect.style == "attributes":
+        return False
     heads, lists, names = table.column(0), table.column(1), dialect.names
     is_ragged = dialect.style == "printed" or (dialect.container == "text" and table.has(2, ".+"))
     signs = (sign for sign in f"{IN_LIST}\x02,;|" if any(sign in cell for cell in lists))
     separator = next(signs, BLANKS if table.has(1, r"\d+( +\d+)+") else "")
     has_colons = bool(heads) and not names and all(head.endswith(":") for head in heads)
-    if dialect.container == "json" or dialect.style == "attributes":
-        return False
     if not (hints.format or has_colons or _are_lists(table, separator, hints)):
         return False
     friends = [cell for row in table.rows[:100] for cell in row.cells[1:100]]
     friends = friends if is_ragged else [cell.partition(separator or ",")[0] for cell in lists]
-    are_odd = [any(map(_NO_FRIEND.fullmatch, cells)) for cells in (friends, heads)]
+    are_odd = any(map(_NO_FRIEND.fullmatch, friends)) and not any(map(_NO_FRIEND.fullmatch, heads))
     is_relation = len(lists) > 2 and len({*lists}) == 1 and is_ragged and lists[0] not in heads
-    if not hints.format and (are_odd == [True, False] or is_relation):
+    if not hints.format and (are_odd or is_relation):
         remedy = "Save a row for each edge, or pass --format adjacency if all are friends"
         raise table.doubt("the list seems to hold more than friends", remedy)
     dialect.format, dialect.parts, dialect.max_fields = "adjacency", {"node": 0, "friends": 1}, 2

@@ -36,7 +36,7 @@ def read_heading(sample: Sample, dialect: Dialect, hints: Hints) -> None:
     size = table.rows[0].cells if table.rows else []
     edge = table.rows[1].cells if table.rows[1:] else ["e"]
     counts, is_dense = size[2:] if format == "dimacs" else size, " array" in banner
-    is_size = len(counts) == 3 - is_dense or format != "mtx"
+    is_size = format != "mtx" or len(counts) == (2 if is_dense else 3)
     if not is_size or not counts[1:] or not all(map(is_count, counts)):
         raise table.doubt("this is not a line that counts nodes and edges", "Add one")
     nodes, second, *more = map(int, counts)
@@ -53,7 +53,7 @@ def read_heading(sample: Sample, dialect: Dialect, hints: Hints) -> None:
         has_weights = not re.search("pattern|complex", banner)
     elif format == "dimacs":
         dialect.declared, dialect.declared_rows = DIRECTED if edge[0] == "a" else UNDIRECTED, second
-        dialect.parts = {"tag": 0} if (start := edge[0] in ("e", "a")) else {}
+        dialect.parts, start = ({"tag": 0}, 1) if edge[0] in ("e", "a") else ({}, 0)
         has_weights = len(edge) > start + 2
     else:
         dialect.declared, dialect.splittable, dialect.names = UNDIRECTED, False, counts
