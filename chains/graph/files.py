@@ -61,7 +61,8 @@ class GraphFiles:
                 f"None of the ids of {tables[0]} is in any edge. Give the table whose ids the "
                 "edges use, with their column named `id`."
             )
-        lists_once = all(d.is_document or d.format in ("mtx", "metis") for d in files.values())
+        one_way = ("mtx", "dense-mtx", "metis")
+        lists_once = all(d.is_document or d.format in one_way for d in files.values())
         lists_once &= not chain.options.get("directed")  # else their readers gave both ways
         are_undirected = all(each.declared == UNDIRECTED for each in self.statements)
         # Whether each edge stands for its opposite too, if the graph is read as directed.

@@ -30,7 +30,7 @@ from mr_jobs.storage.temporary import task_folder
 MEMORY_BYTES = 512 << 20  # for the tables between steps
 
 _LONE_BYTES = 6 << 20  # of text; on less, threads mostly wait for each other
-_CACHED_BYTES = int(os.environ.get("CB", 24)) << 20
+_CACHED_BYTES = 24 << 20
 _TABLES = "tables"
 
 
@@ -150,7 +150,7 @@ class _Output:
         self._file = TableFile()
         if folder:
             os.makedirs(folder)
-            self._file = TableFile(functools.partial(Path(folder, _TABLES).open, "w+b"))
+            self._file = TableFile(f"{folder}/{_TABLES}")
 
     def take(self, task: int, records: Iterable[tuple[int, Any]]) -> None:
         index: list[list[Any]] = []
@@ -188,7 +188,7 @@ def _tables_of(job: FinishedJob) -> dict[int, list[SentTable]]:
         job.tables, path = defaultdict(list), Path(job.folder, _TABLES)
         if (path.stat().st_size if path.exists() else 0) != job.parts.get(_TABLES, 0):
             raise LostWork(str(path))
-        file = TableFile(lambda: path.open("rb"))
+        file = TableFile(str(path))
         for receiver, kind, origin, start, size in (t for r in job.reports for t in r["tables"]):
             data = TableData(functools.partial(file.read, start, size), size)
             job.tables[receiver].append(SentTable(kind, Origin(*origin), data))

@@ -73,8 +73,9 @@ class TableData:
 class TableFile:
     """Tables one after another, for several threads. It stays open while a table lies in it."""
 
-    def __init__(self, open_file: Callable[[], IO[bytes]] = spill_file) -> None:
-        self._open, self._lock = open_file, threading.Lock()
+    def __init__(self, path: str = "") -> None:
+        """Without a *path* it is a temporary file."""
+        self._path, self._lock = path, threading.Lock()
         self._file: IO[bytes] | None = None
 
     def append(self, pieces: list[memoryview]) -> tuple[int, int]:
@@ -93,7 +94,7 @@ class TableFile:
 
     def _opened(self) -> IO[bytes]:
         if not self._file:
-            self._file = self._open()
+            self._file = open(self._path, "a+b") if self._path else spill_file()  # noqa: SIM115
             weakref.finalize(self, _close, self._file)
         return self._file
 

@@ -1,7 +1,7 @@
 """Local moving on a level that no task can hold (Hamann, Strasser, Wagner and Zeitz 2018).
 
-In each round a seeded half of the nodes take their best move, all at once. One that has had its turn
-sits out until a friend moves. A round is two supersteps: nodes tell their friends' partitions their
+In each round a seeded half of the nodes take their best move, all at once. One that has chosen sits
+out until a friend moves. A round is two supersteps: nodes tell their friends' partitions their
 label, and then the label's owner tells those partitions the community's volume.
 """
 
