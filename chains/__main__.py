@@ -7,7 +7,7 @@ from mr_jobs.tuning import tune_process
 
 def main() -> None:
     tune_process()
-    from chains.cli import main as command_line
+    from chains.commands.cli import main as command_line
 
     gc.freeze()  # or each worker, and the exit, would go through all that was imported
     command_line.main()

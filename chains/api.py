@@ -3,13 +3,14 @@
 import functools
 from typing import TYPE_CHECKING, Any
 
-from chains.calls import Output, Path
+from chains.commands import Output, Path
 from chains.discussion.builder import Discussion, Link, Message
 from chains.discussion.defeaters import defeaters
 from chains.discussion.discussions import discussions
 from chains.discussion.distances import distances
 from chains.discussion.fetch import fetch
 from chains.discussion.replies import replies
+from chains.engine.output.result import Result, open_result
 from chains.graph.held import HeldGraph
 from chains.graph.load import load
 from chains.graph.run import run
@@ -31,7 +32,6 @@ from chains.network.pagerank import pagerank
 from chains.network.paths import paths
 from chains.network.recommend import recommend
 from chains.network.triangles import triangles
-from chains.output.result import Result, open_result
 from chains.results.export import export
 from chains.results.profile import profile
 from chains.results.report import report

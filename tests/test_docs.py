@@ -8,8 +8,8 @@ import sys
 
 import pytest
 
-from chains.calls.commands import COMMANDS
-from chains.cli.main import run
+from chains.commands.cli.main import run
+from chains.commands.declaration import COMMANDS
 from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]

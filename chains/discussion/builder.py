@@ -9,10 +9,10 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import Any
 
-from chains.calls import Files, InputError
-from chains.calls.values import plain
+from chains.commands import Files, InputError
+from chains.commands.values import plain
 from chains.discussion.discussions import discussions
-from mr_jobs.reading.discussions.message import INTENTIONS, SOURCES, Intention, LinkRow, own_line
+from mr_jobs.formats.discussions.message import INTENTIONS, SOURCES, Intention, LinkRow, own_line
 from mr_jobs.storage.local import drafted
 
 

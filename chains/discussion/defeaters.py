@@ -2,11 +2,11 @@
 
 from typing import Annotated, Literal
 
-from chains.calls import Flag, InputError, Unpack
+from chains.commands import Flag, InputError, Unpack
 from chains.discussion.explanation import explain_status
+from chains.discussion.threads.loading import climb, load_discussions
+from chains.discussion.threads.options import DiscussionOptions
 from chains.engine import Call, JobOutput, Loaded, analysis
-from chains.threads.loading import climb, load_discussions
-from chains.threads.options import DiscussionOptions
 from mr_jobs.discussion.defeaters.cycles import PeelStep, TraceCycle
 from mr_jobs.discussion.defeaters.grounded import GroundedStep
 from mr_jobs.discussion.defeaters.ideal import MAX_CONFLICTS, Ideal

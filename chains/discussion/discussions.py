@@ -1,9 +1,9 @@
 """The `discussions` command."""
 
-from chains.calls import Unpack
+from chains.commands import Unpack
+from chains.discussion.threads.loading import load_discussions
+from chains.discussion.threads.options import DiscussionOptions
 from chains.engine import Call, JobOutput, analysis
-from chains.threads.loading import load_discussions
-from chains.threads.options import DiscussionOptions
 from mr_jobs.discussion.discussions import WriteDiscussions
 
 _CONTENTS = ["parent", "author", "text", "properties"]

@@ -1,11 +1,11 @@
 """The `distances` command."""
 
-from chains.calls import Unpack
+from chains.commands import Unpack
+from chains.discussion.threads.loading import climb, load_discussions
+from chains.discussion.threads.options import DiscussionOptions
 from chains.engine import Call, JobOutput, analysis
-from chains.threads.loading import climb, load_discussions
-from chains.threads.options import DiscussionOptions
 from mr_jobs.discussion.distances import Distances, StartDepths
-from mr_jobs.threads.scattered import LinkScattered
+from mr_jobs.discussion.threads.scattered import LinkScattered
 
 
 @analysis("socialmr distances data/discussion.jsonl")

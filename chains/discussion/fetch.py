@@ -4,12 +4,12 @@ import importlib
 import os
 from typing import Annotated, Any
 
-from chains.calls import Flag, Path, Progress, command, needs_extra
+from chains.commands import Flag, Path, Progress, command, needs_extra
 from chains.discussion.downloads.addresses import parse_address
 from chains.discussion.downloads.conversation import SIGNATURE, Conversation, LimitReached
-from chains.output.new_file import new_file_of_kind
+from chains.engine.output.new_file import new_file_of_kind
 from mr_jobs.errors import InputError, SocialmrError
-from mr_jobs.reading import BadRow
+from mr_jobs.formats import BadRow
 
 _LIMIT = 20_000
 _LIMIT_ON_X = 500  # which charges for each post

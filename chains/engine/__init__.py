@@ -4,6 +4,6 @@ from chains.engine.analysis import Call, analysis
 from chains.engine.chain import Chain
 from chains.engine.job_output import JobOutput
 from chains.engine.loaded import Loaded
-from chains.output.result import Result
+from chains.engine.output.result import Result
 
 __all__ = ["Call", "Chain", "JobOutput", "Loaded", "Result", "analysis"]

@@ -6,11 +6,11 @@ import inspect
 from collections.abc import Callable
 from typing import Any, ClassVar, Concatenate, ParamSpec, Protocol, TypeVar, cast, overload
 
-from chains.calls import Files, Inputs, Output, command
+from chains.commands import Files, Inputs, Output, command
 from chains.engine.chain import Chain
 from chains.engine.job_output import JobOutput
 from chains.engine.opening import open_chain
-from chains.output.result import Result
+from chains.engine.output.result import Result
 
 Keywords = ParamSpec("Keywords")
 

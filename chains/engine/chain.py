@@ -7,21 +7,21 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from chains.calls import Progress
-from chains.calls.inputs import InputFile
-from chains.calls.options import deciding_options
+from chains.commands import Progress
+from chains.commands.inputs import InputFile
+from chains.commands.options import deciding_options
 from chains.engine.job_output import JobOutput
 from chains.engine.jobs import Jobs
-from chains.engine.reports import summarize_rows, summarize_work
+from chains.engine.output.result import Result
+from chains.engine.output.temporary_result import HeldResult, TemporaryResult
+from chains.engine.output.workspace import Workspace
 from chains.engine.splits import choose_partitions, plan_reading, text_size
-from chains.output.result import Result
-from chains.output.temporary_result import HeldResult, TemporaryResult
-from chains.output.workspace import Workspace
+from chains.engine.summary import summarize_rows, summarize_work
 from chains.runners.choose import choose_runner
 from chains.runners.job import ReadingPlan
 from mr_jobs.engine import BlockJob, Figures
-from mr_jobs.reading import Readable, Sample, Source
-from mr_jobs.reading.reading_job import ReadingJob
+from mr_jobs.formats import Readable, Sample, Source
+from mr_jobs.formats.reading_job import ReadingJob
 
 
 class Chain:

@@ -4,8 +4,8 @@ import secrets
 from collections.abc import Sequence
 
 from chains.engine.job_output import JobOutput
+from chains.engine.output.workspace import Workspace
 from chains.engine.schedule import Schedule
-from chains.output.workspace import Workspace
 from chains.runners.job import FinishedJob, Job, ReadingPlan
 from chains.runners.runner import Runner
 from mr_jobs.engine import BlockJob

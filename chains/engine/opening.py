@@ -8,22 +8,22 @@ import shutil
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from chains.calls import Output
-from chains.calls.commands import EarlyResult
-from chains.calls.inputs import find_files, listed, spooled_object, to_uri
-from chains.calls.objects import paths_or_object
-from chains.calls.options import deciding_options
+from chains.commands import Output
+from chains.commands.declaration import EarlyResult
+from chains.commands.inputs import find_files, listed, spooled_object, to_uri
+from chains.commands.objects import paths_or_object
+from chains.commands.options import deciding_options
 from chains.engine.chain import Chain
-from chains.output.destination import Destination
-from chains.output.journal import fingerprint_of
-from chains.output.origin import files_in, notes_on_predictions, origin_of
-from chains.output.result import Result
-from chains.output.workspace import Workspace
+from chains.engine.output.destination import Destination
+from chains.engine.output.journal import fingerprint_of
+from chains.engine.output.origin import files_in, notes_on_predictions, origin_of
+from chains.engine.output.result import Result
+from chains.engine.output.workspace import Workspace
 from chains.runners.choose import runner_of
 from chains.version import VERSION
 from mr_jobs import programs
 from mr_jobs.errors import InputError, SocialmrError
-from mr_jobs.reading import unpack
+from mr_jobs.formats import unpack
 
 
 @contextlib.contextmanager

@@ -5,10 +5,10 @@ import math
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 
-from chains.calls.options import MAX_PARTITIONS
+from chains.commands.options import MAX_PARTITIONS
 from chains.runners.job import ReadingPlan
 from chains.runners.runner import PARTITION_BYTES, Capacity
-from mr_jobs.reading import Readable, Source, Split
+from mr_jobs.formats import Readable, Source, Split
 from mr_jobs.storage import path_of
 
 SMALLEST_SPLIT_BYTES = 1 << 20

@@ -1,7 +1,7 @@
 """Loading a graph, and running vertex programs on it."""
 
 from chains.graph.direction import Follows
+from chains.graph.input import GraphInput
 from chains.graph.iterating import load_for, most_arcs, settle, write_state
-from chains.graph.loading import GraphInput
 
 __all__ = ["Follows", "GraphInput", "load_for", "most_arcs", "settle", "write_state"]

@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from chains.calls import InputError
+from chains.commands import InputError
 from chains.engine import Chain, JobOutput
 from chains.graph.direction import Follows
 from chains.graph.files import GraphFiles, detect_files
 from chains.graph.stored import StoredGraph
-from mr_jobs.reading import Source
-from mr_jobs.reading.graphs.dialect import Dialect
+from mr_jobs.formats import Source
+from mr_jobs.formats.graphs.dialect import Dialect
 
 
 class GraphCache:

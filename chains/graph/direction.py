@@ -5,7 +5,7 @@ from enum import Enum, auto
 from typing import NamedTuple
 
 from mr_jobs.errors import InputError
-from mr_jobs.reading.graphs.dialect import DIRECTED, UNDIRECTED
+from mr_jobs.formats.graphs.dialect import DIRECTED, UNDIRECTED
 
 FEW_EDGES = 20  # too few to expect a pair both ways
 

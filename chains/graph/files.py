@@ -8,23 +8,23 @@ from typing import Any
 import numpy as np
 
 from chains.engine import Chain, JobOutput
+from chains.engine.output.result import Result, results_among
 from chains.engine.splits import text_size
 from chains.graph.direction import Follows, Statement
 from chains.graph.notes import notes_on_reading
-from chains.output.result import Result, results_among
 from chains.runners.runner import PARTITION_BYTES
 from mr_jobs.engine.ids import sort_ids
 from mr_jobs.engine.table import Column, join_columns
 from mr_jobs.errors import InputError
+from mr_jobs.formats import Readable, Source, Split, Text, limits
+from mr_jobs.formats.graphs.detect import detect_all, detect_vertices, own_result
+from mr_jobs.formats.graphs.dialect import DIRECTED, UNDIRECTED, UNNAMED_SIDES, Dialect, Hints
+from mr_jobs.formats.graphs.read import read_edges
+from mr_jobs.formats.source import COLUMNAR
 from mr_jobs.graph.assembly import AssembleGraph
-from mr_jobs.graph.loader import SAMPLED_IDS, RankIds, splitters_of, spread_over
 from mr_jobs.graph.plausibility import DESCRIBED_FILES
+from mr_jobs.graph.rank_ids import SAMPLED_IDS, RankIds, splitters_of, spread_over
 from mr_jobs.libraries import to_read
-from mr_jobs.reading import Readable, Source, Split, Text, limits
-from mr_jobs.reading.graphs.detect import detect_all, detect_vertices, own_result
-from mr_jobs.reading.graphs.dialect import DIRECTED, UNDIRECTED, UNNAMED_SIDES, Dialect, Hints
-from mr_jobs.reading.graphs.read import read_edges
-from mr_jobs.reading.source import COLUMNAR
 
 _FEW_RANKERS = 8
 _BYTES_WORTH_A_RANKER = 1 << 20  # each sends a table to every partition

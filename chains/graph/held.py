@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from chains.calls import GraphOptions, InputError, Inputs, Unpack
-from chains.calls.commands import checked
-from chains.calls.values import id_text, plain
+from chains.commands import GraphOptions, InputError, Inputs, Unpack
+from chains.commands.declaration import checked
+from chains.commands.values import id_text, plain
 from chains.engine import JobOutput, Result
 from chains.engine.opening import open_chain
 from chains.graph.cache import GraphCache
-from chains.graph.loading import GraphInput, OpenGraph
+from chains.graph.input import GraphInput, OpenGraph
 from chains.runners.choose import runner_of
 from mr_jobs.engine import Strings
 from mr_jobs.engine.ids import find_ids

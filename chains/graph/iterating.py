@@ -4,7 +4,7 @@ from typing import Any
 
 from chains.engine import JobOutput, Loaded
 from chains.graph.direction import Follows
-from chains.graph.loading import GraphInput
+from chains.graph.input import GraphInput
 from mr_jobs.graph import Listen, Settling, VertexProgram, fits_one_task, totals_of
 
 

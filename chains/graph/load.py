@@ -2,11 +2,11 @@
 
 from typing import Annotated, Any
 
-from chains.calls import Flag, GraphOptions, InputError, Unpack
+from chains.commands import Flag, GraphOptions, InputError, Unpack
 from chains.engine import JobOutput, analysis
 from chains.graph.direction import Follows, settled_direction
 from chains.graph.files import GraphFiles, detect_files, graph_facts
-from chains.graph.loading import GraphInput
+from chains.graph.input import GraphInput
 from chains.graph.stored import StoredGraph
 from mr_jobs.graph.load import GRAPH_VERSION, StoreGraph
 

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from mr_jobs.engine import Figures
+from mr_jobs.formats import InputError, Source
+from mr_jobs.formats.graphs.dialect import Dialect
 from mr_jobs.graph.plausibility import Sides
-from mr_jobs.reading import InputError, Source
-from mr_jobs.reading.graphs.dialect import Dialect
 
 _FEW_NODES = 12
 _ROWS_BEYOND_CHANCE = 20

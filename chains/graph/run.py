@@ -7,11 +7,11 @@ import tokenize
 from collections.abc import Mapping, Sequence
 from typing import Annotated, Any
 
-from chains.calls import Flag, GraphOptions, InputError, Inputs, Output, Path, Unpack, command
+from chains.commands import Flag, GraphOptions, InputError, Inputs, Output, Path, Unpack, command
 from chains.engine import Result
 from chains.graph.direction import Follows
+from chains.graph.input import GraphInput
 from chains.graph.iterating import load_for, write_state
-from chains.graph.loading import GraphInput
 from chains.graph.program_checks import check_program, checked_settings
 from mr_jobs.graph import MAX_ITERATIONS, VertexProgram, WriteLabels, totals_of
 from mr_jobs.programs import load_program, locate

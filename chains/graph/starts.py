@@ -3,17 +3,17 @@
 from collections.abc import Iterator, Sequence
 from typing import Annotated
 
-from chains.calls import Flag, InputError, Path, plural
+from chains.commands import Flag, InputError, Path, plural
 from chains.engine import Call, Chain, JobOutput, Loaded
-from chains.output.result import results_among
+from chains.engine.output.result import results_among
 from mr_jobs.engine.ids import id_order
 from mr_jobs.engine.strings import Strings
+from mr_jobs.formats import Source, Split, Text
+from mr_jobs.formats.graphs.detect import detect_vertices
+from mr_jobs.formats.graphs.dialect import Hints
+from mr_jobs.formats.graphs.read import read_edges
 from mr_jobs.graph import check_found
 from mr_jobs.graph.starts import FindStarts
-from mr_jobs.reading import Source, Split, Text
-from mr_jobs.reading.graphs.detect import detect_vertices
-from mr_jobs.reading.graphs.dialect import Hints
-from mr_jobs.reading.graphs.read import read_edges
 
 _NO_DELIMITER = "\x1f"
 

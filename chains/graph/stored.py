@@ -3,12 +3,12 @@
 from typing import Any
 
 from chains.engine import Chain, JobOutput
+from chains.engine.output.result import Result, results_among
 from chains.graph.direction import Statement
-from chains.output.result import Result, results_among
 from mr_jobs.errors import InputError
+from mr_jobs.formats import Readable
+from mr_jobs.formats.graphs.dialect import DIRECTED, UNDIRECTED
 from mr_jobs.graph.load import DAMAGED, GRAPH_VERSION, ReadStoredGraph
-from mr_jobs.reading import Readable
-from mr_jobs.reading.graphs.dialect import DIRECTED, UNDIRECTED
 
 _HOW_TO_READ = (
     "format", "delimiter", "columns", "header", "skip_lines", "comments", "vertices", "all_friends",

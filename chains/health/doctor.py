@@ -8,10 +8,10 @@ from typing import Annotated, Any, Literal
 
 from typing_extensions import TypedDict, Unpack
 
-from chains.calls import Flag, command
+from chains.commands import Flag, command
 from chains.engine import Call, Chain
+from mr_jobs.formats import Readable
 from mr_jobs.health.doctor import Checkup
-from mr_jobs.reading import Readable
 
 _MOST_TASKS = 16
 

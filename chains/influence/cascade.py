@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Annotated, Any
 
-from chains.calls import Flag, GraphOptions, Unpack
+from chains.commands import Flag, GraphOptions, Unpack
 from chains.engine import JobOutput, analysis
 from chains.graph import GraphInput
 from chains.graph.starts import FromFile, Start, find_starts, starting_ids

@@ -1,6 +1,6 @@
 """The `impact` command."""
 
-from chains.calls import GraphOptions, Unpack
+from chains.commands import GraphOptions, Unpack
 from chains.engine import JobOutput, analysis
 from chains.graph import GraphInput
 from chains.influence.model import Weights, parse_weights, require_yelp

@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from chains.calls import Flag, GraphOptions, InputError, Unpack
+from chains.commands import Flag, GraphOptions, InputError, Unpack
 from chains.engine import JobOutput, analysis
 from chains.graph import Follows, GraphInput
 from chains.influence.model import Model, ModelName, Probability, RandomSeed, Trials, Weights

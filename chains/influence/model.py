@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal
 
-from chains.calls import Flag, InputError
+from chains.commands import Flag, InputError
 from chains.engine import JobOutput, Loaded
 from chains.graph import Follows, GraphInput
 from mr_jobs.influence.impact import DEFAULT_WEIGHTS

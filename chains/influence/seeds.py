@@ -4,7 +4,7 @@ import itertools
 from dataclasses import dataclass
 from typing import Annotated
 
-from chains.calls import Flag, GraphOptions, InputError, Unpack
+from chains.commands import Flag, GraphOptions, InputError, Unpack
 from chains.engine import JobOutput, Loaded, analysis
 from chains.graph import GraphInput
 from chains.influence.model import Model, ModelName, Probability, RandomSeed, Weights

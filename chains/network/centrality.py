@@ -3,7 +3,7 @@
 import math
 from typing import Annotated
 
-from chains.calls import Flag
+from chains.commands import Flag
 from chains.engine import JobOutput
 from chains.graph import Follows, GraphInput
 from chains.network.centrality_searches import Searches

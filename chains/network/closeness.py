@@ -1,6 +1,6 @@
 """The `closeness` command."""
 
-from chains.calls import GraphOptions, Unpack
+from chains.commands import GraphOptions, Unpack
 from chains.engine import JobOutput, analysis
 from chains.graph import GraphInput
 from chains.network.centrality import Samples, SampleSeed, score_nodes

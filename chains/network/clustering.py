@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from chains.calls import Flag, GraphOptions, Unpack
+from chains.commands import Flag, GraphOptions, Unpack
 from chains.engine import JobOutput, analysis
 from chains.graph import GraphInput
 from mr_jobs.network.clustering import Clustering, TwoHopClustering

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from chains.calls import Flag, GraphOptions, InputError, Unpack
+from chains.commands import Flag, GraphOptions, InputError, Unpack
 from chains.engine import JobOutput, Loaded, analysis
 from chains.graph import GraphInput
 from chains.network.louvain import louvain

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Annotated
 
-from chains.calls import Flag, GraphOptions, Unpack
+from chains.commands import Flag, GraphOptions, Unpack
 from chains.engine import JobOutput, Loaded, analysis
 from chains.graph import Follows, GraphInput, most_arcs, settle
 from mr_jobs.graph import fits_one_task

@@ -1,6 +1,6 @@
 """The `cores` command."""
 
-from chains.calls import GraphOptions, Unpack
+from chains.commands import GraphOptions, Unpack
 from chains.engine import JobOutput, analysis
 from chains.graph import GraphInput, most_arcs, settle
 from mr_jobs.network.cores import Cores, WriteCores

@@ -1,6 +1,6 @@
 """The `degree` command."""
 
-from chains.calls import GraphOptions, Unpack
+from chains.commands import GraphOptions, Unpack
 from chains.engine import JobOutput, analysis
 from chains.graph import GraphInput
 from mr_jobs.network.degree import Degree

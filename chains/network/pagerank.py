@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Annotated, Any, Literal
 
-from chains.calls import Flag, GraphOptions, InputError, Unpack
-from chains.calls.values import id_text, is_number
+from chains.commands import Flag, GraphOptions, InputError, Unpack
+from chains.commands.values import id_text, is_number
 from chains.engine import JobOutput, Loaded, analysis
 from chains.graph import Follows, GraphInput, load_for, write_state
 from mr_jobs.network.pagerank import TOLERANCE, ClassicPageRank, PageRank, WeightedPageRank

@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from chains.calls import Flag, GraphOptions, Unpack
+from chains.commands import Flag, GraphOptions, Unpack
 from chains.engine import JobOutput, analysis
 from chains.graph import Follows, GraphInput, most_arcs, settle
 from chains.graph.starts import FromFile, Start, find_starts, starting_ids

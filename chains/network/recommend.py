@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Annotated
 
-from chains.calls import Flag, GraphOptions, InputError, Unpack
+from chains.commands import Flag, GraphOptions, InputError, Unpack
 from chains.engine import JobOutput, analysis
 from chains.graph import GraphInput
 from mr_jobs.network.recommend.job import RecommendStep, WriteRecommendations

@@ -1,6 +1,6 @@
 """The `triangles` command."""
 
-from chains.calls import GraphOptions, Unpack
+from chains.commands import GraphOptions, Unpack
 from chains.engine import JobOutput, analysis
 from chains.graph import GraphInput
 from mr_jobs.network.triangles import Triangles

@@ -4,11 +4,11 @@ import os
 from collections.abc import Mapping, Sequence
 from typing import Annotated, Any, Literal
 
-from chains.calls import Flag, InputError, Path, Unpack, command, with_notes
-from chains.calls.inputs import listed
-from chains.output.new_file import new_file
-from chains.output.origin import notes_on_predictions
-from chains.output.result import Result
+from chains.commands import Flag, InputError, Path, Unpack, command, with_notes
+from chains.commands.inputs import listed
+from chains.engine.output.new_file import new_file
+from chains.engine.output.origin import notes_on_predictions
+from chains.engine.output.result import Result
 from chains.results.endings import ENDINGS, format_by_ending
 from chains.results.exporting.cassandra import Cassandra
 from chains.results.exporting.consumer import consume

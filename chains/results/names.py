@@ -7,14 +7,14 @@ from typing import Annotated, Any
 
 from typing_extensions import TypedDict
 
-from chains.calls import Flag, InputError, Path, plural, with_notes
-from chains.calls.inputs import find_files, to_uri
-from chains.output.result import Result
-from chains.results.shelf import Shelf
+from chains.commands import Flag, InputError, Path, plural, with_notes
+from chains.commands.inputs import find_files, to_uri
+from chains.engine.output.result import Result
+from chains.results.disk_dict import Shelf
 from chains.runners.choose import storage_for
 from mr_jobs.engine.rows import list_items
-from mr_jobs.reading import BadRow, Sample, Source, shown, unpack
-from mr_jobs.reading.names import read_names
+from mr_jobs.formats import BadRow, Sample, Source, shown, unpack
+from mr_jobs.formats.names import read_names
 from mr_jobs.storage import Storage
 
 # The columns that hold a node or a list of nodes, and those that their names get.

@@ -4,7 +4,7 @@ import json
 from dataclasses import replace
 from typing import Any
 
-from chains.calls import GraphOptions, InputError, Unpack
+from chains.commands import GraphOptions, InputError, Unpack
 from chains.engine import Chain, JobOutput, Loaded, Result, analysis
 from chains.graph import Follows, GraphInput, write_state
 from chains.network.communities import Communities, find_communities

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from chains.output.result import Result
+from chains.engine.output.result import Result
 from mr_jobs.engine import Shape
 from mr_jobs.engine.ids import id_order
-from mr_jobs.engine.shape import parse_term
+from mr_jobs.engine.result_schema import parse_term
 from mr_jobs.engine.table import texts
 
 _ROWS_AT_ONCE = 50_000

@@ -6,9 +6,9 @@ import pathlib
 from collections.abc import Sequence
 from typing import Annotated, Any
 
-from chains.calls import Flag, InputError, Path, Unpack, command
-from chains.output.new_file import new_file
-from chains.output.result import Result
+from chains.commands import Flag, InputError, Path, Unpack, command
+from chains.engine.output.new_file import new_file
+from chains.engine.output.result import Result
 from chains.results.names import NameOptions, Names
 from chains.results.table import Folders, inner_results, inputs_of, open_all
 

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import Annotated, Any
 
-from chains.calls import Flag, Unpack, command
-from chains.output.result import Result, open_result
+from chains.commands import Flag, Unpack, command
+from chains.engine.output.result import Result, open_result
 from chains.results.names import NameOptions, Names
 from chains.results.ranking import holds_messages, top_rows
 from chains.results.table import Folder, check_has_rows, inner_results

@@ -6,12 +6,12 @@ import operator
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Annotated, Any, NamedTuple
 
-from chains.calls import Flag, InputError, Path
-from chains.calls.inputs import listed
-from chains.output.origin import paths_behind
-from chains.output.result import Result, open_result, open_stored
+from chains.commands import Flag, InputError, Path
+from chains.commands.inputs import listed
+from chains.engine.output.origin import paths_behind
+from chains.engine.output.result import Result, open_result, open_stored
 from chains.results.ranking import holds_messages, shape_of
-from mr_jobs.engine.shape import CHUNK
+from mr_jobs.engine.result_schema import CHUNK
 
 Row = tuple[Any, ...]
 

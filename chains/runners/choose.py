@@ -4,7 +4,7 @@ import logging
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from chains.calls import InputError, Progress
+from chains.commands import InputError, Progress
 from chains.runners.local import LocalRunner, usable_cores
 from chains.runners.mrjob_options import MrjobOptions, flag_of, known_to
 from chains.runners.runner import Runner

@@ -12,13 +12,13 @@ from typing import Any, cast
 
 from mrjob.hadoop import HadoopJobRunner
 
-from chains.calls import Progress
+from chains.commands import Progress
 from chains.runners import yarn
+from chains.runners.cluster_capacity import Room
 from chains.runners.hadoop_client import streaming_jar_beside, work_folder
 from chains.runners.hadoop_failure import explain_failure
 from chains.runners.mrjob_internals import TUNING, HadoopStepByStep
 from chains.runners.on_lines import Submission
-from chains.runners.room import Room
 from chains.runners.runner import Remember
 from chains.runners.streaming import PLAIN_PATH, StreamingRunner
 from mr_jobs.errors import InputError, SocialmrError

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 from mr_jobs.engine.inbox import SentTable
 from mr_jobs.engine.task import JobSpec
 from mr_jobs.errors import SocialmrError
-from mr_jobs.reading import Split
-from mr_jobs.reading.reading_job import manifest_lines
+from mr_jobs.formats import Split
+from mr_jobs.formats.reading_job import manifest_lines
 from mr_jobs.storage import path_of
 
 Splits = list[tuple[Split, dict[str, Any]]]  # each with its dialect

@@ -16,7 +16,7 @@ from typing import IO, Any
 
 import ujson
 
-from chains.calls import Progress
+from chains.commands import Progress
 from chains.runners.job import FinishedJob, Job, LostWork
 from chains.runners.processes import Task, forked
 from chains.runners.runner import Capacity, Remember, Runner

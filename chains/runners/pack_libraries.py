@@ -5,8 +5,8 @@ import sys
 import tarfile
 from typing import Annotated, Any
 
-from chains.calls import Flag, InputError, command
-from chains.calls.inputs import to_uri
+from chains.commands import Flag, InputError, command
+from chains.commands.inputs import to_uri
 from chains.runners.code_archive import add_libraries
 from mr_jobs import libraries
 from mr_jobs.storage import scheme_of

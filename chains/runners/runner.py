@@ -8,7 +8,7 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager
 from typing import Any, NamedTuple
 
-from chains.calls import InputError, Progress
+from chains.commands import InputError, Progress
 from chains.runners.job import FinishedJob, Job
 from mr_jobs.storage import Storage, scheme_of
 

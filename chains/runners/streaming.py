@@ -4,9 +4,9 @@ import re
 from abc import abstractmethod
 from typing import Any
 
+from chains.runners.cluster_capacity import Room
 from chains.runners.mrjob_internals import ClusterStepByStep
 from chains.runners.on_lines import LineRunner
-from chains.runners.room import Room
 from chains.runners.runner import Capacity
 
 # Hadoop takes other names for patterns, lists or variables, or hides or shortens them.

@@ -6,7 +6,7 @@ from mrjob.conf import combine_envs
 from mrjob.local import LocalMRJobRunner
 from mrjob.step import StepFailedException
 
-from chains.calls import Progress
+from chains.commands import Progress
 from chains.runners.mrjob_internals import StepByStep
 from chains.runners.on_lines import LineRunner, Submission
 from chains.runners.runner import Remember

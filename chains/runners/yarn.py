@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager
 from typing import Any
 
-from chains.runners.room import (
+from chains.runners.cluster_capacity import (
     CONTAINER_MB,
     ENOUGH_MB,
     MOST_SLOTS,

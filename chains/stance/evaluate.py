@@ -3,7 +3,7 @@
 import pathlib
 from typing import Annotated, Any
 
-from chains.calls import Files, Flag, InputError, Path, Unpack, command
+from chains.commands import Files, Flag, InputError, Path, Unpack, command
 from chains.stance.pairs import PairOptions, read_pairs
 
 

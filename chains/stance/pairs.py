@@ -7,11 +7,11 @@ from typing import Annotated, NamedTuple
 
 from typing_extensions import TypedDict
 
-from chains.calls import Files, Flag, InputError
-from chains.calls.inputs import find_files
+from chains.commands import Files, Flag, InputError
+from chains.commands.inputs import find_files
 from mr_jobs.engine.table import rows_of
-from mr_jobs.reading import BadRow, Sample, Text, shown, unpack
-from mr_jobs.reading.tables.read import named_dialect, read_batches
+from mr_jobs.formats import BadRow, Sample, Text, shown, unpack
+from mr_jobs.formats.tables.read import named_dialect, read_batches
 from mr_jobs.storage import Storage
 
 _OTHER_NAMES = {"attack": "disagree", "support": "agree", "none": "neutral"}

@@ -6,8 +6,8 @@ Every command imports this module, so the work is imported only when it is calle
 import os
 from typing import Annotated, Any
 
-from chains.calls import Files, Flag, Path, Unpack, command, needs_extra
-from chains.output.new_file import new_file_of_kind
+from chains.commands import Files, Flag, Path, Unpack, command, needs_extra
+from chains.engine.output.new_file import new_file_of_kind
 from chains.stance.pairs import PairOptions, read_pairs
 
 

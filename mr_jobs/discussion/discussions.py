@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 import ujson
 
+from mr_jobs.discussion.threads import LINKED, Contents, DiscussionJob, LinkDetails, Links, Posts
 from mr_jobs.engine import Figures, Outgoing, Partition, Shape, Step
 from mr_jobs.engine.table import Array, rows_of
-from mr_jobs.reading.discussions.message import LinkRow, own_line
-from mr_jobs.threads import LINKED, Contents, DiscussionJob, LinkDetails, Links, Posts
+from mr_jobs.formats.discussions.message import LinkRow, own_line
 
 
 class WriteDiscussions(DiscussionJob):

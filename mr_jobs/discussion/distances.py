@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
+from mr_jobs.discussion.threads import DiscussionJob, Incoming, LinkDetails, Links, Posts
+from mr_jobs.discussion.threads.job import group_numbers
+from mr_jobs.discussion.threads.keys import ABSENT, Index, keys_of, owners
+from mr_jobs.discussion.threads.pointer_jumping import CLIMBED, Pointers, climb_locally, climbed
 from mr_jobs.engine import Figures, Outgoing, Partition, Shape, Step
 from mr_jobs.engine.arrays import add_up
 from mr_jobs.engine.table import Array, Counts, Table, Texts
-from mr_jobs.threads import DiscussionJob, Incoming, LinkDetails, Links, Posts
-from mr_jobs.threads.climbing import CLIMBED, Pointers, climb_locally, climbed
-from mr_jobs.threads.job import group_numbers
-from mr_jobs.threads.keys import ABSENT, Index, keys_of, owners
 
 
 class Depths(Table):

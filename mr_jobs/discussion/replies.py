@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
+from mr_jobs.discussion.threads import Contents, DiscussionJob, LinkDetails, Links, Posts
+from mr_jobs.discussion.threads.job import group_numbers
+from mr_jobs.discussion.threads.keys import keys_of, owners
 from mr_jobs.engine import Figures, Outgoing, Partition, Shape, Step
 from mr_jobs.engine.arrays import add_up
 from mr_jobs.engine.table import Counts, Table, Texts
-from mr_jobs.reading.discussions.message import ATTACK, INPUT, SUPPORT
-from mr_jobs.threads import Contents, DiscussionJob, LinkDetails, Links, Posts
-from mr_jobs.threads.job import group_numbers
-from mr_jobs.threads.keys import keys_of, owners
+from mr_jobs.formats.discussions.message import ATTACK, INPUT, SUPPORT
 
 _COUNTED = ("replies", "attacks", "supports")
 

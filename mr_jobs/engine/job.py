@@ -9,9 +9,9 @@ from typing import Any, ClassVar
 from mrjob.job import MRJob
 from typing_extensions import Self
 
-from mr_jobs.engine.figures import Figures
+from mr_jobs.engine.aggregates import Figures
 from mr_jobs.engine.protocol import BlockProtocol
-from mr_jobs.engine.shape import Shape
+from mr_jobs.engine.result_schema import Shape
 from mr_jobs.engine.step import Step
 from mr_jobs.errors import InputError
 
@@ -21,8 +21,8 @@ _UNUSED_HOOKS = {name for name in dir(MRJob) if name[0] != "_"} - {"steps", "pic
 _CHAINS = {
     "graph.load": "graph.load",
     "graph": "graph.run",
-    "reading": "graph.run",
-    "threads": "discussion.discussions",
+    "formats": "graph.run",
+    "discussion.threads": "discussion.discussions",
     "network.strong": "network.components",
     "network.louvain": "network.communities",
     "network.edges": "results.export",

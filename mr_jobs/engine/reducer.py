@@ -9,7 +9,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from mr_jobs.engine.figures import Figures
+from mr_jobs.engine.aggregates import Figures
 from mr_jobs.engine.inbox import KEPT, ROWS, Inbox, Record
 from mr_jobs.engine.job import BlockJob
 from mr_jobs.engine.partition import Partition

@@ -6,7 +6,7 @@ from typing import Any
 from mrjob.step import MRStep
 from typing_extensions import Self
 
-from mr_jobs.engine.figures import Figures
+from mr_jobs.engine.aggregates import Figures
 from mr_jobs.engine.table import Table
 
 Kinds = Iterable[type[Table]]

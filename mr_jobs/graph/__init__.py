@@ -1,6 +1,10 @@
 """The loaded graph: its loader, its tables, and the bases of the jobs that work on it."""
 
-from mr_jobs.graph.graph import (
+from mr_jobs.graph.csr import KernelLists, Lists
+from mr_jobs.graph.fixed_point import SETTLED, Settling, settled
+from mr_jobs.graph.labels import Labels, WriteLabels
+from mr_jobs.graph.own_nodes import OutEdges, OwnNodes, check_found, totals_of
+from mr_jobs.graph.partition import (
     IN,
     OUT,
     Graph,
@@ -10,12 +14,8 @@ from mr_jobs.graph.graph import (
     fits_one_task,
     write_by_node,
 )
-from mr_jobs.graph.labels import Labels, WriteLabels
-from mr_jobs.graph.listeners import Listen, Listeners
-from mr_jobs.graph.lists import KernelLists, Lists
-from mr_jobs.graph.own_nodes import OutEdges, OwnNodes, check_found, totals_of
+from mr_jobs.graph.reverse_index import Listen, Listeners
 from mr_jobs.graph.script import SinglePass
-from mr_jobs.graph.settling import SETTLED, Settling, settled
 from mr_jobs.graph.starts import Starts
 from mr_jobs.graph.vertex_program import MAX_ITERATIONS, State, VertexProgram
 

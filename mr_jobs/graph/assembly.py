@@ -9,9 +9,9 @@ from mr_jobs.engine.arrays import add_up, distinct, factorize, offsets_of, pack,
 from mr_jobs.engine.draws import scramble
 from mr_jobs.engine.ids import are_integers
 from mr_jobs.engine.table import Array, Bits64, Counts, Nodes, Reals, Table
-from mr_jobs.graph.graph import IN, OUT, Graph, Names, Traits
-from mr_jobs.graph.loader import DROPPED, Chunk, NamedNodes, RangeSize, Ranked
-from mr_jobs.reading.graphs.yelp import TRAITS
+from mr_jobs.formats.graphs.yelp import TRAITS
+from mr_jobs.graph.partition import IN, OUT, Graph, Names, Traits
+from mr_jobs.graph.rank_ids import DROPPED, Chunk, NamedNodes, RangeSize, Ranked
 
 # How the weights of a repeated edge become one, by what they mean.
 MERGES = {"strength": np.add, "length": np.minimum, "probability": np.maximum}

@@ -10,7 +10,7 @@ import numpy as np
 
 from mr_jobs.engine import Outgoing, Partition
 from mr_jobs.engine.table import Array, Nodes, Table, Values
-from mr_jobs.graph.graph import Graph
+from mr_jobs.graph.partition import Graph
 
 
 class Combined(Table):

@@ -7,7 +7,7 @@ import numpy as np
 from mr_jobs.engine import Figures, Outgoing, Partition, Shape, Step, by_node
 from mr_jobs.engine.arrays import add_up, factorize, value_counts
 from mr_jobs.engine.table import Counts, Ids, Nodes, Table
-from mr_jobs.graph.graph import GraphJob, Names, told_by_friends, write_by_node
+from mr_jobs.graph.partition import GraphJob, Names, told_by_friends, write_by_node
 
 
 class Labels(Table):

@@ -16,12 +16,12 @@ from mr_jobs.engine import Array, Outgoing, Partition, Sender, Shape, Step
 from mr_jobs.engine.arrays import batches, unpack
 from mr_jobs.engine.strings import Strings
 from mr_jobs.engine.table import Counts, Table
+from mr_jobs.formats.graphs.dialect import STORED_PREFIX
+from mr_jobs.formats.graphs.yelp import TRAITS
+from mr_jobs.formats.reading_job import Inputs, ReadingJob
 from mr_jobs.graph.assembly import ROUTED, AssembleGraph, NodeTraits, own_nodes
-from mr_jobs.graph.graph import OUT
-from mr_jobs.graph.loader import CHUNK_ROWS, NamedNodes
-from mr_jobs.reading.graphs.dialect import STORED_PREFIX
-from mr_jobs.reading.graphs.yelp import TRAITS
-from mr_jobs.reading.reading_job import Inputs, ReadingJob
+from mr_jobs.graph.partition import OUT
+from mr_jobs.graph.rank_ids import CHUNK_ROWS, NamedNodes
 
 GRAPH_VERSION = 1
 DAMAGED = "the stored graph is damaged. Copy it again, or repeat `socialmr load`."

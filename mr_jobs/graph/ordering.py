@@ -3,7 +3,7 @@
 from mr_jobs.engine import Outgoing, Partition, Step
 from mr_jobs.engine.arrays import pack
 from mr_jobs.engine.table import Array, Nodes, Table
-from mr_jobs.graph.graph import Graph, tell_friends, told_by_friends
+from mr_jobs.graph.partition import Graph, tell_friends, told_by_friends
 
 
 class FriendDegrees(Table):

@@ -10,7 +10,7 @@ import numpy as np
 from mr_jobs.engine import Array, Figures, Partition
 from mr_jobs.engine.ids import find_ids
 from mr_jobs.errors import InputError
-from mr_jobs.graph.graph import Graph, Names
+from mr_jobs.graph.partition import Graph, Names
 
 
 class OutEdges(NamedTuple):

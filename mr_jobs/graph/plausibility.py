@@ -10,9 +10,9 @@ import numpy as np
 from mr_jobs.engine.ids import id_order
 from mr_jobs.engine.strings import Strings
 from mr_jobs.engine.table import Array, Column
-from mr_jobs.reading import InputError, Text
-from mr_jobs.reading.graphs.dialect import Dialect
-from mr_jobs.reading.graphs.read import EdgeBatch
+from mr_jobs.formats import InputError, Text
+from mr_jobs.formats.graphs.dialect import Dialect
+from mr_jobs.formats.graphs.read import EdgeBatch
 
 _WHOLE_FLOAT = r"^(\d+\.0|\de\+\d\d)$"  # by pandas, and by R
 _UNIX_SECONDS = np.array([3e8, 4.1e9])  # from 1979 to 2099

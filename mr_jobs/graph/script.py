@@ -22,12 +22,12 @@ from mr_jobs.engine.inbox import KEPT, ROWS, Inbox
 from mr_jobs.engine.protocol import to_blocks, to_tables
 from mr_jobs.engine.rows import unescape
 from mr_jobs.engine.table import Table, Texts, texts
+from mr_jobs.formats import InputError, Source, Split, unpack
+from mr_jobs.formats.graphs.detect import detect_all
+from mr_jobs.formats.graphs.dialect import FORMATS, Dialect, Hints
 from mr_jobs.graph.assembly import AssembleGraph
-from mr_jobs.graph.graph import GraphJob
-from mr_jobs.graph.loader import RankIds
-from mr_jobs.reading import InputError, Source, Split, unpack
-from mr_jobs.reading.graphs.detect import detect_all
-from mr_jobs.reading.graphs.dialect import FORMATS, Dialect, Hints
+from mr_jobs.graph.partition import GraphJob
+from mr_jobs.graph.rank_ids import RankIds
 from mr_jobs.storage import Storage, scheme_of
 
 

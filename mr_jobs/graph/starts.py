@@ -7,7 +7,7 @@ import numpy as np
 from mr_jobs.engine import Outgoing, Partition, Step
 from mr_jobs.engine.ids import find_ids
 from mr_jobs.engine.table import Counts, Nodes, Table
-from mr_jobs.graph.graph import GraphJob, Names
+from mr_jobs.graph.partition import GraphJob, Names
 
 
 class Starts(Table):

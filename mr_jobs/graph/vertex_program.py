@@ -11,12 +11,20 @@ from typing import Any, ClassVar, get_type_hints
 import numpy as np
 
 from mr_jobs.engine import Figures, InputError, Outgoing, Partition, Records, Shape, Step, by_node
-from mr_jobs.engine.shape import Columns
+from mr_jobs.engine.result_schema import Columns
 from mr_jobs.engine.table import Array, Table, Values
 from mr_jobs.graph.delivery import Combined, Heard, Routes, Told, receive_combined, send_combined
-from mr_jobs.graph.graph import IN, OUT, Graph, GraphJob, Names, routes_to_friends, told_by_friends
 from mr_jobs.graph.labels import Labels
 from mr_jobs.graph.own_nodes import OutEdges, OwnNodes, check_found, totals_of
+from mr_jobs.graph.partition import (
+    IN,
+    OUT,
+    Graph,
+    GraphJob,
+    Names,
+    routes_to_friends,
+    told_by_friends,
+)
 
 MAX_ITERATIONS = 1000
 

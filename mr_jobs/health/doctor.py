@@ -9,7 +9,7 @@ from mr_jobs.engine import Outgoing, Partition, Sender, Step
 from mr_jobs.engine.table import Table, Texts
 from mr_jobs.engine.task import node_name
 from mr_jobs.errors import SocialmrError
-from mr_jobs.reading.reading_job import Inputs, ReadingJob
+from mr_jobs.formats.reading_job import Inputs, ReadingJob
 
 
 class Findings(Table):

@@ -9,8 +9,8 @@ import numpy as np
 
 from mr_jobs.engine import Figures, Outgoing, Partition, Shape, Step, by_node
 from mr_jobs.engine.table import Array, Reals, Table
+from mr_jobs.formats.graphs.yelp import TRAITS
 from mr_jobs.graph import OUT, Graph, GraphJob, Names, Traits, write_by_node
-from mr_jobs.reading.graphs.yelp import TRAITS
 
 FIGURES = (*TRAITS, "friends")
 DEFAULT_WEIGHTS = {

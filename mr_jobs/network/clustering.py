@@ -15,7 +15,7 @@ import numpy as np
 from mr_jobs.engine import Array, Figures, Kernel, Outgoing, Partition, Shape, Step, by_node
 from mr_jobs.engine.kernel import first_at_least
 from mr_jobs.graph import OUT, Graph, KernelLists, Lists, Names, SinglePass, write_by_node
-from mr_jobs.graph.graph import routes_to_friends
+from mr_jobs.graph.partition import routes_to_friends
 from mr_jobs.network.neighbors import chunk_lists
 from mr_jobs.network.triangles import Triangles, count_corners
 

@@ -18,7 +18,7 @@ from mr_jobs.engine.kernel import unsigned
 from mr_jobs.engine.table import Array, Nodes, Reals, Table
 from mr_jobs.graph import OUT, Graph, Labels, OwnNodes, VertexProgram, WriteLabels
 from mr_jobs.graph.delivery import Heard, Told
-from mr_jobs.graph.graph import told_by_friends
+from mr_jobs.graph.partition import told_by_friends
 
 UPDATING_SHARE = 0.6
 _TIES, _CHANGES = range(2)  # keeps the two kinds of draw apart

@@ -5,7 +5,7 @@ import numpy as np
 from mr_jobs.engine import Outgoing, Partition, Shape
 from mr_jobs.engine.table import texts
 from mr_jobs.graph import OUT, Graph, Names
-from mr_jobs.graph.naming import WritesFriends, friend_names
+from mr_jobs.graph.node_ids import WritesFriends, friend_names
 
 
 class ListEdges(WritesFriends):

@@ -4,11 +4,11 @@ import numpy as np
 
 from mr_jobs.engine import Outgoing, Partition, Shape, by_node
 from mr_jobs.engine.arrays import batches, offsets_of, ranges
+from mr_jobs.engine.result_schema import CHUNK
 from mr_jobs.engine.rows import list_items
-from mr_jobs.engine.shape import CHUNK
 from mr_jobs.engine.table import Array
 from mr_jobs.graph import OUT, Graph, Names, SinglePass
-from mr_jobs.graph.naming import WritesFriends, friend_names
+from mr_jobs.graph.node_ids import WritesFriends, friend_names
 
 _FRIENDS_AT_ONCE = 1 << 20
 

@@ -17,7 +17,7 @@ from mr_jobs.engine.draws import draw_words
 from mr_jobs.engine.strings import Strings
 from mr_jobs.engine.table import Array, Counts, Ids, Nodes, Table, rows_of
 from mr_jobs.graph import Graph, GraphJob, Labels, Lists, Names
-from mr_jobs.graph.graph import tell_friends, told_by_friends
+from mr_jobs.graph.partition import tell_friends, told_by_friends
 
 COMMUNITIES = 16
 LEADERS = 3

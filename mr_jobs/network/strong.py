@@ -24,7 +24,7 @@ from mr_jobs.graph import (
     Settling,
     settled,
 )
-from mr_jobs.graph.graph import tell_friends, told_by_friends
+from mr_jobs.graph.partition import tell_friends, told_by_friends
 
 
 class Relatives(Table):

@@ -34,7 +34,7 @@ BEYOND_ONE_TASK = [
 
 def without_room(folder, monkeypatch):
     """A small graph, of which the driver believes that one task cannot hold it."""
-    monkeypatch.setattr("mr_jobs.graph.graph.ARCS_FOR_ONE_TASK", 7)
+    monkeypatch.setattr("mr_jobs.graph.partition.ARCS_FOR_ONE_TASK", 7)
     monkeypatch.setattr("mr_jobs.network.centrality.whole.WHOLE_BYTES", 0)
     edges = [("a", "b", 1), ("b", "007", 2), ("007", "a", 4), ("007", "é", 0.5), ("é", "7", 1)]
     return write_edges(folder / "edges.tsv", edges)

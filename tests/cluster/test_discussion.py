@@ -8,7 +8,7 @@ from chains import defeaters, discussions, distances, pagerank, replies
 from tests.cluster.support import assert_same, same_on_yarn
 from tests.discussion.models import attacking_model
 from tests.discussion.reference import reply, write_lines
-from tests.reading.discussions.shapes import as_csv
+from tests.formats.discussions.shapes import as_csv
 from tests.support import ROOT, shared
 
 pytestmark = pytest.mark.cluster

@@ -20,7 +20,7 @@ from tests.cluster.support import (
     hadoop,
     wait_for,
 )
-from tests.output.interrupted import interrupted
+from tests.engine.output.interrupted import interrupted
 from tests.support import ROOT, SAMPLE
 
 pytestmark = pytest.mark.cluster

@@ -42,7 +42,7 @@ def test_seeds(two_couples):
 
 @pytest.mark.slow
 def test_seeds_of_a_graph_too_large_to_copy(two_couples, monkeypatch):
-    monkeypatch.setattr("mr_jobs.graph.graph.ARCS_FOR_ONE_TASK", 0)
+    monkeypatch.setattr("mr_jobs.graph.partition.ARCS_FOR_ONE_TASK", 0)
     assert same_on_yarn(chains.seeds, two_couples, k=2).summary["seeds"] == ["-a", "c"]
 
 

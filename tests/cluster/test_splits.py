@@ -6,7 +6,7 @@ import pytest
 
 import chains
 from tests.cluster.support import after_job, assert_same, hadoop
-from tests.reading.graphs.layouts import sample_in_formats
+from tests.formats.graphs.layouts import sample_in_formats
 from tests.support import SAMPLE
 
 pytestmark = pytest.mark.cluster

@@ -141,6 +141,6 @@ def test_all_mentions_in_stored_lines_and_their_limit(tmp_path, monkeypatch):
     path = write_lines(tmp_path / "m", [*messages, reply(10, 8, text="@ANN, no")])
     links = by_name(discussions(path, mentions="all", no_stance=True))["10"]["links"]
     assert [link["to"] for link in links] == ["8", "9"]
-    monkeypatch.setattr("mr_jobs.threads.earlier.MAX_LINKS", 1)
+    monkeypatch.setattr("mr_jobs.discussion.threads.earlier.MAX_LINKS", 1)
     with pytest.raises(InputError, match="2 links to '@ann'"):
         discussions(path, mentions="all", runner="inline")

@@ -41,7 +41,7 @@ def test_both_forms_of_every_kernel(monkeypatch):
     monkeypatch.setattr(Kernel, "for_work", noting_the_form)
     monkeypatch.setattr("mr_jobs.network.recommend.search.LONG_LIST", 12)
     monkeypatch.setattr("mr_jobs.network.recommend.search.CROWD", 2)
-    monkeypatch.setattr("mr_jobs.graph.graph.ARCS_FOR_ONE_TASK", 1000)
+    monkeypatch.setattr("mr_jobs.graph.partition.ARCS_FOR_ONE_TASK", 1000)
     monkeypatch.setattr("mr_jobs.network.centrality.whole.WHOLE_BYTES", 15_000)
     for analysis, sample, options in CALLS:
         results = []

@@ -8,9 +8,9 @@ import pytest
 
 import chains
 from chains.runners import local
+from mr_jobs.discussion.threads.loader import ReadDiscussions
 from mr_jobs.engine.table_data import TableData
 from mr_jobs.network.degree import Degree
-from mr_jobs.threads.loader import ReadDiscussions
 from tests.cluster.support import assert_same
 from tests.released.record import CALLS, TALK
 from tests.support import ROOT, SAMPLE

@@ -11,7 +11,7 @@ import chains
 from chains.engine.splits import choose_partitions, plan_reading
 from chains.runners.runner import Capacity
 from mr_jobs.engine.streaming import map_lines
-from mr_jobs.reading import Readable, Source
+from mr_jobs.formats import Readable, Source
 from tests.cluster.support import assert_same
 from tests.on_lines import ShufflingRunner
 

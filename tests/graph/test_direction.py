@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 
 import chains
-from tests.reading.graphs.support import offered, refusal, saved
+from tests.formats.graphs.support import offered, refusal, saved
 from tests.support import ROOT, by_id, edge_lists, partition_counts, simple_graph, write_edges
 
 EDGES = [(n // 3 + 1, n + 2) for n in range(24)]  # a tree, with each pair once

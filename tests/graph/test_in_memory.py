@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 from scipy import sparse
 
 import chains
-from chains.calls.commands import COMMANDS
+from chains.commands.declaration import COMMANDS
 from chains.runners.local import LocalRunner
 from tests.cluster.support import assert_same
 from tests.released.record import CALLS, GRAPH, INPUTS, YELP

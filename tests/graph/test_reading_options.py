@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import chains
 from mr_jobs.network.degree import Degree
-from tests.reading.graphs.support import arcs, as_options, read, refusal, saved
+from tests.formats.graphs.support import arcs, as_options, read, refusal, saved
 from tests.support import SAMPLE, by_id, edge_lists, partition_counts, write_edges
 
 

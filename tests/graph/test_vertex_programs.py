@@ -16,9 +16,9 @@ from hypothesis import strategies as st
 
 import chains
 from chains import InputError, VertexProgram
-from chains.cli.main import run
+from chains.commands.cli.main import run
+from tests.engine.output.interrupted import interrupted
 from tests.graph import programs
-from tests.output.interrupted import interrupted
 from tests.results.support import page_of
 from tests.support import (
     HOPS,
@@ -141,7 +141,7 @@ def test_resume_goes_on_unless_the_program_has_changed(tmp_path):
     program = tmp_path / "mine.py"
     program.write_text(HOPS.read_text())
     words = ["run", program, SAMPLE, "-o", tmp_path / "out", "--partitions", 2]
-    assert interrupted("chains.output.journal.Journal.record", 6, *words).returncode == -9
+    assert interrupted("chains.engine.output.journal.Journal.record", 6, *words).returncode == -9
     program.write_text(HOPS.read_text().replace("hops + 1", "hops + 2"))
     with pytest.raises(InputError, match="differs in its program"):
         chains.run(program, SAMPLE, tmp_path / "out", partitions=2, resume=True)

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import chains
-from tests.reading.graphs.support import refusal, saved
+from tests.formats.graphs.support import refusal, saved
 from tests.support import by_id, edge_lists, partition_counts, write_edges
 
 FED1086 = "tests/released/fed1086/graphs"

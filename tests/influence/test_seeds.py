@@ -61,7 +61,7 @@ def test_partitions_and_small_memory_change_nothing(monkeypatch):
     monkeypatch.setattr(trial_sets, "BAND_CELLS", 1000)
     assert list(seeds(SAMPLE, 8, partitions=1, **options).rows()) == list(usual.rows())
 
-    monkeypatch.setattr("mr_jobs.graph.graph.ARCS_FOR_ONE_TASK", 0)
+    monkeypatch.setattr("mr_jobs.graph.partition.ARCS_FOR_ONE_TASK", 0)
     monkeypatch.setattr(arrivals, "DENSE_CELLS", 0)
     monkeypatch.setattr(arrivals, "HELD_CELLS", 500)
     cramped = seeds(SAMPLE, 8, partitions=3, **options)

@@ -29,7 +29,7 @@ EVERY_GRAPH = [GRAPHS[0], *(pytest.param(name, marks=slow) for name in GRAPHS[1:
 @pytest.fixture
 def run(tmp_path, monkeypatch):
     def analyse(analysis, edges, partitions, room, **options):
-        monkeypatch.setattr("mr_jobs.graph.graph.ARCS_FOR_ONE_TASK", room)
+        monkeypatch.setattr("mr_jobs.graph.partition.ARCS_FOR_ONE_TASK", room)
         path = write_edges(tmp_path / "edges.tsv", edges) if isinstance(edges, list) else edges
         return analysis(path, runner="inline", partitions=partitions, **options)
 

@@ -22,7 +22,7 @@ slow = pytest.mark.slow
 def louvain(tmp_path, monkeypatch):
     def run(edges, partitions=1, room=None, **options):
         if room is not None:
-            monkeypatch.setattr("mr_jobs.graph.graph.ARCS_FOR_ONE_TASK", room)
+            monkeypatch.setattr("mr_jobs.graph.partition.ARCS_FOR_ONE_TASK", room)
         path = write_edges(tmp_path / "edges.tsv", edges) if isinstance(edges, list) else edges
         options |= {"method": "louvain", "runner": "inline", "partitions": partitions}
         return chains.communities(path, **options)

@@ -20,7 +20,7 @@ from typing import get_args
 from typing_extensions import get_type_hints
 
 import chains
-from chains.cli.main import run
+from chains.commands.cli.main import run
 from chains.results.table import flatten
 
 GRAPH, YELP = "data/friends.tsv", "data/yelp_users.json"

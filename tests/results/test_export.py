@@ -12,7 +12,7 @@ from moto.server import ThreadedMotoServer
 
 import chains
 from chains import InputError, SocialmrError
-from chains.cli.main import run
+from chains.commands.cli.main import run
 from mr_jobs.engine.rows import unescape
 from tests.results.support import HOSTILE, write_result
 from tests.support import by_id

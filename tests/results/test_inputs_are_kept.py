@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import chains
-from chains.cli.main import run
+from chains.commands.cli.main import run
 
 FILES = {
     "edges.csv": "source,target\na,b\n",

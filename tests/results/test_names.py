@@ -7,7 +7,7 @@ import pytest
 
 import chains
 from chains import InputError
-from chains.cli.main import run
+from chains.commands.cli.main import run
 from tests.results.support import HOSTILE, page_of, write_result
 from tests.support import ROOT, SAMPLE
 

@@ -8,7 +8,7 @@ import pytest
 from pyarrow import parquet
 
 import chains
-from chains.cli.main import run
+from chains.commands.cli.main import run
 from tests.results.support import page_of, write_hostile_discussion, write_result
 from tests.support import write_edges
 

@@ -4,7 +4,7 @@ import networkx as nx
 import pytest
 
 import chains
-from chains.cli.main import run
+from chains.commands.cli.main import run
 from tests.support import SAMPLE
 
 

@@ -7,7 +7,7 @@ import pytest
 
 import chains
 from chains import InputError
-from chains.cli.display import show_summary
+from chains.commands.cli.display import show_summary
 from chains.engine.chain import Chain
 from chains.results.reporting import page
 from tests.cluster.support import assert_same

@@ -4,7 +4,7 @@ import pytest
 
 import chains
 from chains import InputError
-from chains.cli.main import run
+from chains.commands.cli.main import run
 from tests.results.support import HOSTILE
 from tests.support import ROOT, SAMPLE
 

@@ -8,8 +8,8 @@ import pytest
 import chains
 from mr_jobs.storage.local import LocalStore
 from tests.cluster.support import assert_same
+from tests.engine.output.interrupted import interrupted
 from tests.on_lines import ShufflingRunner
-from tests.output.interrupted import interrupted
 from tests.support import SAMPLE
 
 
@@ -58,7 +58,7 @@ def test_two_writers_of_one_file_do_not_meet(tmp_path):
 
 def test_the_draft_of_a_killed_run_is_not_published(tmp_path):
     words = ["degree", SAMPLE, "-o", tmp_path / "out", "--partitions=1"]
-    assert interrupted("chains.output.workspace.Workspace.stage", 1, *words).returncode == -9
+    assert interrupted("chains.engine.output.workspace.Workspace.stage", 1, *words).returncode == -9
     (tmp_path / ".out.socialmr/result/.socialmr-0123456789ab").touch()
     chains.degree(SAMPLE, tmp_path / "out", partitions=1, resume=True)
     assert sorted(os.listdir(tmp_path / "out")) == ["_SUCCESS", "_summary.json", "part-00000"]

@@ -6,7 +6,7 @@ import pytest
 
 import chains
 from chains import InputError, SocialmrError
-from chains.cli.main import run
+from chains.commands.cli.main import run
 from chains.results.exporting import kafka, server
 from tests.services.servers import (
     CASSANDRA,

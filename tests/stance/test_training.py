@@ -8,7 +8,7 @@ from sklearn.metrics import accuracy_score, f1_score
 
 from benchmarks.stance import is_held_out
 from chains import InputError, stance_evaluate, stance_train
-from chains.cli.main import run
+from chains.commands.cli.main import run
 from chains.stance.fitting import Design, fit, new_svm
 from chains.stance.pairs import Pair, read_pairs
 from chains.stance.scores import predict, score

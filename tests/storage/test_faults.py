@@ -6,8 +6,8 @@ import sys
 import pytest
 
 from mr_jobs.errors import PassingFault, SocialmrError
-from mr_jobs.reading import Source, Split
-from mr_jobs.reading.source import byte_blocks
+from mr_jobs.formats import Source, Split
+from mr_jobs.formats.source import byte_blocks
 from mr_jobs.storage import Storage
 
 

@@ -13,7 +13,7 @@ from chains.discussion.downloads import connection
 from chains.discussion.downloads.connection import Refusal, base_url, patiently
 from chains.discussion.downloads.conversation import Conversation
 from mr_jobs.errors import InputError
-from mr_jobs.reading.discussions.fields import Fields
+from mr_jobs.formats.discussions.fields import Fields
 
 _DEPTH = 10  # the service gives no more at once, though its schema allows 1000
 _PARENT_HEIGHT = 1000

@@ -10,10 +10,10 @@ from typing import Any
 
 import httpx
 
-from chains.calls import Progress
+from chains.commands import Progress
 from chains.version import VERSION
 from mr_jobs.errors import InputError, SocialmrError
-from mr_jobs.reading.discussions.fields import Fields
+from mr_jobs.formats.discussions.fields import Fields
 
 TIMEOUT_SECONDS = 30
 ATTEMPTS = 5

@@ -6,15 +6,15 @@ from typing import Any
 
 import ujson
 
-from chains.calls import Progress
-from mr_jobs.reading.discussions.fields import Fields
-from mr_jobs.reading.discussions.layout import Conventions
-from mr_jobs.reading.discussions.message import FORMAT_VERSION, LinkRow, MessageRow, own_line
-from mr_jobs.reading.discussions.nesting import Nested
-from mr_jobs.reading.discussions.record import Record
-from mr_jobs.threads.keys import Index
-from mr_jobs.threads.mentions import mentioned_locally
-from mr_jobs.threads.tables import Messages
+from chains.commands import Progress
+from mr_jobs.discussion.threads.keys import Index
+from mr_jobs.discussion.threads.mentions import mentioned_locally
+from mr_jobs.discussion.threads.tables import Messages
+from mr_jobs.formats.discussions.fields import Fields
+from mr_jobs.formats.discussions.layout import Conventions
+from mr_jobs.formats.discussions.message import FORMAT_VERSION, LinkRow, MessageRow, own_line
+from mr_jobs.formats.discussions.nesting import Nested
+from mr_jobs.formats.discussions.record import Record
 
 SIGNATURE = b'{"format_version":%d,"discussion":' % FORMAT_VERSION
 

@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from chains.discussion.downloads.connection import OpenApi, base_url
 from chains.discussion.downloads.conversation import Conversation
 from mr_jobs.errors import InputError
-from mr_jobs.reading.discussions.fields import Fields
+from mr_jobs.formats.discussions.fields import Fields
 
 _AT_ONCE = 8
 

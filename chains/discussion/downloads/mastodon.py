@@ -6,7 +6,7 @@ from collections import Counter, deque
 from chains.discussion.downloads.connection import OpenApi, Refusal, base_url, credential
 from chains.discussion.downloads.conversation import Conversation
 from mr_jobs.errors import InputError
-from mr_jobs.reading.discussions.fields import Fields
+from mr_jobs.formats.discussions.fields import Fields
 
 _KEPT = (
     "id", "in_reply_to_id", "spoiler_text", "content", "created_at", "url", "reblogs_count",

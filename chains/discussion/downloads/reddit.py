@@ -15,8 +15,8 @@ from chains.discussion.downloads.connection import Refusal, base_url, patiently
 from chains.discussion.downloads.conversation import Conversation
 from chains.version import VERSION
 from mr_jobs.errors import InputError
-from mr_jobs.reading.discussions.fields import Fields
-from mr_jobs.reading.discussions.wrappers import reddit_message
+from mr_jobs.formats.discussions.fields import Fields
+from mr_jobs.formats.discussions.wrappers import reddit_message
 
 _COMMENTS_A_PAGE = 500
 _IDS_A_REQUEST = 100

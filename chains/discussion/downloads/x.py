@@ -11,8 +11,8 @@ from chains.discussion.downloads import connection
 from chains.discussion.downloads.connection import Refusal, base_url, patiently
 from chains.discussion.downloads.conversation import Conversation
 from mr_jobs.errors import InputError
-from mr_jobs.reading.discussions.fields import Fields
-from mr_jobs.reading.discussions.wrappers import tweets_of
+from mr_jobs.formats.discussions.fields import Fields
+from mr_jobs.formats.discussions.wrappers import tweets_of
 
 _OF_A_POST = "conversation_id,created_at,entities,public_metrics"
 # X documents both generations of names. The newer ones are tried if it refuses the older.

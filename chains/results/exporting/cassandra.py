@@ -7,14 +7,14 @@ import ssl
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from chains.calls import needs_extra
-from chains.output.result import Result
+from chains.commands import needs_extra
+from chains.engine.output.result import Result
 from chains.results.exporting.address import Address
 from chains.results.exporting.cassandra_table import CassandraTable
 from chains.results.exporting.server import CONNECT_SECONDS, Server
 from chains.results.table import flatten
 from mr_jobs.errors import InputError, SocialmrError
-from mr_jobs.reading import BadRow
+from mr_jobs.formats import BadRow
 
 _FORM = "cassandra://HOST[:PORT]/KEYSPACE/TABLE, with up to 48 letters, digits and '_' in a name"
 _NAME = "/([A-Za-z0-9_]{1,48})"

@@ -8,7 +8,7 @@ from typing import Any
 
 from chains.results.exporting.server import SHORTER_ROWS
 from chains.results.table import Layout, Row
-from mr_jobs.reading import BadRow, shown
+from mr_jobs.formats import BadRow, shown
 
 _CQL_TYPES = {str: "text", int: "bigint", float: "double"}
 _WRITES_AT_ONCE = 64

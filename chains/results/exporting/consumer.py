@@ -12,7 +12,7 @@ from chains.results.exporting.published import HEADER, read_message
 from chains.results.exporting.reading_topic import read_topic
 from chains.results.table import Layout, Row
 from mr_jobs.errors import InputError
-from mr_jobs.reading import BadRow
+from mr_jobs.formats import BadRow
 
 _SHOWN_BAD_ROWS = 5
 

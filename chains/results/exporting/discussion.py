@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from urllib.parse import quote
 
-from chains.calls import InputError
-from chains.output.result import Result
+from chains.commands import InputError
+from chains.engine.output.result import Result
 from chains.results.exporting.gephi import Network
 from chains.results.table import Row, records
 

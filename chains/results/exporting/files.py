@@ -9,13 +9,13 @@ from typing import Any
 
 import pyarrow as arrow
 
-from chains.calls import InputError, needs_extra, plural
-from chains.output.origin import notes_on_predictions
-from chains.output.result import Result
+from chains.commands import InputError, needs_extra, plural
+from chains.engine.output.origin import notes_on_predictions
+from chains.engine.output.result import Result
 from chains.results.table import Row, flatten, records, to_json
 from mr_jobs.engine.rows import escape
-from mr_jobs.reading import shown
-from mr_jobs.reading.tables.dialect import FORMULA, FRAGILE
+from mr_jobs.formats import shown
+from mr_jobs.formats.tables.dialect import FORMULA, FRAGILE
 
 _FORMULA, _FRAGILE = re.compile(FORMULA), re.compile(FRAGILE)
 _NEGATIVE_INTEGER = re.compile(r"-[0-9]+")

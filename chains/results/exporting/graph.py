@@ -10,22 +10,22 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from chains.calls import GraphOptions, InputError, Path
-from chains.calls.inputs import to_uri
-from chains.calls.options import RunOptions
+from chains.commands import GraphOptions, InputError, Path
+from chains.commands.inputs import to_uri
+from chains.commands.options import RunOptions
 from chains.engine import Result
+from chains.engine.output.origin import paths_behind
+from chains.engine.output.result import SUCCESS, open_stored, read_summary
 from chains.graph import GraphInput
 from chains.graph.load import load
-from chains.output.origin import paths_behind
-from chains.output.result import SUCCESS, open_stored, read_summary
+from chains.results.disk_dict import Shelf
 from chains.results.exporting.gephi import Network
 from chains.results.names import Names
 from chains.results.ranking import shape_of
-from chains.results.shelf import Shelf
 from chains.results.table import Row, inner_results
 from chains.runners.choose import storage_for
+from mr_jobs.formats import shown
 from mr_jobs.network.edges import ListEdges
-from mr_jobs.reading import shown
 from mr_jobs.storage.store import PART
 
 _HOLD_EDGES = ("load", "neighbors", "replies")

@@ -6,14 +6,14 @@ import time
 from collections.abc import Mapping
 from typing import Any
 
-from chains.calls import needs_extra, plural
-from chains.output.result import Result
+from chains.commands import needs_extra, plural
+from chains.engine.output.result import Result
 from chains.results.exporting.address import Address
 from chains.results.exporting.published import HEADER, header_of
 from chains.results.exporting.server import CONNECT_SECONDS, SHORTER_ROWS, Server
 from chains.results.table import flatten, records, to_json
 from mr_jobs.errors import SocialmrError
-from mr_jobs.reading import shown
+from mr_jobs.formats import shown
 
 _FORM = "kafka://HOST[:PORT]/TOPIC, with letters, digits, '.', '_' and '-' in TOPIC"
 _CHECK = "Check the broker, the topic and your rights"

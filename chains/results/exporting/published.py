@@ -4,11 +4,11 @@ import functools
 import json
 from typing import Any
 
-from chains.output.migration import undeclared_order
-from chains.output.result import TYPES
+from chains.engine.output.migration import undeclared_order
+from chains.engine.output.result import TYPES
 from chains.results.table import MESSAGES, Layout, Row, message_row
-from mr_jobs.engine.shape import CHUNK
-from mr_jobs.reading import BadRow
+from mr_jobs.engine.result_schema import CHUNK
+from mr_jobs.formats import BadRow
 
 HEADER = "socialmr"
 VERSION = 1

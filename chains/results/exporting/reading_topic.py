@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterator
 from typing import Any
 
-from chains.calls import plural
+from chains.commands import plural
 from chains.results.exporting.kafka import Kafka
 from mr_jobs.errors import InputError, SocialmrError
 

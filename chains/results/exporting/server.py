@@ -10,7 +10,7 @@ from typing import Annotated, Any, Literal
 
 from typing_extensions import TypedDict
 
-from chains.calls import Flag, Path
+from chains.commands import Flag, Path
 from chains.results.exporting.address import Address, password_variable
 from mr_jobs.errors import InputError, SocialmrError
 

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from chains.calls import plural
-from chains.results.reporting import placing
-from chains.results.reporting.placing import Box
+from chains.commands import plural
+from chains.results.reporting import layout
+from chains.results.reporting.layout import Box
 from chains.results.reporting.wording import clip, share
 from mr_jobs.engine.table import Array
 
@@ -101,12 +101,12 @@ class NetworkPictures:
         ids, degree, community, edges = _unpacked(patch)
         is_inside = np.equal(*community[edges.T])
         between = np.clip(np.sqrt(len(ids)) / 3.5, 1.2, 4)  # or small groups would shrink to dots
-        wanted = placing.distances(len(ids), edges, np.where(is_inside, 1, between))
+        wanted = layout.distances(len(ids), edges, np.where(is_inside, 1, between))
         frame = _WIDTH - 4 * _MARGIN, _HEIGHT - 4 * _MARGIN
-        points, _ = placing.fit(placing.arrange(wanted), np.zeros(len(ids)), *frame)
+        points, _ = layout.fit(placing.arrange(wanted), np.zeros(len(ids)), *frame)
         largest = np.clip(170 / np.sqrt(len(ids)), 7, 16)
         radii = largest * np.maximum(0.25, np.sqrt(degree / max(1, degree.max())))
-        points = _in_frame(placing.separate(points, radii + 0.8), radii, _WIDTH, _HEIGHT)
+        points = _in_frame(layout.separate(points, radii + 0.8), radii, _WIDTH, _HEIGHT)
         strokes = [Stroke(_path(points, edges[~is_inside]), "between")]
         for place in np.unique(community):
             inner = edges[is_inside & (community[edges[:, 0]] == place)]
@@ -129,10 +129,10 @@ class NetworkPictures:
         gap = 0.5 + 2.2 * (1 - np.sqrt(ties / max(1, ties.max())))
         pairs = np.argwhere(np.triu(np.ones_like(ties), 1))
         lengths = (radii[:, None] + radii + np.where(ties, gap, 4))[tuple(pairs.T)]
-        points = placing.arrange(placing.distances(len(members), pairs, lengths))
-        points = placing.separate(points, np.maximum(radii, 0.45) + 0.18)
+        points = layout.arrange(placing.distances(len(members), pairs, lengths))
+        points = layout.separate(points, np.maximum(radii, 0.45) + 0.18)
         frame = _WIDTH - 2 * _MARGIN, _HEIGHT - 2 * _MARGIN
-        points, scale = placing.fit(points, np.maximum(radii, 0.4), *frame)
+        points, scale = layout.fit(points, np.maximum(radii, 0.4), *frame)
         points, radii = points + _MARGIN, radii * scale
         shapes = enumerate(np.column_stack([points, radii]).round(1).tolist())
         discs = [Disc(x, y, radius, n, self._about_community(n)) for n, (x, y, radius) in shapes]
@@ -158,12 +158,12 @@ class NetworkPictures:
         ids, degree, community, edges = _unpacked(patch)
         is_spoke, drawn = (edges == 0).any(1), len(ids) - 1
         lengths = np.where(is_spoke, 1, np.where(np.equal(*community[edges.T]), 0.45, 0.8))
-        wanted = placing.distances(len(ids), edges, lengths)
+        wanted = layout.distances(len(ids), edges, lengths)
         wanted[0, 1:] = wanted[1:, 0] = 1
         frame = (_SMALL - 2 * _MARGIN,) * 2
-        points, _ = placing.fit(placing.arrange(wanted), np.zeros(len(ids)), *frame)
+        points, _ = layout.fit(placing.arrange(wanted), np.zeros(len(ids)), *frame)
         radii = np.append(7, np.full(drawn, 2.8))
-        points = _in_frame(placing.separate(points, radii + 0.3), radii, _SMALL, _SMALL)
+        points = _in_frame(layout.separate(points, radii + 0.3), radii, _SMALL, _SMALL)
         strokes = [
             Stroke(_path(points, edges[is_spoke]), "spoke", 0.4),
             Stroke(_path(points, edges[~is_spoke]), "between", 0.6),
@@ -223,7 +223,7 @@ def _unpacked(patch: dict[str, Any]) -> tuple[Sequence[str], Array, Array, Array
 
 def _in_frame(points: Array, radii: Array, width: int, height: int) -> Array:
     inner = width - 2 * _MARGIN, height - 2 * _MARGIN
-    return placing.fit(points, radii + width / 100, *inner)[0] + _MARGIN
+    return layout.fit(points, radii + width / 100, *inner)[0] + _MARGIN
 
 
 def _path(points: Array, edges: Array) -> str:
@@ -237,7 +237,7 @@ def _labels(texts: list[str], points: Array) -> list[Label]:
     for text, (x, y) in zip(texts, points.round(1).tolist(), strict=True):
         half = round(Box.of_text(text, x, y, _PHONE_FONT).width / 2)
         placed.append((text, min(max(x, half), _WIDTH - half), y))
-    has_room = placing.with_room([Box.of_text(*each, _FONT) for each in placed])
+    has_room = layout.with_room([Box.of_text(*each, _FONT) for each in placed])
     placed = [each for each, is_shown in zip(placed, has_room, strict=True) if is_shown]
-    on_phone = placing.with_room([Box.of_text(*each, _PHONE_FONT) for each in placed])
+    on_phone = layout.with_room([Box.of_text(*each, _PHONE_FONT) for each in placed])
     return [Label(x, y, text, fits) for (text, x, y), fits in zip(placed, on_phone, strict=True)]

@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 
 import jinja2
 
-from chains.calls import plural, with_notes
-from chains.output.origin import notes_on_predictions
-from chains.output.result import Result
+from chains.commands import plural, with_notes
+from chains.engine.output.origin import notes_on_predictions
+from chains.engine.output.result import Result
 from chains.results.names import Names
 from chains.results.reporting.drawing import WIDTH, Drawing, draw
 from chains.results.reporting.network import NetworkPictures, Sketch, direction_of

@@ -4,7 +4,7 @@ import posixpath
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple
 
-from chains.calls import largest_sizes, plural
+from chains.commands import largest_sizes, plural
 from chains.results.reporting import charts
 from mr_jobs.network.pagerank import TOLERANCE
 from mr_jobs.network.paths.write import MOST_HOPS

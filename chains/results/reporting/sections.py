@@ -4,7 +4,7 @@ import posixpath
 from dataclasses import dataclass
 from typing import Any
 
-from chains.calls import largest_sizes
+from chains.commands import largest_sizes
 from chains.results.reporting.pictures import Picture, Summary, pictures_of
 from chains.results.reporting.wording import clip, spell
 from mr_jobs.storage.store import PART

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-from chains.output.result import Result
+from chains.engine.output.result import Result
 from chains.results.table import records
 from mr_jobs.engine.ids import id_order
 

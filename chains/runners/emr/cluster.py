@@ -4,7 +4,7 @@ import contextlib
 import time
 from typing import Any
 
-from chains.calls import Progress
+from chains.commands import Progress
 from chains.runners.emr.aws import Aws, AwsError
 from chains.runners.emr.sizing import Instances, instances_in
 from mr_jobs.errors import InputError, SocialmrError

@@ -7,7 +7,8 @@ from typing import Any
 
 from mrjob.emr import EMRJobRunner
 
-from chains.calls import Progress
+from chains.commands import Progress
+from chains.runners.cluster_capacity import Room
 from chains.runners.emr import account, nodes, sizing
 from chains.runners.emr.aws import Aws, AwsError
 from chains.runners.emr.cluster import Cluster
@@ -17,7 +18,6 @@ from chains.runners.interrupts import uninterrupted
 from chains.runners.mrjob_internals import TUNING, EmrStepByStep
 from chains.runners.mrjob_options import MrjobOptions
 from chains.runners.on_lines import Submission
-from chains.runners.room import Room
 from chains.runners.runner import Remember
 from chains.runners.streaming import StreamingRunner
 from mr_jobs.errors import InputError, SocialmrError

@@ -10,7 +10,7 @@ import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from chains.runners.room import (
+from chains.runners.cluster_capacity import (
     CONTAINER_MB,
     ENOUGH_MB,
     MOST_SLOTS,

@@ -21,7 +21,7 @@ from unittest import mock
 
 from py4j.protocol import Py4JError
 
-from chains.calls import Progress
+from chains.commands import Progress
 from chains.runners.interrupts import uninterrupted
 from chains.runners.spark.failure import explain_failure
 from mr_jobs.errors import InputError, SocialmrError

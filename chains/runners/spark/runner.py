@@ -11,14 +11,14 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any, cast
 
-from chains.calls import Progress
-from chains.calls.inputs import to_uri
+from chains.commands import Progress
+from chains.commands.inputs import to_uri
 from chains.runners import yarn
+from chains.runners.cluster_capacity import BYTES_WORTH_A_TASK, MOST_SLOTS, Room
 from chains.runners.hadoop_client import work_folder
 from chains.runners.interrupts import uninterrupted
 from chains.runners.mrjob_options import MrjobOptions
 from chains.runners.on_lines import LineRunner, Submission
-from chains.runners.room import BYTES_WORTH_A_TASK, MOST_SLOTS, Room
 from chains.runners.runner import PARTITION_BYTES, Capacity, Remember
 from chains.runners.spark import application, settings
 from chains.runners.spark.master import Master

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 from urllib.parse import unquote, urlparse
 
-from chains.runners.room import SMALL_CLASS_SPACE
+from chains.runners.cluster_capacity import SMALL_CLASS_SPACE
 from chains.runners.spark.master import Master
 from mr_jobs.storage.jvm import Jvm
 

@@ -3,7 +3,7 @@
 import functools
 from typing import Any
 
-from chains.calls import Progress
+from chains.commands import Progress
 from chains.runners.spark.application import perform, spark_uri
 from mr_jobs.errors import InputError
 

@@ -7,11 +7,11 @@ round, and names a message when it does.
 
 from mr_jobs.discussion.defeaters.grounded import GroundedStep
 from mr_jobs.discussion.defeaters.verdicts import UNDECIDED, Verdicts
+from mr_jobs.discussion.threads import DiscussionJob, Links, Posts
+from mr_jobs.discussion.threads.keys import owners
+from mr_jobs.discussion.threads.pointer_jumping import Pointers
 from mr_jobs.engine import Outgoing, Partition, Step
 from mr_jobs.engine.table import Counts, Table, Texts, rows_of
-from mr_jobs.threads import DiscussionJob, Links, Posts
-from mr_jobs.threads.climbing import Pointers
-from mr_jobs.threads.keys import owners
 
 
 class Stuck(Table):

@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from mr_jobs.discussion.defeaters.verdicts import ACCEPTED, DEFEATED, UNDECIDED, Verdicts
+from mr_jobs.discussion.threads import DiscussionJob, Incoming, Links, Posts
 from mr_jobs.engine import Outgoing, Partition, Step
 from mr_jobs.engine.table import Bytes, Counts, Table, Texts, rows_of
-from mr_jobs.threads import DiscussionJob, Incoming, Links, Posts
 
 MAX_CASES = 20
 _NAMED_DEFEATERS = 3

@@ -16,11 +16,11 @@ from mr_jobs.discussion.defeaters.verdicts import (
     SettlingJob,
     Verdicts,
 )
+from mr_jobs.discussion.threads import Incoming, Links, Posts
+from mr_jobs.discussion.threads.keys import ABSENT
 from mr_jobs.engine import Kernel, Outgoing, Partition, Step
 from mr_jobs.engine.arrays import offsets_of, ranges
 from mr_jobs.engine.table import Array, Bytes, Counts, Table
-from mr_jobs.threads import Incoming, Links, Posts
-from mr_jobs.threads.keys import ABSENT
 
 
 class Waiting(Table):

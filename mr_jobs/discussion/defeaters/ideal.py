@@ -8,11 +8,11 @@ import numpy as np
 
 from mr_jobs.discussion.defeaters.admissible import OutOfConflicts, ideal_arguments
 from mr_jobs.discussion.defeaters.verdicts import ACCEPTED, DEFEATED, UNDECIDED, Verdicts
+from mr_jobs.discussion.threads import DiscussionJob, Links, Posts
+from mr_jobs.discussion.threads.keys import owners, spell_key
 from mr_jobs.engine import InputError, Outgoing, Partition, Step
 from mr_jobs.engine.arrays import find, run_starts
 from mr_jobs.engine.table import Array, Counts, Table, Texts
-from mr_jobs.threads import DiscussionJob, Links, Posts
-from mr_jobs.threads.keys import owners, spell_key
 
 MAX_MESSAGES = 10_000  # in one component
 MAX_CONFLICTS = 1_000_000  # the dead ends that the solver may meet in one

@@ -10,10 +10,10 @@ The supersteps follow the longest path of defeats, and an attack can carry a mes
 import numpy as np
 
 from mr_jobs.discussion.defeaters.verdicts import ACCEPTED, DEFEATED, SettlingJob, Verdicts
+from mr_jobs.discussion.threads import Links, Posts
 from mr_jobs.engine import Outgoing, Partition, Step
 from mr_jobs.engine.arrays import add_up
 from mr_jobs.engine.table import Array, Counts, Table
-from mr_jobs.threads import Links, Posts
 
 
 class Changes(Table):

@@ -10,10 +10,10 @@ The supersteps follow the longest path of attacks. Only votes count as messages 
 import numpy as np
 
 from mr_jobs.discussion.defeaters.verdicts import ACCEPTED, DEFEATED, SettlingJob, Verdicts
+from mr_jobs.discussion.threads import Incoming, Links, Posts
 from mr_jobs.engine import Outgoing, Partition, Step
 from mr_jobs.engine.arrays import add_up
 from mr_jobs.engine.table import Array, Bytes, Counts, Table
-from mr_jobs.threads import Incoming, Links, Posts
 
 
 class Votes(Table):

@@ -2,9 +2,9 @@
 
 from typing import Any
 
+from mr_jobs.discussion.threads import DiscussionJob
 from mr_jobs.engine import Figures
 from mr_jobs.engine.table import Bytes, Counts, Table
-from mr_jobs.threads import DiscussionJob
 
 STATUSES = ("accepted", "defeated", "undecided")
 ACCEPTED, DEFEATED, UNDECIDED = range(3)

@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 
 from mr_jobs.discussion.defeaters.verdicts import ACCEPTED, STATUSES, Verdicts
+from mr_jobs.discussion.threads import Contents, DiscussionJob, Incoming, Links, Posts
+from mr_jobs.discussion.threads.job import group_numbers
+from mr_jobs.discussion.threads.keys import owners
 from mr_jobs.engine import Figures, Outgoing, Partition, Shape, Step
 from mr_jobs.engine.arrays import add_up
 from mr_jobs.engine.table import Array, Counts, Table, Texts, texts
-from mr_jobs.reading.discussions.message import plain_number
-from mr_jobs.threads import Contents, DiscussionJob, Incoming, Links, Posts
-from mr_jobs.threads.job import group_numbers
-from mr_jobs.threads.keys import owners
+from mr_jobs.formats.discussions.message import plain_number
 
 _JUDGED = (Posts, Contents, Links, Incoming, Verdicts)
 

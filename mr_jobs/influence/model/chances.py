@@ -12,7 +12,7 @@ from mr_jobs.engine.arrays import factorize
 from mr_jobs.engine.ids import fingerprints
 from mr_jobs.engine.table import Array, Bits64, Nodes, Reals, Table
 from mr_jobs.graph import IN, OUT, Graph, GraphJob, Labels, Names, Traits
-from mr_jobs.graph.graph import Edges, tell_friends, told_by_friends
+from mr_jobs.graph.partition import Edges, tell_friends, told_by_friends
 from mr_jobs.influence.impact import Maxima, impact_of_users, share_maxima
 from mr_jobs.influence.model.coins import edge_keys
 

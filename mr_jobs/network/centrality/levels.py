@@ -13,7 +13,7 @@ from mr_jobs.engine.arrays import add_up
 from mr_jobs.engine.table import Array, Bytes, Reals, Table
 from mr_jobs.graph import KernelLists, Listeners, Lists
 from mr_jobs.graph.delivery import Routes
-from mr_jobs.graph.listeners import tell_listeners
+from mr_jobs.graph.reverse_index import tell_listeners
 from mr_jobs.network.centrality.scores import ONE_PATH, Credit, SampledJob
 
 CELLS_FOR_ONE_TASK = 25_000_000

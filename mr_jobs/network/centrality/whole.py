@@ -7,7 +7,7 @@ import numpy as np
 
 from mr_jobs.engine import Array, Outgoing, Partition, Step
 from mr_jobs.graph import Graph, Lists
-from mr_jobs.network.centrality.layout import Layout
+from mr_jobs.network.centrality.breadth_first import Layout
 from mr_jobs.network.centrality.scores import Credit, SampledJob
 from mr_jobs.network.centrality.searches import WORD, add_nearness, share_paths
 

@@ -14,9 +14,9 @@ from mr_jobs.engine.arrays import add_up, factorize, offsets_of, pack, run_start
 from mr_jobs.engine.rows import list_items
 from mr_jobs.engine.table import Array, Bytes, Counts, Nodes, Table, join_columns
 from mr_jobs.graph import Graph, GraphJob, Lists, Names, write_by_node
-from mr_jobs.graph.graph import routes_to_friends
-from mr_jobs.graph.naming import ToldNames, friend_names, tell_names
+from mr_jobs.graph.node_ids import ToldNames, friend_names, tell_names
 from mr_jobs.graph.ordering import FriendDegrees, tell_degrees, upward_edges
+from mr_jobs.graph.partition import routes_to_friends
 from mr_jobs.network.cliques.search import add_edges, find_cliques, new_subproblems
 
 

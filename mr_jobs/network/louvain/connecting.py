@@ -3,7 +3,7 @@
 from mr_jobs.engine import Outgoing, Partition, Step
 from mr_jobs.graph import Graph, GraphJob, Labels
 from mr_jobs.graph.delivery import Told
-from mr_jobs.graph.graph import tell_friends, told_by_friends
+from mr_jobs.graph.partition import tell_friends, told_by_friends
 from mr_jobs.network.components import ComponentsStep
 
 

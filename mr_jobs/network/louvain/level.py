@@ -21,7 +21,7 @@ from mr_jobs.engine.arrays import (
 from mr_jobs.engine.table import Array, Counts, Nodes, Table, Values
 from mr_jobs.graph import GraphJob, Labels, Names
 from mr_jobs.graph.delivery import Routes, Told
-from mr_jobs.graph.graph import Edges, routes_to_friends, told_by_friends
+from mr_jobs.graph.partition import Edges, routes_to_friends, told_by_friends
 
 
 class Links(Table):

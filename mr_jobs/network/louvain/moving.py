@@ -15,7 +15,7 @@ from mr_jobs.engine.draws import draw_chances
 from mr_jobs.engine.table import Array, Nodes, Table, Values
 from mr_jobs.graph import GraphJob, Labels
 from mr_jobs.graph.delivery import Routes, Told
-from mr_jobs.graph.graph import told_by_friends
+from mr_jobs.graph.partition import told_by_friends
 from mr_jobs.network.louvain.gain import Standing, choose_at_once, mark_due
 from mr_jobs.network.louvain.level import Level, Volumes
 

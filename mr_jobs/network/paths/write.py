@@ -9,7 +9,7 @@ from mr_jobs.engine.arrays import value_counts
 from mr_jobs.engine.strings import Strings
 from mr_jobs.engine.table import rows_of
 from mr_jobs.graph import SETTLED, GraphJob, Names, settled
-from mr_jobs.graph.naming import ToldNames, WantedNames, answer_names, answered_names, ask_names
+from mr_jobs.graph.node_ids import ToldNames, WantedNames, answer_names, answered_names, ask_names
 from mr_jobs.network.paths.search import HOPS, PREVIOUS
 from mr_jobs.network.paths.trace import OnPath
 

@@ -19,7 +19,7 @@ from mr_jobs.engine.ids import find_ids
 from mr_jobs.engine.rows import list_items
 from mr_jobs.engine.table import Array, Nodes, Table
 from mr_jobs.graph import Graph, GraphJob, Lists, Names, check_found
-from mr_jobs.graph.naming import ToldNames, WantedNames, answer_names, answered_names, ask_names
+from mr_jobs.graph.node_ids import ToldNames, WantedNames, answer_names, answered_names, ask_names
 from mr_jobs.network.recommend.search import best_candidates
 
 ARCS_PER_RANGE = 20_000_000  # the most list entries that a task holds at once, on average

@@ -4,7 +4,7 @@ import time
 import pytest
 
 from chains import InputError, SocialmrError, defeaters, fetch
-from chains.cli.main import run
+from chains.commands.cli.main import run
 from chains.discussion.downloads.addresses import parse_address
 from tests.discussion.downloads.services import SECRET, Bluesky, HackerNews, Mastodon, Reddit, X
 from tests.discussion.downloads.support import LARGE, SMALL, download, parents_of, unlabelled

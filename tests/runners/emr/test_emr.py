@@ -12,11 +12,11 @@ from botocore.exceptions import EndpointConnectionError, ReadTimeoutError
 from botocore.httpsession import URLLib3Session
 
 import chains
-from chains.output.workspace import Workspace
+from chains.engine.output.workspace import Workspace
 from chains.runners.code_archive import write_code_archive
 from tests.cluster.support import assert_same, wait_for
-from tests.output.interrupted import interrupted
-from tests.reading.graphs.layouts import sample_in_formats
+from tests.engine.output.interrupted import interrupted
+from tests.formats.graphs.layouts import sample_in_formats
 from tests.runners.emr.account import refusal
 from tests.runners.emr.streaming import jobconf_of
 from tests.support import HOPS, ROOT, SAMPLE, by_id, write_edges

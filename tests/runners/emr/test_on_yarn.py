@@ -12,7 +12,7 @@ import pytest
 import chains
 from hadoop_conf import site_files
 from tests.cluster.support import STATE, applications, assert_same, wait_for
-from tests.reading.graphs.layouts import sample_in_formats
+from tests.formats.graphs.layouts import sample_in_formats
 from tests.runners.emr.on_yarn import NODE_MB, Node
 from tests.support import ROOT, SAMPLE
 

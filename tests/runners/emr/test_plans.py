@@ -8,7 +8,7 @@ from moto.core import DEFAULT_ACCOUNT_ID
 from moto.emr.models import emr_backends
 
 import chains
-from chains.cli.main import run
+from chains.commands.cli.main import run
 from chains.runners.emr import options as emr_options
 from chains.runners.emr.sizing import Instances
 from chains.runners.mrjob_internals import RUNNER_OPTIONS

@@ -7,11 +7,11 @@ import pytest
 from werkzeug import Response
 
 import chains
-from chains.output.lock import STALE_SECONDS
+from chains.engine.output.lock import STALE_SECONDS
 from mr_jobs.errors import PassingFault
 from mr_jobs.storage import Storage
 from mr_jobs.storage.s3 import S3Store
-from tests.output.interrupted import interrupted
+from tests.engine.output.interrupted import interrupted
 from tests.runners.emr.account import xml_refusal
 from tests.support import SAMPLE, by_id
 

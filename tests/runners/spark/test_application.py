@@ -12,7 +12,7 @@ import pytest
 
 import chains
 from tests.cluster.support import assert_same, wait_for
-from tests.output.interrupted import interrupted
+from tests.engine.output.interrupted import interrupted
 from tests.runners.spark.support import executors_with, spark_home
 from tests.support import ROOT, SAMPLE, socialmr
 

@@ -11,8 +11,8 @@ import pytest
 
 import chains
 import chains.api
-from chains.calls.commands import COMMANDS
-from chains.cli.main import run
+from chains.commands.cli.main import run
+from chains.commands.declaration import COMMANDS
 from tests.cluster.support import BEYOND_ONE_TASK, assert_same, wait_for, without_room
 from tests.runners.spark.support import after_each_job, session_on
 from tests.support import HOPS, ROOT, SAMPLE, by_id, write_edges

@@ -1,0 +1,83 @@
+"""The arguments that all analyses share."""
+
+import json
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Annotated, Any, Literal, Protocol
+
+from typing_extensions import TypedDict
+
+from chains.commands.declaration import Flag
+
+MAX_PARTITIONS = 10_000
+
+# Options that change how a run goes about its work, and never its result.
+_MANNER = ("overwrite", "resume", "progress", "mrjob_options", "environment", "dry_run")
+
+Path = str | os.PathLike[str]
+
+
+class Table(Protocol):
+    """Of pandas, Arrow, Polars or Spark."""
+
+    @property
+    def columns(self) -> Any: ...
+
+
+_INPUT = Flag("files, folders, globs, -, hdfs://, s3://", "INPUT")
+Files = Annotated[Path | Sequence[Path], _INPUT]
+# A NetworkX graph is iterable too, and so are pairs of ids.
+Inputs = Annotated[Path | Sequence[Path] | Table | Iterable[Any], _INPUT]
+Output = Annotated[Path | None, Flag("the folder for the result", "DIR", names=("-o", "--output"))]
+
+
+class RunOptions(TypedDict, total=False):
+    runner: Annotated[
+        Literal["inline", "local", "hadoop", "emr", "spark"] | None,
+        Flag("where to run (default: this machine, on all cores)", names=("-r", "--runner")),
+    ]
+    partitions: Annotated[
+        int | None,
+        Flag("parts to cut the work into (default: by size)", "N", low=1, high=MAX_PARTITIONS),
+    ]
+    overwrite: Annotated[bool, Flag("replace an earlier result in DIR")]
+    resume: Annotated[bool, Flag("go on from the last finished job of an interrupted run")]
+    skip_bad_rows: Annotated[bool, Flag("count rows that cannot be read, and go on")]
+    encoding: Annotated[str | None, Flag("the input's encoding (default: detected)", "NAME")]
+    environment: Annotated[
+        str | None, Flag("ship this archive of Python libraries to the cluster's nodes", "FILE")
+    ]
+    dry_run: Annotated[bool, Flag("with -r emr: print what would be created, and change nothing")]
+    progress: bool  # show progress on standard error
+    mrjob_options: Sequence[str]  # mrjob's own switches, such as ["--python-bin", "python3.11"]
+
+
+class GraphOptions(RunOptions, total=False):
+    directed: Annotated[bool | None, Flag("edges have a direction", opposite="--undirected")]
+    format: Annotated[
+        Literal["edges", "adjacency", "matrix", "mtx", "metis", "tgf", "yelp"] | None,
+        Flag("override the detected format"),
+    ]
+    delimiter: Annotated[str | None, Flag("a character, or tab, comma, semicolon, space", "CHAR")]
+    columns: Annotated[
+        Sequence[str] | None,
+        Flag("the columns to read, by name or from 1", "SOURCE,TARGET[,WEIGHT]"),
+    ]
+    header: Annotated[bool | None, Flag("the first row is a header", opposite="--no-header")]
+    skip_lines: Annotated[int, Flag("ignore this many lines at the start of each file", "N", low=0)]
+    comments: Annotated[
+        bool | None,
+        Flag("whether lines that start with # or % are comments", opposite="--no-comments"),
+    ]
+    bipartite: Annotated[bool, Flag("the two ends are different things: write ids as COLUMN:ID")]
+    min_weight: Annotated[
+        float | None, Flag("drop lighter edges, and keep their nodes", "W", low=0)
+    ]
+    vertices: Annotated[Path | None, Flag("also keep the nodes listed here, an id a row", "FILE")]
+    all_friends: Annotated[bool, Flag("Yelp: keep friends who are not users in the file")]
+
+
+def deciding_options(options: Mapping[str, Any]) -> Any:
+    """The options that decide the result, as JSON would give them back."""
+    kept = {k: value for k, value in options.items() if k not in _MANNER and value is not None}
+    return json.loads(json.dumps(kept, default=os.fspath))

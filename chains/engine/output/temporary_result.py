@@ -1,0 +1,99 @@
+"""The result of a call that named no output."""
+
+import functools
+import json
+import os
+import shutil
+import tempfile
+import weakref
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from chains.engine.output.result import Result, write_summary
+from mr_jobs.engine.inbox import SentTable
+from mr_jobs.engine.rows import as_text, format_rows
+from mr_jobs.engine.table import Column, rows_of
+from mr_jobs.storage import Storage
+
+
+class TemporaryResult(Result):
+    """Its folder ends with it, so a pickle, such as a process pool makes, holds the files."""
+
+    folder: str
+
+    def __init__(self, summary: dict[str, Any], storage: Storage, parent: str | None) -> None:
+        """Its folder, below *parent*, is yet to be made."""
+        keeper = tempfile.mkdtemp(prefix="socialmr-", dir=parent)
+        weakref.finalize(self, _remove_if_ours, keeper, os.getpid())
+        super().__init__(summary, f"{keeper}/result", storage)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _restored, (self.summary, self.storage, _files_in(self.folder))
+
+
+class HeldResult(Result):
+    """Its rows are the columns that the tasks of this machine wrote."""
+
+    def __init__(
+        self,
+        summary: dict[str, Any],
+        storage: Storage,
+        parts: list[list[SentTable]],
+        inner: dict[str, "HeldResult"],
+        parent: str | None,
+    ) -> None:
+        self.summary, self.storage = summary, storage
+        self._parts, self._inner, self._parent = parts, inner, parent
+
+    @functools.cached_property
+    def folder(self) -> str:  # type: ignore[override]
+        """It is written when it is first asked for."""
+        self._stored = TemporaryResult(self.summary, self.storage, self._parent)
+        self._write_to(self._stored.folder)
+        return self._stored.folder
+
+    def rows(self) -> Iterator[tuple[Any, ...]]:
+        for batch in self._batches():
+            if dict in self.types:
+                yield from ((json.loads(line),) for line in batch[0])
+            else:
+                typed = zip(batch, self.types, strict=True)
+                yield from rows_of(
+                    *(as_text(c) if t is str else np.asarray(c, t) for c, t in typed)
+                )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _restored, (self.summary, self.storage, _files_in(self.folder))
+
+    def _batches(self) -> Iterator[Sequence[Column]]:
+        return (rows.data.columns() for part in self._parts for rows in part)
+
+    def _write_to(self, folder: str) -> None:
+        os.makedirs(folder)
+        for number, tables in enumerate(self._parts):
+            with open(f"{folder}/{(name := f'part-{number:05}')}", "wb") as part:
+                part.writelines(text + b"\n" for rows in tables for text in format_rows(rows))
+                self.summary["parts"][name] = part.tell()
+        for name, result in self._inner.items():
+            result._write_to(f"{folder}/{name}")
+        write_summary(self.summary, folder, self.storage.store(folder))
+
+
+def _files_in(folder: str) -> dict[str, bytes]:
+    paths = filter(Path.is_file, Path(folder).rglob("*"))
+    return {str(path.relative_to(folder)): path.read_bytes() for path in paths}
+
+
+def _restored(summary: dict[str, Any], storage: Storage, files: dict[str, bytes]) -> Result:
+    result = TemporaryResult(summary, storage, None)
+    for name, content in files.items():
+        storage.store(result.folder).write_bytes(f"{result.folder}/{name}", content)
+    return result
+
+
+def _remove_if_ours(folder: str, owner: int) -> None:
+    if os.getpid() == owner:  # a forked worker inherits the finalizer
+        shutil.rmtree(folder, ignore_errors=True)

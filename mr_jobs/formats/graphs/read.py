@@ -1,0 +1,169 @@
+"""The one reader of graph input: a split and its dialect in, batches of checked edges out."""
+
+import sys
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+
+from mr_jobs.engine.ids import compact
+from mr_jobs.engine.strings import Strings, to_numpy
+from mr_jobs.engine.table import Array, Column, Ids, Reals, Table
+from mr_jobs.formats import BadRow, Text, limits
+from mr_jobs.formats.graphs.dialect import DIRECTED, UNDIRECTED, Dialect
+from mr_jobs.formats.graphs.documents.read import read_document
+from mr_jobs.formats.graphs.json_edges import read_json
+from mr_jobs.formats.graphs.lists import split_lists
+from mr_jobs.formats.graphs.numbered import not_an_index, read_dense, read_metis
+from mr_jobs.formats.graphs.yelp import read_users
+from mr_jobs.formats.tables import Batch, read_batches
+
+_NODES_IN_A_BATCH = 200_000
+_NUMBER = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
+_ROUNDED = r"^\d[.,]\d+[eE]\+(1[1-9]|[2-9]\d)$"
+_MAY_BE_LIST = BadRow("the comma may separate friends", "Pass --format adjacency or --format edges")
+_MIXED = "Pass --undirected, or list each undirected edge both ways and pass --directed"
+
+_READERS = {"yelp": read_users, "metis": read_metis, "dense-mtx": read_dense}
+
+Faults = list[tuple[Array, BadRow]]  # a mask of rows, and what is wrong with them
+
+
+class EdgeBatch(Table):
+    source: Ids
+    target: Ids
+    listed: Ids  # nodes that have a row of their own
+    vertices: Ids  # likewise, in a table of attributes
+    weight: Reals  # empty unless weights were asked for
+    traits: Reals  # for Yelp users: the figures of each listed node, one node after the other
+
+
+def read_edges(text: Text, dialect: Dialect) -> Iterator[EdgeBatch]:
+    left, right = dialect.sides if dialect.sides and not dialect.is_document else ("", "")
+    is_half = dialect.format.endswith("mtx") and dialect.declared == UNDIRECTED
+    for batch in _batches(text, dialect):
+        edges = (_edges if "source" in batch.columns else _nodes)(batch, text, dialect)
+        if is_half and (dialect.directed or dialect.sides):
+            turned = edges.take(np.not_equal(edges.source, edges.target))  # the other triangle
+            turned.source, turned.target = turned.target, turned.source
+            edges = EdgeBatch.join([edges, turned])
+        edges.source, edges.listed = _on_side(left, edges.source), _on_side(left, edges.listed)
+        edges.target = _on_side(right, edges.target)
+        yield edges
+    if text.split.start == 0:
+        for side, count in dict(zip((left, right), dialect.numbered, strict=False)).items():
+            for first in range(0, count, _NODES_IN_A_BATCH):
+                numbers = np.arange(first, min(first + _NODES_IN_A_BATCH, count)) + 1
+                yield replace(EdgeBatch.empty(), listed=_on_side(side, numbers))
+
+
+def _batches(text: Text, dialect: Dialect) -> Iterator[Batch]:
+    """Each is of edges or of nodes."""
+    if dialect.is_document or dialect.format in _READERS:
+        yield from _READERS.get(dialect.format, read_document)(text, dialect)
+        return
+    is_needed = {"weight": dialect.weighted, "direction": dialect.directed is None}
+    parts = {part: column for part, column in dialect.parts.items() if is_needed.get(part, True)}
+    for batch in (read_json if dialect.container == "json" else read_batches)(text, dialect, parts):
+        if "source" in parts and "node" in batch.columns:  # Neo4j exports both in one file
+            nodes = batch.columns["node"]
+            if (is_node := Strings.of(nodes).sizes > 0).any():
+                yield Batch(batch.rows, {"node": nodes}).take(is_node)
+                batch = batch.take(~is_node)
+        yield batch
+
+
+def _edges(batch: Batch, text: Text, dialect: Dialect) -> EdgeBatch:
+    cells, faults, is_directed = batch.columns, Faults(), dialect.declared == DIRECTED
+    if "tag" in cells:
+        is_tagged = Strings.of(cells["tag"]).equals(tag := "a" if is_directed else "e")
+        faults.append((~is_tagged, BadRow(f"an edge must start with {tag}, as the first does")))
+    if "direction" in cells:
+        other = UNDIRECTED if is_directed else DIRECTED
+        if rows := batch.rows[Strings.of(cells["direction"]).matches(f"(?i)^{other}$")].tolist():
+            raise text.error(f"the file mixes directed and undirected edges. {_MIXED}.", rows[0])
+    ends = [_ids(cells[end], faults, dialect) for end in ("source", "target")]
+    if dialect.refuse_commas and isinstance(ends[1], Strings) and ends[1].holds(b","):
+        faults.append((ends[1].matches(","), _MAY_BE_LIST))
+    for side, count in enumerate(dialect.numbered):
+        if isinstance(end := ends[side], Strings):  # what is no number becomes 0
+            ends[side] = end = to_numpy(end.replaced(r"(?s)^(\d{1,18})$|^.*$", r"0\1").arrow, int)
+        faults.append(((end < 1) | (end > count), not_an_index(count)))
+    edges = replace(EdgeBatch.empty(), source=ends[0], target=ends[1])
+    if dialect.weighted:
+        edges.weight = _weights(cells["weight"], faults, dialect)
+    is_good = _reject(faults, batch, text, dialect)
+    return edges if is_good.all() else edges.take(is_good)
+
+
+def _nodes(batch: Batch, text: Text, dialect: Dialect) -> EdgeBatch:
+    """With the edges to their friends, if they list any."""
+    cells, faults, edges = batch.columns, Faults(), EdgeBatch.empty()
+    nodes = cells["vertex" if "vertex" in cells else "node"]
+    nodes = Strings.of(nodes).replaced(":$", "") if dialect.colon_after_node else nodes
+    nodes = _ids(nodes, faults, dialect)
+    if "friends" in cells:
+        owner, lists = split_lists(Strings.of(cells["friends"]), dialect)
+        friends = _ids(lists, of_friends := Faults(), dialect)
+        faults += [(np.isin(np.arange(len(nodes)), owner[mask]), bad) for mask, bad in of_friends]
+    is_good = _reject(faults, batch, text, dialect)
+    setattr(edges, "vertices" if "vertex" in cells else "listed", nodes[is_good])
+    if "friends" in cells:
+        edges.source, edges.target = nodes[owner[is_good[owner]]], friends[is_good[owner]]
+    if "traits" in cells:
+        edges.traits = np.ravel(cells["traits"][is_good])
+    return edges
+
+
+def _reject(faults: Faults, batch: Batch, text: Text, dialect: Dialect) -> Array:
+    """Rejects the bad rows in their order, and gives the mask of the others."""
+    is_good: Array = ~np.any([np.zeros(len(batch.rows), bool), *(mask for mask, _ in faults)], 0)
+    parts = ("source", "target", "weight") if "source" in batch.columns else ("node", "friends")
+    for row in np.flatnonzero(~is_good).tolist():
+        cells = (str(batch.columns[part][row]) for part in parts if part in batch.columns)
+        bad = next(bad for mask, bad in faults if mask[row])
+        text.reject(bad, dialect.delimiter.join(cells), int(batch.rows[row]))
+    text.good_rows += int(is_good.sum())
+    return is_good
+
+
+def _ids(cells: Column, faults: Faults, dialect: Dialect) -> Column:
+    """Integers where all are plain ones."""
+    if isinstance(cells, np.ndarray):
+        if cells.dtype.kind == "f":  # as pandas has a column with a gap
+            is_whole = (abs(cells) < 2 << np.finfo(cells.dtype).nmant) & (cells == cells.round())
+            faults.append((~is_whole, BadRow("an id must be text or a whole number")))
+            cells = np.where(is_whole, cells, 0).astype(np.int64)
+        return cells if cells.min(initial=0) >= 0 else Strings.of(cells)
+    if isinstance(ids := compact(cells), Strings):
+        faults.append((ids.sizes == 0, BadRow("an id is missing")))
+        if ids.sizes.max() > (most := limits.MAX_ID_LENGTH) or ids.holds(b"\0"):
+            is_odd = np.array([len(name) > most or "\0" in name for name in ids])
+            faults.append((is_odd, BadRow(f"an id is longer than {most} characters, or binary")))
+        if not dialect.trusts_ids and ids.holds(b"+"):
+            bad = BadRow("a long id was rounded, and may stand for several", "Export ids as text")
+            faults.append((ids.matches(_ROUNDED), bad))
+    return ids
+
+
+def _weights(cells: Column, faults: Faults, dialect: Dialect) -> Array:
+    if isinstance(text := cells, Strings):
+        text = text.replaced(r"\.", "?").replaced(",", ".") if dialect.decimal_comma else text
+        try:
+            cells = to_numpy(text.arrow, float)
+        except pa.ArrowInvalid:
+            is_number, cells = text.matches(_NUMBER), np.full(len(text), np.nan)
+            cells[is_number] = to_numpy(text[is_number].arrow, float)
+    weights, highest = np.asarray(cells, float), 1 if dialect.probabilities else sys.float_info.max
+    lowest = -highest if dialect.signed and not dialect.probabilities else 0
+    is_usable = (weights >= lowest) & (weights <= highest)
+    problem = "a weight must be a finite number, 0 or more, with no separator of thousands"
+    problem = "a probability must be a number from 0 to 1" if dialect.probabilities else problem
+    if not dialect.tolerates_weights:
+        faults.append((~is_usable, BadRow(problem)))
+    return np.where(is_usable, weights, np.nan)
+
+
+def _on_side(side: str, ids: Column) -> Column:
+    return Strings.side_by_side([f"{side}:", Strings.of(ids)]) if side else ids
