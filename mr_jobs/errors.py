@@ -31,5 +31,5 @@ class InputError(SocialmrError):
     """A wrong call or bad input (exit status 2). The message names the remedy."""
 
 
-class PassingFault(SocialmrError):
+class TransientError(SocialmrError):
     """A store did not answer, or broke off a transfer. Trying again may be enough."""

@@ -13,7 +13,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from mr_jobs import libraries
-from mr_jobs.errors import PassingFault, SocialmrError
+from mr_jobs.errors import SocialmrError, TransientError
 from mr_jobs.tuning import tune_process
 
 if TYPE_CHECKING:
@@ -97,7 +97,7 @@ def _all_lines(pairs: Iterator[Pair], mappers: int) -> Iterator[bytes]:
             received += 1
             yield line
     if len(announced) != mappers or sum(announced) != received:
-        raise PassingFault("A reducer's input broke off. Repeat the command with --resume.")
+        raise TransientError("A reducer's input broke off. Repeat the command with --resume.")
 
 
 def _until_failure(written: Iterator[Pair]) -> Iterator[bytes]:

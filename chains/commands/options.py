@@ -17,7 +17,7 @@ _MANNER = ("overwrite", "resume", "progress", "mrjob_options", "environment", "d
 Path = str | os.PathLike[str]
 
 
-class Table(Protocol):
+class DataFrame(Protocol):
     """Of pandas, Arrow, Polars or Spark."""
 
     @property
@@ -27,7 +27,7 @@ class Table(Protocol):
 _INPUT = Flag("files, folders, globs, -, hdfs://, s3://", "INPUT")
 Files = Annotated[Path | Sequence[Path], _INPUT]
 # A NetworkX graph is iterable too, and so are pairs of ids.
-Inputs = Annotated[Path | Sequence[Path] | Table | Iterable[Any], _INPUT]
+Inputs = Annotated[Path | Sequence[Path] | DataFrame | Iterable[Any], _INPUT]
 Output = Annotated[Path | None, Flag("the folder for the result", "DIR", names=("-o", "--output"))]
 
 

@@ -63,7 +63,9 @@ def defeaters(
         _refuse_cycles(loaded, algorithm)
     verdicts = loaded.run(_STEPS[algorithm], job_each_superstep=algorithm != "grounded")
     # To ask first would cost a lone partition a job.
-    if semantics == "ideal" and (call.chain.partitions == 1 or verdicts.figures.count("undecided")):
+    if semantics == "ideal" and (
+        call.chain.partitions == 1 or verdicts.aggregates.count("undecided")
+    ):
         verdicts = loaded.run(Ideal, verdicts, max_conflicts=max_conflicts)
     if explain is not None:
         verdicts.with_summary(explanation=explain_status(loaded, verdicts, str(explain)))
@@ -75,7 +77,7 @@ def defeaters(
 
 def _refuse_cycles(loaded: Loaded, algorithm: str) -> None:
     peeled = loaded.run(PeelStep)
-    if left := peeled.figures.count("undecided"):
+    if left := peeled.aggregates.count("undecided"):
         refusal = (
             f"--algorithm {algorithm} needs attacks without cycles, but {{}} is on one. "
             "Use --algorithm grounded, which leaves undecided what a cycle leaves open."

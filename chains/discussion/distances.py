@@ -16,7 +16,7 @@ def distances(call: Call, **options: Unpack[DiscussionOptions]) -> JobOutput:
     """
     filters = bool(options.get("intentions"))
     loaded = load_discussions(call.chain, needs_intentions=filters, classifies=filters)
-    if not isinstance(loaded.lasting[0].job, LinkScattered):
+    if not isinstance(loaded.side_inputs[0].job, LinkScattered):
         return loaded.run(Distances)
     pointers = loaded.run(StartDepths)
     depths = climb(call.chain, pointers, call.chain.facts["rows"])

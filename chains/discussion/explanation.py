@@ -10,14 +10,14 @@ def explain_status(loaded: Loaded, verdicts: JobOutput, name: str) -> list[str]:
     """A line for the message, then for the defeaters that decide it, nearest first."""
     judged = loaded.with_tables(verdicts)
     defeaters = judged.run(LookUp, name=name)
-    start = _only_match(name, sorted(defeaters.figures.joined("found")))
+    start = _only_match(name, sorted(defeaters.aggregates.joined("found")))
     cases: dict[int, Case] = {}
     while True:
         reached = _reached(start, cases)
         unknown = [node for node in reached[:MAX_CASES] if node not in cases]
         if not unknown:
             break
-        described = judged.with_tables(defeaters).run(Describe, nodes=unknown).figures
+        described = judged.with_tables(defeaters).run(Describe, nodes=unknown).aggregates
         cases |= {case[0]: Case(*case) for case in described.joined("cases")}
     lines = [_sentence(cases[node]) for node in reached[:MAX_CASES]]
     if len(reached) > MAX_CASES:

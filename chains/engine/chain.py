@@ -19,7 +19,7 @@ from chains.engine.splits import choose_partitions, plan_reading, text_size
 from chains.engine.summary import summarize_rows, summarize_work
 from chains.runners.choose import choose_runner
 from chains.runners.job import ReadingPlan
-from mr_jobs.engine import BlockJob, Figures
+from mr_jobs.engine import Aggregates, BlockJob
 from mr_jobs.formats import Readable, Sample, Source
 from mr_jobs.formats.reading_job import ReadingJob
 
@@ -145,19 +145,19 @@ class Chain:
         self,
         job_class: type[BlockJob],
         consumed: Sequence[JobOutput],
-        lasting: Sequence[JobOutput],
+        side_inputs: Sequence[JobOutput],
         settings: dict[str, Any],
     ) -> JobOutput:
         """Ask for a job. Its first step takes the *consumed* outputs, which are then deleted.
-        Every step can read the *lasting* ones."""
+        Every step can read the *side_inputs* ones."""
         job = job_class.configured(settings | {"partitions": self.partitions})
-        return self._jobs.add(job, consumed, lasting)
+        return self._jobs.add(job, consumed, side_inputs)
 
     def cancel(self, output: JobOutput) -> None:
         """Its job takes no further step."""
         self._jobs.cancel(output)
 
-    def _note_bad_rows(self, read: Figures) -> None:
+    def _note_bad_rows(self, read: Aggregates) -> None:
         self.facts.setdefault("bad_rows", read.count("bad_rows"))
         if examples := read.joined("bad_examples"):
             self.facts["bad_row_examples"] = examples

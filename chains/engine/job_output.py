@@ -1,4 +1,4 @@
-"""What a job leaves. It is a promise: the job runs once somebody needs its figures or its rows."""
+"""What a job leaves. It is a promise: the job runs once somebody needs its aggregates or rows."""
 
 import itertools
 from collections.abc import Callable, Sequence
@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from chains.runners.job import FinishedJob
-from mr_jobs.engine import BlockJob, Figures, Step
+from mr_jobs.engine import Aggregates, BlockJob, Step
 from mr_jobs.engine.partition import AnyTable
 from mr_jobs.engine.step import ContractError
 from mr_jobs.engine.table import Table
@@ -16,11 +16,11 @@ from mr_jobs.engine.table import Table
 class JobOutput:
     job: BlockJob  # at its next step, or at its last
     consumed: Sequence["JobOutput"]
-    lasting: Sequence["JobOutput"]
+    side_inputs: Sequence["JobOutput"]
     run_until_done: Callable[["JobOutput"], None]
 
     is_done: bool = False
-    taken: list[Figures] = field(default_factory=list)  # what each step so far reported
+    taken: list[Aggregates] = field(default_factory=list)  # what each step so far reported
     tables: set[type[Table]] = field(default_factory=set)  # what the latest of them left
     tag: int = 0  # under which it did
     stored: FinishedJob | None = None  # and where, unless they were used up in the same job
@@ -42,12 +42,12 @@ class JobOutput:
             self.when_done.append(callback)
 
     @property
-    def steps(self) -> list[Figures]:
+    def steps(self) -> list[Aggregates]:
         self.wait()
         return self.taken
 
     @property
-    def figures(self) -> Figures:
+    def aggregates(self) -> Aggregates:
         return self.steps[-1]
 
     @property
@@ -79,30 +79,32 @@ class JobOutput:
 
     @property
     def sources(self) -> list["JobOutput"]:
-        return [*self.lasting, *self.next_input]
+        return [*self.side_inputs, *self.next_input]
 
-    def next_turn(self) -> tuple[list[Step], bool]:
-        """The steps that may run in its next turn, and whether that is sure to be its last."""
+    def next_stage(self) -> tuple[list[Step], bool]:
+        """The steps that may run in its next stage, and whether that is sure to be its last."""
         job = self.job
         if job.is_loop:
             return (job.steps(), True) if job.goes_on_in_place else ([job.current_step], False)
         steps = []
         while True:
             steps.append(job.current_step)
-            if not job.goes_on_in_place or not (following := job.at_next_step(Figures(()))):
+            if not job.goes_on_in_place or not (following := job.at_next_step(Aggregates(()))):
                 return steps, job.goes_on_in_place
             job = following
 
     def advance(self, by_partition: list[list[dict[str, Any] | None]], reads_files: bool) -> None:
-        """Follow a turn by its reports. This is the loop that all iterative analyses share."""
+        """Follow a stage by its reports. This is the loop that all iterative analyses share."""
         for reports in itertools.zip_longest(*by_partition):
-            step, figures = self.job.current_step, Figures(filter(None, reports))
+            step, aggregates = self.job.current_step, Aggregates(filter(None, reports))
             if self.taken or not reads_files:
-                sent, lasting = (_tables_of(outs) for outs in (self.next_input, self.lasting))
-                step.check_inputs(sent, lasting)
-            self.taken.append(figures)
-            self.tables = step.leaves(figures)
-            following = self.job.at_next_step(figures)
+                sent, side_inputs = (
+                    _tables_of(outs) for outs in (self.next_input, self.side_inputs)
+                )
+                step.check_inputs(sent, side_inputs)
+            self.taken.append(aggregates)
+            self.tables = step.leaves(aggregates)
+            following = self.job.at_next_step(aggregates)
             self.job, self.is_done = following or self.job, not following
         for callback in self.when_done if self.is_done else ():
             callback()

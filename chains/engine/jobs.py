@@ -10,7 +10,7 @@ from chains.runners.job import FinishedJob, Job, ReadingPlan
 from chains.runners.runner import Runner
 from mr_jobs.engine import BlockJob
 from mr_jobs.engine.inbox import MAPPED
-from mr_jobs.engine.task import JobSpec, Turn
+from mr_jobs.engine.task import JobSpec, JobStage
 
 
 class Jobs:
@@ -24,11 +24,11 @@ class Jobs:
         self._uncleared: set[FinishedJob] = set()
 
     def add(
-        self, job: BlockJob, consumed: Sequence[JobOutput], lasting: Sequence[JobOutput]
+        self, job: BlockJob, consumed: Sequence[JobOutput], side_inputs: Sequence[JobOutput]
     ) -> JobOutput:
         # Those of a `Graph` were made by another chain.
-        self._next_tag = max([self._next_tag, *(out.tag + 1 for out in (*consumed, *lasting))])
-        self._outputs.append(JobOutput(job, consumed, lasting, self.wait))
+        self._next_tag = max([self._next_tag, *(out.tag + 1 for out in (*consumed, *side_inputs))])
+        self._outputs.append(JobOutput(job, consumed, side_inputs, self.wait))
         return self._outputs[-1]
 
     def cancel(self, output: JobOutput) -> None:
@@ -38,13 +38,13 @@ class Jobs:
     def wait(self, wanted: JobOutput, is_last: bool = False) -> None:
         while not wanted.is_done:
             schedule = Schedule.toward(wanted, self._pending, is_last)
-            turns, reading = schedule.turns(self._next_tag), self.reading
-            finished = self._finished(schedule, turns)
+            stages, reading = schedule.stages(self._next_tag), self.reading
+            finished = self._finished(schedule, stages)
             self.received.append([report["received_bytes"] for report in finished.reports])
-            self._next_tag, self.reading = self._next_tag + len(turns), None
-            for number, (output, turn) in enumerate(zip(schedule.chosen, turns, strict=True)):
-                output.tag, output.stored = turn.tag, finished
-                reports = [report["turns"][number] for report in finished.reports]
+            self._next_tag, self.reading = self._next_tag + len(stages), None
+            for number, (output, stage) in enumerate(zip(schedule.chosen, stages, strict=True)):
+                output.tag, output.stored = stage.tag, finished
+                reports = [report["stages"][number] for report in finished.reports]
                 output.advance(reports, reads_files=bool(reading) and number == 0)
             looping = [out for out in self._pending if out.taken and out.job.is_loop]
             notes = (out.job.progress_note(out.taken[-1]) for out in looping)
@@ -61,30 +61,30 @@ class Jobs:
     def _pending(self) -> list[JobOutput]:
         return [output for output in self._outputs if not output.is_done]
 
-    def _finished(self, schedule: Schedule, turns: list[Turn]) -> FinishedJob:
+    def _finished(self, schedule: Schedule, stages: list[JobStage]) -> FinishedJob:
         number, workspace = len(self.received), self._workspace
         if workspace and (finished := workspace.journal.finished(number)):
             self.resumed += 1
             return finished
         self._runner.progress.begin(number + 1, schedule.label)
         if plan := self.reading:
-            settings = turns[0].settings | plan.settings
-            turns = [turns[0]._replace(settings=settings, consumed=[MAPPED]), *turns[1:]]
+            settings = stages[0].settings | plan.settings
+            stages = [stages[0]._replace(settings=settings, consumed=[MAPPED]), *stages[1:]]
         storage = self._runner.task_storage().to_json()
-        spec = JobSpec(schedule.chosen[0].job.partitions, turns, storage)
+        spec = JobSpec(schedule.chosen[0].job.partitions, stages, storage)
         title = f"socialmr {self._command}: {schedule.label}"
         job = Job(spec, plan, schedule.takes(), schedule.writes_rows, "", title)
         if not workspace:
             return self._runner.run(job, lambda _: None)
         # A new name each time: the job of a killed run may still be writing to the last one.
-        folder = f"{workspace.scratch}/{number:03}-{turns[-1].job}-{secrets.token_hex(2)}"
+        folder = f"{workspace.scratch}/{number:03}-{stages[-1].job}-{secrets.token_hex(2)}"
         finished = self._runner.run(job._replace(folder=folder), workspace.journal.note_running)
         workspace.journal.record(number, finished)
         return finished
 
     def _clear_spent(self) -> None:
         spent = {out for output in self._outputs if output.taken for out in output.consumed}
-        spent -= {out for output in self._pending for out in output.lasting}
+        spent -= {out for output in self._pending for out in output.side_inputs}
         live = {out.stored for out in self._outputs if out not in spent}
         for job in self._uncleared - live:
             job.tables = {}

@@ -16,12 +16,12 @@ class Loaded:
     """Outputs that stay in the chain's scratch folder, and settings for every job on them."""
 
     chain: Chain
-    lasting: Sequence[JobOutput]
+    side_inputs: Sequence[JobOutput]
     settings: dict[str, Any] = field(default_factory=dict)
 
     def run(self, job_class: type[BlockJob], /, *consumed: JobOutput, **settings: Any) -> JobOutput:
-        return self.chain.run(job_class, consumed, self.lasting, self.settings | settings)
+        return self.chain.run(job_class, consumed, self.side_inputs, self.settings | settings)
 
     def with_tables(self, *outputs: JobOutput) -> Self:
         """The same, and beside it what jobs have worked out about it."""
-        return replace(self, lasting=[*self.lasting, *outputs])
+        return replace(self, side_inputs=[*self.side_inputs, *outputs])

@@ -1,4 +1,4 @@
-"""Which jobs take a turn in the next MapReduce job, and what that job must be given.
+"""Which jobs have a stage in the next MapReduce job, and what that job must be given.
 
 All that can go on do so together. One that needs another's tables joins it if those stay in their
 partition. Only rows need a job to themselves, because its parts become the result's.
@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from chains.engine.job_output import JobOutput
 from chains.runners.job import FinishedJob
 from mr_jobs.engine import BlockJob
-from mr_jobs.engine.task import Turn
+from mr_jobs.engine.task import JobStage
 from mr_jobs.programs import locate
 
 
@@ -26,12 +26,12 @@ class Schedule:
         chosen: list[JobOutput] = []
         ending: set[JobOutput] = set()
         for output in pending:
-            steps, ends = output.next_turn()
+            steps, ends = output.next_stage()
             is_ready = all(out.is_done or out in ending or out is output for out in output.sources)
             if is_ready and (output is wanted or not steps[-1].is_final):
                 chosen.append(output)
                 ending |= {output} if ends else set()
-        if wanted not in chosen or not wanted.next_turn()[0][-1].is_final:
+        if wanted not in chosen or not wanted.next_stage()[0][-1].is_final:
             return cls(chosen, _used_up(chosen, pending))
         leading_up = [out for out in chosen if _depends(wanted, out)]
         unstored = set(leading_up) if is_last else _used_up(leading_up, pending)
@@ -46,28 +46,30 @@ class Schedule:
         passed = {out for output in self.chosen for out in output.sources if out is not output}
         return "; ".join(_label(output.job) for output in self.chosen if output not in passed)
 
-    def turns(self, first_tag: int) -> list[Turn]:
+    def stages(self, first_tag: int) -> list[JobStage]:
         tags = {output: tag for tag, output in enumerate(self.chosen, first_tag)}
-        turns = []
+        stages = []
         for output, tag in tags.items():
-            consumed, lasting = (
+            consumed, side_inputs = (
                 [out.tag if out is output else tags.get(out, out.tag) for out in outputs]
-                for outputs in (output.next_input, output.lasting)
+                for outputs in (output.next_input, output.side_inputs)
             )
-            job, settings = type(output.job), output.job.given_settings | {"turn_tag": tag}
+            job, settings = type(output.job), output.job.given_settings | {"stage_tag": tag}
             is_stored = output not in self.unstored
-            turns.append(Turn(*locate(job), job.__name__, settings, consumed, lasting, is_stored))
-        return turns
+            stages.append(
+                JobStage(*locate(job), job.__name__, settings, consumed, side_inputs, is_stored)
+            )
+        return stages
 
     @property
     def writes_rows(self) -> bool:
-        return any(output.next_turn()[0][-1].is_final for output in self.chosen)
+        return any(output.next_stage()[0][-1].is_final for output in self.chosen)
 
     def takes(self) -> dict[FinishedJob, set[tuple[int, str]]]:
-        """Earlier jobs, each with the tag and kind of the tables that a turn may take from it."""
+        """Earlier jobs, each with the tag and kind of the tables that a stage may take from it."""
         takes = defaultdict[FinishedJob, set[tuple[int, str]]](set)
         for output in self.chosen:
-            kinds = {kind for step in output.next_turn()[0] for kind in step.takes}
+            kinds = {kind for step in output.next_stage()[0] for kind in step.takes}
             for source in output.sources:
                 if source.stored and (source.is_done or source is output) and kinds & source.tables:
                     takes[source.stored].update((source.tag, kind.kind_name) for kind in kinds)
@@ -86,4 +88,4 @@ def _depends(output: JobOutput, on: JobOutput) -> bool:
 
 def _used_up(chosen: Sequence[JobOutput], pending: Sequence[JobOutput]) -> set[JobOutput]:
     consumed = {out for output in chosen if not output.taken for out in output.consumed}
-    return consumed - {out for output in pending for out in output.lasting}
+    return consumed - {out for output in pending for out in output.side_inputs}

@@ -7,15 +7,15 @@ from chains.engine.output.result import FORMAT_VERSION, TYPES
 
 
 def summarize_rows(command: str, answer: JobOutput, facts: dict[str, Any]) -> dict[str, Any]:
-    columns, key, ranking = answer.job.shape()
+    columns, key, ranking = answer.job.result_schema()
     type_names = {kind: name for name, kind in TYPES.items()}
-    leading = (zip(columns.values(), row, strict=True) for row in answer.figures.top_rows())
+    leading = (zip(columns.values(), row, strict=True) for row in answer.aggregates.top_rows())
     top = [[kind(cell) for kind, cell in row] for row in leading]
     return {
         "format_version": FORMAT_VERSION,
         "command": command,
         **facts,
-        **answer.job.summarize(answer.figures),
+        **answer.job.summarize(answer.aggregates),
         **answer.summary,
         "columns": list(columns),
         "types": [type_names[kind] for kind in columns.values()],

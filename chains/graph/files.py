@@ -48,7 +48,7 @@ class GraphFiles:
         if not files:
             raise _no_edges(chain)
         self.dialects, self.ranked = files, _rank_ids(chain, files, listed_only)
-        ranks = self.ranked.figures
+        ranks = self.ranked.aggregates
         if not ranks.count("nodes"):
             raise _no_edges(chain)
         if ranks.count("nodes") > limits.MAX_NODES:
@@ -86,7 +86,7 @@ class GraphFiles:
         return plain
 
     def _described(self) -> list[dict[str, Any]]:
-        read = self.ranked.figures.joined("first_edges")
+        read = self.ranked.aggregates.joined("first_edges")
         firsts = {name: {"first_edge": edge} for name, edge in read if edge}
         return [
             {"file": source.name, **dialect.described(), **firsts.get(source.name, {})}

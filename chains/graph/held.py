@@ -18,7 +18,7 @@ from chains.graph.input import GraphInput, OpenGraph
 from chains.runners.choose import runner_of
 from mr_jobs.engine import Strings
 from mr_jobs.engine.ids import find_ids
-from mr_jobs.graph import OUT, Graph, Names
+from mr_jobs.graph import OUT, GraphPartition, NodeIds
 from mr_jobs.network.neighbors import Neighbors
 
 
@@ -38,7 +38,7 @@ class HeldGraph(OpenGraph):
 
     def __len__(self) -> int:
         return (
-            self._assembly.figures.count("nodes")
+            self._assembly.aggregates.count("nodes")
             if self._assembly
             else self._lists.summary["nodes"]
         )
@@ -47,7 +47,7 @@ class HeldGraph(OpenGraph):
         """The ids."""
         if not self._assembly:
             return (node for node, _ in self._lists.rows())
-        return (node for own in self._assembly.held(Names) for node in Strings.of(own.id))
+        return (node for own in self._assembly.held(NodeIds) for node in Strings.of(own.id))
 
     def friends(self, node: str | int) -> list[str]:
         """A node's friends in id order. With `directed=True`, those that it points to."""
@@ -58,7 +58,7 @@ class HeldGraph(OpenGraph):
         return friends
 
     def _held_friends(self, assembly: JobOutput, name: str) -> Iterator[list[str]]:
-        names, graphs = assembly.held(Names), assembly.held(Graph)
+        names, graphs = assembly.held(NodeIds), assembly.held(GraphPartition)
         for own, graph in zip(names, graphs, strict=True):
             for place in find_ids(own.id, [name]).values():
                 friends = graph.take(np.array([place])).following(OUT).friend
@@ -70,7 +70,7 @@ class HeldGraph(OpenGraph):
 
     def _assembled(self) -> JobOutput:
         with GraphInput("Graph", self, None, {}) as graph:
-            return graph.load().lasting[0]
+            return graph.load().side_inputs[0]
 
     @functools.cached_property
     def _lists(self) -> Result:

@@ -87,15 +87,15 @@ class GraphInput(Call):
             graph = given.assemble(chain, **settings)
 
         def note() -> None:
-            arcs, loops = (graph.figures.count(name) for name in ("arcs", "self_loops"))
+            arcs, loops = (graph.aggregates.count(name) for name in ("arcs", "self_loops"))
             arcs_in_an_edge = 1 if directed or descending_only else 2
             chain.facts |= {"edges": arcs // arcs_in_an_edge, "self_loops": loops}
             chain.facts["rows"] -= both_ways * loops
-            chain.facts["integer_ids"] = all(graph.figures.each("integer_ids"))
-            if is_open and not graph.figures.count("mutual"):
+            chain.facts["integer_ids"] = all(graph.aggregates.each("integer_ids"))
+            if is_open and not graph.aggregates.count("mutual"):
                 if follows is Follows.EVIDENCE:
                     chain.facts["directed"] = False  # no pair is both ways, so the counts stand
-                elif max(arcs, graph.figures.count("weighed_arcs")) >= FEW_EDGES:
+                elif max(arcs, graph.aggregates.count("weighed_arcs")) >= FEW_EDGES:
                     raise unknown_direction(chain.input_name)
 
         chain.facts = graph_facts(given.facts, directed) | chain.facts

@@ -5,7 +5,13 @@ from typing import Any
 from chains.engine import JobOutput, Loaded
 from chains.graph.direction import Follows
 from chains.graph.input import GraphInput
-from mr_jobs.graph import Listen, Settling, VertexProgram, fits_one_task, totals_of
+from mr_jobs.graph import (
+    BuildReverseIndex,
+    FixedPointProgram,
+    VertexProgram,
+    fits_one_task,
+    totals_of,
+)
 
 
 def load_for(program: type[VertexProgram], graph: GraphInput, follows: Follows) -> Loaded:
@@ -18,15 +24,17 @@ def write_state(graph: Loaded, state: JobOutput) -> JobOutput:
     program: Any = state.job
     settings = {name: vars(program)[name] for name in program.own_settings().keys() & vars(program)}
     if program.overrides("has_row"):  # else there is no need to wait for the totals
-        settings["totals"] = totals_of(state.figures)
+        settings["totals"] = totals_of(state.aggregates)
     return graph.run(type(program), state, is_finished=True, **settings)
 
 
-def settle(graph: Loaded, program: type[Settling], arcs: int) -> JobOutput:
+def settle(graph: Loaded, program: type[FixedPointProgram], arcs: int) -> JobOutput:
     """Run a program to its fixed point. The graph has at most *arcs*."""
-    listeners = graph.run(Listen, arrows=program.arrows, worth=program.worth)
+    reverse_index = graph.run(
+        BuildReverseIndex, direction=program.direction, edge_value=program.edge_value
+    )
     gathers = graph.chain.partitions > 1 and fits_one_task(graph.settings["nodes"] + arcs)
-    return graph.with_tables(listeners).run(program, gathers=gathers)
+    return graph.with_tables(reverse_index).run(program, gathers=gathers)
 
 
 def most_arcs(graph: Loaded) -> int:

@@ -34,7 +34,7 @@ def load(
     given = _read(graph, True if min_weight is not None else weighted)
     files = given.dialects
     has_weights = weighted is not False and all(d.weighted for d in files.values())
-    if given.ranked.figures.count("timed_files"):
+    if given.ranked.aggregates.count("timed_files"):
         has_weights = False
         chain.notes.append("No weights were stored, as they look like Unix times.")
     chain.notes += given.notes

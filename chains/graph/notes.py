@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from mr_jobs.engine import Figures
+from mr_jobs.engine import Aggregates
 from mr_jobs.formats import InputError, Source
 from mr_jobs.formats.graphs.dialect import Dialect
 from mr_jobs.graph.plausibility import Sides
@@ -14,7 +14,7 @@ _MANY_ZEROS = 0.2
 
 
 def notes_on_reading(
-    ranks: Figures, sources: Mapping[Source, Dialect], options: Mapping[str, Any]
+    ranks: Aggregates, sources: Mapping[Source, Dialect], options: Mapping[str, Any]
 ) -> Iterator[str]:
     """Also stops where the whole graph shows that two kinds of thing share ids."""
     files, sides = list(sources.values()), Sides.joined(ranks.each("sides"))

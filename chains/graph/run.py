@@ -39,7 +39,7 @@ def run(
     with GraphInput("run", inputs, output, {**options, **own}) as given:
         graph = load_for(job, given, Follows.UNASKED if job.follows_edges else Follows.FLAG)
         state = graph.run(job, most_updates=iterations, **chosen)
-        state.with_summary(program=job.__name__, totals=totals_of(state.figures))
+        state.with_summary(program=job.__name__, totals=totals_of(state.aggregates))
         if not state.summary["converged"]:
             state.with_summary(notes=["It was not done. Allow more updates with --iterations."])
         if str not in job.columns.values():

@@ -44,9 +44,9 @@ def find_starts(graph: Loaded, ids: list[str]) -> JobOutput:
     chain, starts = graph.chain, graph.run(FindStarts, ids=ids)
 
     def check() -> None:
-        check_found("--from", chain.options["start"] or (), starts.figures)
+        check_found("--from", chain.options["start"] or (), starts.aggregates)
         remedy = "Give an id a row, as the input has it, or a table with a column named id"
-        check_found(f"--from-file {chain.options['from_file']}", ids, starts.figures, remedy)
+        check_found(f"--from-file {chain.options['from_file']}", ids, starts.aggregates, remedy)
 
     starts.when_done.append(check)
     return starts

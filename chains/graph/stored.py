@@ -68,9 +68,11 @@ class StoredGraph:
         graph = chain.read(ReadStoredGraph, parts, **settings)
 
         def check() -> None:
-            if any(graph.figures.count(key) != self._summary[key] for key in ("checksum", "nodes")):
+            if any(
+                graph.aggregates.count(key) != self._summary[key] for key in ("checksum", "nodes")
+            ):
                 raise InputError(f"{self.name}: {DAMAGED}")
-            merged = self._summary["rows"] - graph.figures.count("stored_arcs")
+            merged = self._summary["rows"] - graph.aggregates.count("stored_arcs")
             if settings["meaning"] != "strength" and self._summary.get("repeated_rows", merged):
                 raise InputError(
                     f"{self.name} was stored with the weights of repeated edges added up, which "

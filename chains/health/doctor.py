@@ -44,7 +44,7 @@ def _examine(chain: Chain) -> dict[str, Any]:
     chain.partitions = min(chain.runner.capacity().tasks, _MOST_TASKS)
     sample = replace(chain.sources["inputs"][0], name="a sample file")
     readable = Readable(sample, {"encoding": "utf-8", "splittable": False})
-    pythons = dict(sorted(chain.read(Checkup, [readable]).figures.joined("pythons")))
+    pythons = dict(sorted(chain.read(Checkup, [readable]).aggregates.joined("pythons")))
     notes = list(chain.runner.notes)
     if len(pythons) < facts.get("nodes", 0):
         notes.append(f"Tasks ran on {len(pythons)} of {facts['nodes']} nodes. The rest may differ.")

@@ -8,8 +8,8 @@ from chains.commands import Flag, GraphOptions, Unpack
 from chains.engine import JobOutput, analysis
 from chains.graph import GraphInput
 from chains.graph.starts import FromFile, Start, find_starts, starting_ids
-from chains.influence.model import Model, ModelName, Probability, RandomSeed, Trials, Weights
-from mr_jobs.engine import Figures
+from chains.influence.model import ModelName, Probability, RandomSeed, SpreadModel, Trials, Weights
+from mr_jobs.engine import Aggregates
 from mr_jobs.influence.cascade.trace import SHOWN_TRIES, WriteAttempts, WriteTrace
 from mr_jobs.influence.cascade.write import WriteCascade
 from mr_jobs.influence.model.spread import SpreadStep
@@ -40,7 +40,7 @@ def cascade(
     By default a newly active node gets one try at each out-neighbour (the independent cascade
     model). If nothing in the file shows a direction, it asks.
     """
-    ids, spreading, chain = starting_ids(given), Model.of(given), given.chain
+    ids, spreading, chain = starting_ids(given), SpreadModel.of(given), given.chain
     chain.lone_bytes = LONE_BYTES * 1000 // max(1000, trials)
     graph = spreading.load(given)
     weighed = graph.with_tables(find_starts(graph, ids), spreading.weigh(graph))
@@ -53,13 +53,13 @@ def cascade(
         traced, tried = map(weighed.with_tables(active).run, (WriteTrace, WriteAttempts))
         chain.stage(traced, "trace")
         chain.stage(tried, "attempts")
-        summary["explanation"] = _narrate(ids, traced.figures)
-        summary["failed_attempts"] = _lines(tried.figures, "fails to activate", "attempts")
+        summary["explanation"] = _narrate(ids, traced.aggregates)
+        summary["failed_attempts"] = _lines(tried.aggregates, "fails to activate", "attempts")
         summary["contents"] = ["trace", "attempts"]
     return graph.run(WriteCascade, active, trials=trials).with_summary(**summary)
 
 
-def _narrate(start: Sequence[str], trace: Figures) -> list[str]:
+def _narrate(start: Sequence[str], trace: Aggregates) -> list[str]:
     """The beginning of the first trial, as a line for each superstep and activating node."""
     others = f" and {len(start) - SHOWN_TRIES:,} more" * (len(start) > SHOWN_TRIES)
     return [
@@ -69,10 +69,10 @@ def _narrate(start: Sequence[str], trace: Figures) -> list[str]:
     ]
 
 
-def _lines(told: Figures, verb: str, folder: str) -> list[str]:
-    shown, targets = sorted(told.joined("shown"))[:SHOWN_TRIES], defaultdict(list)
+def _lines(aggregates: Aggregates, verb: str, folder: str) -> list[str]:
+    shown, targets = sorted(aggregates.joined("shown"))[:SHOWN_TRIES], defaultdict(list)
     for superstep, _, _, source, target in shown:
         targets[superstep, source].append(target)
     lines = [f"Superstep {n}: {who} {verb} {', '.join(them)}" for (n, who), them in targets.items()]
-    unshown = told.count("tries") - len(shown)
+    unshown = aggregates.count("tries") - len(shown)
     return lines + [f"{unshown:,} more follow. With -o DIR, DIR/{folder} has all."] * (unshown > 0)

@@ -5,7 +5,7 @@ from typing import Annotated
 from chains.commands import Flag, GraphOptions, InputError, Unpack
 from chains.engine import JobOutput, analysis
 from chains.graph import Follows, GraphInput
-from chains.influence.model import Model, ModelName, Probability, RandomSeed, Trials, Weights
+from chains.influence.model import ModelName, Probability, RandomSeed, SpreadModel, Trials, Weights
 from chains.influence.spreading import fits_every_task, spread_along
 from chains.network.communities import Communities, find_communities
 from chains.network.pagerank import iterate_ranks
@@ -35,9 +35,9 @@ def influencers(
 
     Takes each community's users of highest PageRank, and simulates cascades from each of them.
     """
-    spreading = Model.of(given)
+    spreading = SpreadModel.of(given)
     graph = spreading.load(given, Follows.FLAG)
-    if not graph.lasting[0].figures.count("arcs"):
+    if not graph.side_inputs[0].aggregates.count("arcs"):
         raise InputError(
             f"No two users of {given.chain.input_name} are friends, so none can influence another. "
             "Give the whole user file, or pass --all-friends."
@@ -52,12 +52,12 @@ def influencers(
         whole_graph=whole_graph,
         tells_all=fits_every_task(graph),
     )
-    lanes = {"trials": trials, "tracks": chosen.figures.largest("tracks")}
+    lanes = {"trials": trials, "tracks": chosen.aggregates.largest("tracks")}
     spread = spread_along(graph, chances).with_tables(chosen).run(SpreadStep, **lanes)
     rank = chosen.steps[0].total("rank")
     written = graph.with_tables(chosen).run(
         WriteInfluencers, spread, whole_graph=whole_graph, befriended_rank=rank, **lanes
     )
-    counts = {key: chosen.figures.count(key) for key in ("communities", "candidates")}
+    counts = {key: chosen.aggregates.count(key) for key in ("communities", "candidates")}
     written.with_summary(**counts, trials=trials)
     return written

@@ -36,13 +36,13 @@ RandomSeed = Annotated[int, Flag("the same seed gives the same result", "N", low
 
 
 @dataclass(frozen=True)
-class Model:
+class SpreadModel:
     probability: float | str
     weights: dict[str, float] | None  # None unless the input is Yelp users
     random_seed: int
 
     @classmethod
-    def of(cls, given: GraphInput) -> "Model":
+    def of(cls, given: GraphInput) -> "SpreadModel":
         """From a call's options and the format of its input, before any job runs."""
         rule = _parse_probability(given.options["probability"])
         weights = parse_weights(given.options["weights"])

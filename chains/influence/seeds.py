@@ -7,7 +7,7 @@ from typing import Annotated
 from chains.commands import Flag, GraphOptions, InputError, Unpack
 from chains.engine import JobOutput, Loaded, analysis
 from chains.graph import GraphInput
-from chains.influence.model import Model, ModelName, Probability, RandomSeed, Weights
+from chains.influence.model import ModelName, Probability, RandomSeed, SpreadModel, Weights
 from chains.influence.sample_size import Guarantee
 from chains.influence.spreading import spread_along
 from mr_jobs.influence.model.coins import word_count
@@ -36,7 +36,7 @@ def seeds(
 
     Uses reverse influence sampling. If nothing in the file shows a direction, it asks.
     """
-    spreading = Model.of(given)
+    spreading = SpreadModel.of(given)
     graph = spreading.load(given)
     if k > (nodes := graph.settings["nodes"]):
         raise InputError(
@@ -65,7 +65,7 @@ class _Sampler:
         self.words_drawn += word_count(samples)
         sampled = self.graph.with_tables(active)
         picks = sampled.run(PickSeeds, trials=samples, k=self.k)
-        while (picked := picks.figures.count("picked")) < self.k:
+        while (picked := picks.aggregates.count("picked")) < self.k:
             picks = sampled.run(PickSeeds, picks, trials=samples, k=self.k, picked=picked)
         return picks
 
@@ -77,7 +77,7 @@ def _samples_needed(sampler: _Sampler, guarantee: Guarantee) -> int:
         size = guarantee.pilot_samples(pilot)
         if guarantee.samples_needed(least_spread) <= max(FEW_SAMPLES, 4 * size):
             break
-        covered = sampler.pick(size).figures.count("covered")
+        covered = sampler.pick(size).aggregates.count("covered")
         least_spread = max(least_spread, guarantee.least_spread(pilot, covered))
         if 2 * least_spread >= covered * guarantee.nodes / size:
             break

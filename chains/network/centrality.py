@@ -7,7 +7,7 @@ from chains.commands import Flag
 from chains.engine import JobOutput
 from chains.graph import Follows, GraphInput
 from chains.network.centrality_searches import Searches
-from mr_jobs.network.centrality.scores import Tally, WriteScores
+from mr_jobs.network.centrality.scores import AddUpCredit, WriteScores
 from mr_jobs.network.centrality.whole import fits_whole
 
 Samples = Annotated[
@@ -26,7 +26,7 @@ def score_nodes(given: GraphInput, samples: int | None, random_seed: int) -> Job
     chain, graph = given.chain, given.load(Follows.DECLARATION, is_light=False)
     nodes, edges = graph.settings["nodes"], chain.facts["rows"]
     if not samples and nodes * edges > EXACT_WORK:  # counting the distinct ones takes a job
-        graph.lasting[0].wait()
+        graph.side_inputs[0].wait()
         edges = chain.facts["edges"]
     is_whole = chain.partitions == 1 or fits_whole(nodes, edges, graph.settings["directed"])
     searches = Searches(graph, is_whole, {"measure": chain.command, "random_seed": random_seed})
@@ -44,7 +44,7 @@ def _sample(searches: Searches, nodes: int, most: int) -> tuple[int, list[JobOut
     credit: list[JobOutput] = []
     while most < nodes or 2 * samples < nodes:  # past half the nodes, exact costs little more
         credit += searches.run(searched, samples)
-        credit = [graph.run(Tally, *credit, samples=samples, **searches.sample)]
+        credit = [graph.run(AddUpCredit, *credit, samples=samples, **searches.sample)]
         error = credit[0].summary["relative_error"]
         if error < WANTED_ERROR:
             return samples, credit

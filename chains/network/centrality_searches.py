@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from chains.engine import JobOutput, Loaded
-from mr_jobs.graph import IN, OUT, Listen
+from mr_jobs.graph import IN, OUT, BuildReverseIndex
 from mr_jobs.network.centrality.levels import HopBackwards, HopForwards, batch_size
 from mr_jobs.network.centrality.scores import SampledJob
 from mr_jobs.network.centrality.whole import SearchWhole, ShareLists
@@ -23,37 +23,37 @@ class Searches:
         """The credit from the samples that follow those already *searched*."""
         settings = self.graph.settings | self.sample | {"searched": searched, "samples": samples}
         credit: list[JobOutput] = []
-        for arrows in SampledJob.configured(settings).directions:
-            graph = replace(self.graph, settings=settings | {"arrows": arrows})
-            forwards = graph.with_tables(self._along(arrows))
+        for direction in SampledJob.configured(settings).directions:
+            graph = replace(self.graph, settings=settings | {"direction": direction})
+            forwards = graph.with_tables(self._along(direction))
             if self.is_whole:
                 credit.append(forwards.run(SearchWhole))
                 continue
             backwards = None
             if graph.chain.command == "betweenness":
-                backwards = graph.with_tables(self._along(_OPPOSITE[arrows]))
+                backwards = graph.with_tables(self._along(_OPPOSITE[direction]))
             count = len(SampledJob.configured(graph.settings).sources())
             size = batch_size(settings["nodes"], graph.chain.partitions)
             for first in range(0, count, size):
                 credit.append(_search(forwards, backwards, [first, min(first + size, count)]))
         return credit
 
-    def _along(self, arrows: int) -> JobOutput:
+    def _along(self, direction: int) -> JobOutput:
         """The edges of one direction, in the form that the searches need."""
-        arrows = arrows if self.graph.settings["directed"] else OUT
-        if arrows not in self.edges:
-            self.edges[arrows] = (
-                self.graph.run(ShareLists, arrows=arrows)
+        direction = direction if self.graph.settings["directed"] else OUT
+        if direction not in self.edges:
+            self.edges[direction] = (
+                self.graph.run(ShareLists, direction=direction)
                 if self.is_whole
-                else self.graph.run(Listen, arrows=_OPPOSITE[arrows])
+                else self.graph.run(BuildReverseIndex, direction=_OPPOSITE[direction])
             )
-        return self.edges[arrows]
+        return self.edges[direction]
 
 
 def _search(forwards: Loaded, backwards: Loaded | None, batch: list[int]) -> JobOutput:
     """Each hop is a job of its own, so what it reached is not rewritten until the way back."""
     levels = [forwards.run(HopForwards, batch=batch)]
-    while reached := levels[-1].figures.count("reached"):
+    while reached := levels[-1].aggregates.count("reached"):
         hop = {"batch": batch, "hops": len(levels)}
         _note(forwards, batch, f"{reached:,} reached at hop {len(levels) - 1}")
         if backwards:

@@ -57,7 +57,7 @@ def find_communities(
     resolution: float | None = None,
     weighted: bool = False,
 ) -> JobOutput:
-    """Leaves each partition its `Labels`, and what its friends have `Told` of theirs."""
+    """Leaves each partition its `Labels`, and the `Messages` with those of its friends."""
     if method == "louvain":
         return louvain(graph, random_seed, 1 if resolution is None else resolution, weighted)
     limit = iterations or MAX_ITERATIONS[method]

@@ -37,5 +37,5 @@ def _strong_labels(graph: Loaded) -> JobOutput:
     rest, arcs = graph, most_arcs(graph)
     while graph.chain.partitions > 1 and not fits_one_task(arcs):
         cut = rest.run(CutApart, settle(rest, FirstRelatives, arcs), is_first=rest is graph)
-        rest, arcs = replace(graph, lasting=[cut]), cut.figures.count("arcs")
+        rest, arcs = replace(graph, side_inputs=[cut]), cut.aggregates.count("arcs")
     return rest.run(FinishStrong, is_first=rest is graph)

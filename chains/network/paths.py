@@ -7,7 +7,7 @@ from chains.engine import JobOutput, analysis
 from chains.graph import Follows, GraphInput, most_arcs, settle
 from chains.graph.starts import FromFile, Start, find_starts, starting_ids
 from mr_jobs.graph import check_found, fits_one_task
-from mr_jobs.network.paths.search import Search
+from mr_jobs.network.paths.search import ShortestPaths
 from mr_jobs.network.paths.trace import TracePath
 from mr_jobs.network.paths.write import WritePaths
 
@@ -31,7 +31,7 @@ def paths(
     """
     ids = starting_ids(given)
     graph = given.load(Follows.DECLARATION, weighted=weighted, meaning="length")
-    ways = settle(graph.with_tables(find_starts(graph, ids)), Search, most_arcs(graph))
+    ways = settle(graph.with_tables(find_starts(graph, ids)), ShortestPaths, most_arcs(graph))
     graph = graph.with_tables(ways)
     if to is not None:
         path = graph.run(TracePath, to=to, gathers=fits_one_task(graph.settings["nodes"]))

@@ -8,7 +8,7 @@ from typing import Any
 from mr_jobs.errors import SocialmrError
 
 
-class Shelf:
+class DiskDict:
     """Keys are text, and values are text or numbers. The file goes with the object."""
 
     def __init__(self) -> None:
@@ -16,19 +16,19 @@ class Shelf:
         weakref.finalize(self, self._database.close)
         self._database.executescript(
             "PRAGMA journal_mode = OFF; PRAGMA cache_size = -65536;"
-            "CREATE TABLE shelf (key TEXT PRIMARY KEY, value) WITHOUT ROWID"
+            "CREATE TABLE entries (key TEXT PRIMARY KEY, value) WITHOUT ROWID"
         )
 
     def add(self, key: str, value: Any) -> bool:
         """Says whether the key was new. If not, its first value stays."""
-        return bool(self._run("INSERT OR IGNORE INTO shelf VALUES (?, ?)", key, value).rowcount)
+        return bool(self._run("INSERT OR IGNORE INTO entries VALUES (?, ?)", key, value).rowcount)
 
     def get(self, key: str) -> Any:
-        found = self._run("SELECT value FROM shelf WHERE key = ?", key).fetchone()
+        found = self._run("SELECT value FROM entries WHERE key = ?", key).fetchone()
         return found and found[0]
 
     def __iter__(self) -> Iterator[str]:
-        return (key for (key,) in self._run("SELECT key FROM shelf"))
+        return (key for (key,) in self._run("SELECT key FROM entries"))
 
     def _run(self, statement: str, *values: Any) -> sqlite3.Cursor:
         try:

@@ -10,7 +10,7 @@ from typing_extensions import TypedDict
 from chains.commands import Flag, InputError, Path, plural, with_notes
 from chains.commands.inputs import find_files, to_uri
 from chains.engine.output.result import Result
-from chains.results.disk_dict import Shelf
+from chains.results.disk_dict import DiskDict
 from chains.runners.choose import storage_for
 from mr_jobs.engine.rows import list_items
 from mr_jobs.formats import BadRow, Sample, Source, shown, unpack
@@ -44,13 +44,13 @@ class Names:
 
     def __init__(self, sources: Iterable[Source], storage: Storage, options: Mapping[str, Any]):
         self.file, self.notes = options.get("names"), list[str]()
-        self._shelf, self._sides = Shelf(), set[str]()
+        self._on_disk, self._sides = DiskDict(), set[str]()
         columns = options.get("name_columns")
         if columns is not None and (not self.file or len(set(columns)) != 2 or columns[2:]):
             raise InputError("--name-columns takes two columns of the --names file, as ID,NAME.")
         for source in sources:
             self._read(Sample.of(source, storage, options.get("encoding")), options)
-        if self.file and next(iter(self._shelf), None) is None:
+        if self.file and next(iter(self._on_disk), None) is None:
             raise InputError(f"{self.file} holds no names. Check the file, or pass --name-columns.")
 
     @classmethod
@@ -68,8 +68,8 @@ class Names:
         if not self.file:
             return None
         side, colon, own = node.partition(":")
-        name: str | None = self._shelf.get(node)
-        return name or (self._shelf.get(own) if colon and side in self._sides else None)
+        name: str | None = self._on_disk.get(node)
+        return name or (self._on_disk.get(own) if colon and side in self._sides else None)
 
     def with_id(self, node: str) -> str:
         return f"{name} ({node})" if (name := self.of(node)) else node
@@ -88,7 +88,7 @@ class Names:
         if example:
             raise InputError(
                 f"{self.file} names none of the result's ids: it has ids like "
-                f"{shown(next(iter(self._shelf)))}, and the result like {shown(example)}. Give "
+                f"{shown(next(iter(self._on_disk)))}, and the result like {shown(example)}. Give "
                 "this graph's table, or choose its columns with --name-columns ID,NAME."
             )
 
@@ -143,7 +143,7 @@ class Names:
         text = sample.text(options.get("skip_bad_rows", False))
         for side, node, name in read_names(text, sample, options.get("name_columns") or ()):
             self._sides.add(side)
-            if not self._shelf.add(node, name) and (earlier := self._shelf.get(node)) != name:
+            if not self._on_disk.add(node, name) and (earlier := self._on_disk.get(node)) != name:
                 twice = f"{shown(node)} is named {shown(name)} here and {shown(earlier)} before"
                 text.reject(BadRow(twice, "Keep one of the two rows"))
         if text.bad_rows:

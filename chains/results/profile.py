@@ -88,7 +88,7 @@ def _analyse(given: GraphInput, method: str) -> tuple[dict[str, Result], dict[st
     }
     labels = find_communities(friends, method)
     answers["communities"] = friends.run(WriteCommunities, labels)
-    graph.lasting[0].wait()
+    graph.side_inputs[0].wait()
     answers = {"pagerank": write_state(graph, ranks[chain.facts["directed"]]), **answers}
     is_small = (
         chain.facts["nodes"] <= _MOST_NODES_DRAWN and chain.facts["edges"] <= _MOST_EDGES_DRAWN
@@ -108,7 +108,7 @@ def _read_as(graph: Loaded, directed: bool) -> Loaded:
 
 def _start_ranking(graph: Loaded) -> dict[bool, JobOutput]:
     """By direction. Both start if only the assembly can tell, as waiting would take a job."""
-    chain, (assembly,) = graph.chain, graph.lasting
+    chain, (assembly,) = graph.chain, graph.side_inputs
     ways = [True, False] if assembly.job.counts_mutual else [graph.settings["directed"]]
     ranks = {way: iterate_ranks(_read_as(graph, way)) for way in ways}
     if len(ways) > 1:
@@ -120,7 +120,7 @@ def _stage(chain: Chain, answers: dict[str, JobOutput]) -> dict[str, Result]:
     """To an analysis that ignores direction, a pair of opposite edges is one edge."""
     as_read = as_friends = chain.facts
     if as_read["directed"] and not chain.options.get("directed"):
-        ends = sum(degree * n for degree, n in answers["degree"].figures.joined("histogram"))
+        ends = sum(degree * n for degree, n in answers["degree"].aggregates.joined("histogram"))
         as_friends = as_read | {"edges": ends // 2, "directed": False}
         if chain.options.get("min_weight"):
             chain.notes.append(

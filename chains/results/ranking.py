@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from chains.engine.output.result import Result
-from mr_jobs.engine import Shape
+from mr_jobs.engine import ResultSchema
 from mr_jobs.engine.ids import id_order
 from mr_jobs.engine.result_schema import parse_term
 from mr_jobs.engine.table import texts
@@ -21,24 +21,24 @@ def holds_messages(result: Result) -> bool:
     return result.types == [dict]
 
 
-def shape_of(result: Result) -> Shape:
+def schema_of(result: Result) -> ResultSchema:
     columns = dict(zip(result.columns, result.types, strict=True))
-    return Shape(columns, result.summary["key"], result.summary["ranking"])
+    return ResultSchema(columns, result.summary["key"], result.summary["ranking"])
 
 
 def top_rows(result: Result, count: int) -> list[list[Any]]:
-    shape, rows = shape_of(result), result.rows()
-    measured = {name for term in shape.ranking for name in parse_term(term)[1]}
-    sizes = _group_sizes(result) if parse_term(shape.ranking[0])[0] == "group" else None
+    schema, rows = schema_of(result), result.rows()
+    measured = {name for term in schema.ranking for name in parse_term(term)[1]}
+    sizes = _group_sizes(result) if parse_term(schema.ranking[0])[0] == "group" else None
 
     def leading() -> Iterator[tuple[Any, list[Any]]]:
         while batch := list(itertools.islice(rows, _ROWS_AT_ONCE)):
             if holds_messages(result):
                 table = {name: texts(message[name] for (message,) in batch) for name in measured}
             else:
-                table = dict(zip(shape.columns, map(texts, zip(*batch, strict=True)), strict=True))
+                table = dict(zip(schema.columns, map(texts, zip(*batch, strict=True)), strict=True))
             score = np.array([sizes.get(node, 0) for node in table["id"]]) if sizes else None
-            yield from ((at, list(batch[row])) for at, row in shape.leading(table, count, score))
+            yield from ((at, list(batch[row])) for at, row in schema.leading(table, count, score))
 
     return [row for _, row in heapq.nsmallest(count, leading(), key=lambda entry: entry[0])]
 

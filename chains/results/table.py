@@ -10,13 +10,13 @@ from chains.commands import Flag, InputError, Path
 from chains.commands.inputs import listed
 from chains.engine.output.origin import paths_behind
 from chains.engine.output.result import Result, open_result, open_stored
-from chains.results.ranking import holds_messages, shape_of
+from chains.results.ranking import holds_messages, schema_of
 from mr_jobs.engine.result_schema import CHUNK
 
 Row = tuple[Any, ...]
 
 
-class Layout(NamedTuple):
+class TableLayout(NamedTuple):
     columns: dict[str, type]  # str, int or float
     key: list[str]  # the columns that tell one row from all others
 
@@ -27,11 +27,11 @@ class FlatTable(NamedTuple):
     rows: Iterator[Row]
 
     @property
-    def layout(self) -> Layout:
-        return Layout(self.columns, self.key)
+    def layout(self) -> TableLayout:
+        return TableLayout(self.columns, self.key)
 
 
-MESSAGES = Layout(
+MESSAGES = TableLayout(
     dict.fromkeys(("discussion", "id", "parent", "author", "text"), str)
     | {"weight": float, "links": str, "properties": str},
     ["discussion", "id"],
@@ -77,7 +77,7 @@ def check_has_rows(result: Result) -> None:
 
 
 def flatten(result: Result) -> FlatTable:
-    columns, key, _ = shape_of(result)
+    columns, key, _ = schema_of(result)
     if holds_messages(result):
         return FlatTable(*MESSAGES, (message_row(row[0]) for row in result.rows()))
     if CHUNK in key:

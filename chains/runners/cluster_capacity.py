@@ -20,7 +20,7 @@ _MOST_LONE_BYTES = 256 << 20  # one core needs about as long for that as a job t
 
 
 @dataclass(frozen=True)
-class Room:
+class ClusterCapacity:
     nodes: int
     slots: int  # reducers that are sure to run at once
     jobconf: dict[str, Any]  # the containers, unless the user says otherwise

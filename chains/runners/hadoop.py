@@ -14,7 +14,7 @@ from mrjob.hadoop import HadoopJobRunner
 
 from chains.commands import Progress
 from chains.runners import yarn
-from chains.runners.cluster_capacity import Room
+from chains.runners.cluster_capacity import ClusterCapacity
 from chains.runners.hadoop_client import streaming_jar_beside, work_folder
 from chains.runners.hadoop_failure import explain_failure
 from chains.runners.mrjob_internals import TUNING, HadoopStepByStep
@@ -61,9 +61,9 @@ class HadoopRunner(StreamingRunner):
         self._streaming = _Streaming(options, environment, self._files.name)
 
     @functools.cached_property
-    def room(self) -> Room:
+    def cluster_capacity(self) -> ClusterCapacity:
         given = self.options.get("jobconf", {})
-        return self._ask_yarn("YARN", lambda jvm: yarn.measure_room(jvm, given))
+        return self._ask_yarn("YARN", lambda jvm: yarn.measure_capacity(jvm, given))
 
     def describe(self) -> dict[str, Any]:
         def ask(jvm: Jvm) -> dict[str, str]:
@@ -72,14 +72,14 @@ class HadoopRunner(StreamingRunner):
             return {"hadoop": version, "user": user.getUserName()}
 
         facts = {"client": self.storage.hadoop_bin[0], **self.hdfs.call("hdfs:///", ask)}
-        facts |= {"work_folder": self.scratch_root(""), "queue": self.room.queue}
+        facts |= {"work_folder": self.scratch_root(""), "queue": self.cluster_capacity.queue}
         return facts | super().describe()
 
     def check(self) -> None:
         self.check_work_folder("--hadoop-tmp-dir")
         if not self._streaming.get_hadoop_streaming_jar():
             raise InputError("Hadoop's streaming jar was not found. Pass --hadoop-streaming-jar.")
-        if not self.room.nodes:
+        if not self.cluster_capacity.nodes:
             raise SocialmrError(yarn.NO_NODES)
         self._streaming.tuning = self.hdfs.call("hdfs:///", self._tuning)
 
@@ -141,7 +141,7 @@ class HadoopRunner(StreamingRunner):
         self._files.cleanup()
 
     def _tuning(self, jvm: Jvm) -> dict[str, Any]:
-        tuning = TUNING | self.room.jobconf
+        tuning = TUNING | self.cluster_capacity.jobconf
         for name in (name for name in TUNING if "interval" in name):
             tuning[name] = min(tuning[name], jvm.conf.getInt(name, tuning[name]))
         tuning["mapreduce.job.hdfs-servers"] = jvm.conf.get("mapreduce.job.hdfs-servers", "")

@@ -79,7 +79,7 @@ class LocalRunner(Runner):
         return FinishedJob(job.folder, reports, output.sizes(), output.tables, rows)
 
     def _map(self, job: Job, lines: Iterable[bytes]) -> Iterable[tuple[int, Any]]:
-        mapper = job.spec.turns[0].make_job()
+        mapper = job.spec.stages[0].make_job()
         records: Iterable[tuple[int, Any]] = mapper.map_pairs(mapper.input_pairs(lines), 0)
         return records
 
@@ -108,7 +108,7 @@ class LocalRunner(Runner):
         with contextlib.ExitStack() as stack:
             futures: list[Future[None]] = []
             stack.callback(wait, futures)
-            if any(turn.make_job().holds_gil for turn in job.spec.turns):
+            if any(stage.make_job().holds_gil for stage in job.spec.stages):
                 self.stop()  # a fork takes no threads along
                 tasks = stack.enter_context(forked(tasks, cores))
             stack.callback(setattr, self, "_is_stopped", True)

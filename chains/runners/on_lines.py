@@ -14,9 +14,9 @@ from typing import Any, NamedTuple
 from chains.runners.job import FinishedJob, Job, LostWork, ReadingPlan
 from chains.runners.runner import Remember, Runner
 from mr_jobs.engine.protocol import REPORT_PREFIX
-from mr_jobs.engine.streaming import whereabouts_line
+from mr_jobs.engine.streaming import state_locations_line
 from mr_jobs.engine.task import FAILURE_PREFIX, JobSpec, first_failure
-from mr_jobs.errors import InputError, PassingFault, SocialmrError
+from mr_jobs.errors import InputError, SocialmrError, TransientError
 from mr_jobs.storage import Entry, Store, scheme_of
 from mr_jobs.storage.store import PART
 
@@ -52,7 +52,7 @@ class LineRunner(Runner):
         try:
             finished = self._run(job, remember)
         except Exception:  # perhaps only because a part was missing
-            with contextlib.suppress(OSError, PassingFault):
+            with contextlib.suppress(OSError, TransientError):
                 self._check_whole(job)
             raise
         self._check_whole(job)  # only now is it sure that the job had all of it
@@ -68,7 +68,7 @@ class LineRunner(Runner):
                 store.write_bytes(f"{given}/{mapper:05}", b"".join(plan.lines(mapper)))
             inputs = [given] * bool(plan.manifests) + [s.source.uri for s, _ in plan.streamed]
         else:
-            store.write_bytes(f"{given}/whereabouts", _whereabouts(job))
+            store.write_bytes(f"{given}/state_locations", _state_locations(job))
             inputs = [given, *_shuffled_folders(job)]
         if plan and plan.streamed:  # asked for more mappers than it can have, Hadoop cuts smallest
             jobconf["mapreduce.input.fileinputformat.split.minsize"] = plan.stream_bytes
@@ -109,14 +109,14 @@ def _shuffled_folders(job: Job) -> list[str]:
     ]
 
 
-def _whereabouts(job: Job) -> bytes:
+def _state_locations(job: Job) -> bytes:
     """A line for each partition, with the tables that it kept and that are now taken."""
     kept: list[list[Any]] = [[] for _ in range(job.spec.partitions)]
     for earlier, taken in job.takes.items():
         for report in earlier.reports:
             part = f"{earlier.folder}/{report['part']}"
             kept[report["partition"]] += ([part, *k] for k in report["kept"] if (*k[:2],) in taken)
-    return b"".join(whereabouts_line(n, len(kept), own) + b"\n" for n, own in enumerate(kept))
+    return b"".join(state_locations_line(n, len(kept), own) + b"\n" for n, own in enumerate(kept))
 
 
 class _Ending(NamedTuple):

@@ -4,7 +4,7 @@ import re
 from abc import abstractmethod
 from typing import Any
 
-from chains.runners.cluster_capacity import Room
+from chains.runners.cluster_capacity import ClusterCapacity
 from chains.runners.mrjob_internals import ClusterStepByStep
 from chains.runners.on_lines import LineRunner
 from chains.runners.runner import Capacity
@@ -18,13 +18,18 @@ class StreamingRunner(LineRunner):
 
     @property
     @abstractmethod
-    def room(self) -> Room: ...
+    def cluster_capacity(self) -> ClusterCapacity: ...
 
     def capacity(self) -> Capacity:
-        return self.room.capacity()
+        return self.cluster_capacity.capacity()
 
     def make_room_for_lone_task(self, text_bytes: int) -> None:
-        self._streaming.tuning["mapreduce.reduce.memory.mb"] = self.room.mb_for_lone(text_bytes)
+        self._streaming.tuning["mapreduce.reduce.memory.mb"] = self.cluster_capacity.mb_for_lone(
+            text_bytes
+        )
 
     def describe(self) -> dict[str, Any]:
-        return {"nodes": self.room.nodes, "container_mb": self.room.reducer_mb} | super().describe()
+        return {
+            "nodes": self.cluster_capacity.nodes,
+            "container_mb": self.cluster_capacity.reducer_mb,
+        } | super().describe()

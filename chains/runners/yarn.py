@@ -11,7 +11,7 @@ from chains.runners.cluster_capacity import (
     MOST_SLOTS,
     SMALL_CLASS_SPACE,
     SORT_MB,
-    Room,
+    ClusterCapacity,
 )
 from mr_jobs.errors import InputError
 from mr_jobs.storage.jvm import Jvm
@@ -22,7 +22,7 @@ NO_NODES = (
 )
 
 
-def measure_room(jvm: Jvm, given: Mapping[str, Any]) -> Room:
+def measure_capacity(jvm: Jvm, given: Mapping[str, Any]) -> ClusterCapacity:
     """*given* is the user's `-D`."""
 
     def setting(name: str) -> str:
@@ -47,7 +47,9 @@ def measure_room(jvm: Jvm, given: Mapping[str, Any]) -> Room:
         queue_mb = int(share * sum(node.getCapability().getMemorySize() for node in nodes))
     # Half, so that the job's master fits too. A size that the user gave is kept.
     lone_mb = max(reducer_mb, 0 if name in given else min(largest_mb, queue_mb // 2))
-    return Room(len(nodes), max(1, min(slots, MOST_SLOTS)), jobconf, reducer_mb, lone_mb, queue)
+    return ClusterCapacity(
+        len(nodes), max(1, min(slots, MOST_SLOTS)), jobconf, reducer_mb, lone_mb, queue
+    )
 
 
 def has_healthy_nodes(jvm: Jvm) -> bool:

@@ -11,20 +11,22 @@ import numpy as np
 import ujson
 
 from mr_jobs.discussion.threads import LINKED, Contents, DiscussionJob, LinkDetails, Links, Posts
-from mr_jobs.engine import Figures, Outgoing, Partition, Shape, Step
+from mr_jobs.engine import Aggregates, Outgoing, Partition, ResultSchema, Step
 from mr_jobs.engine.table import Array, rows_of
 from mr_jobs.formats.discussions.message import LinkRow, own_line
 
 
 class WriteDiscussions(DiscussionJob):
-    def shape(self) -> Shape:
-        return Shape({"message": dict}, ["discussion", "id"], ["plain(discussion)", "plain(id)"])
+    def result_schema(self) -> ResultSchema:
+        return ResultSchema(
+            {"message": dict}, ["discussion", "id"], ["plain(discussion)", "plain(id)"]
+        )
 
     def steps(self) -> list[Step]:
         return [Step(self.write, reads=LINKED)]
 
-    def summarize(self, figures: Figures) -> dict[str, Any]:
-        return self.census(figures)
+    def summarize(self, aggregates: Aggregates) -> dict[str, Any]:
+        return self.census(aggregates)
 
     def write(self, here: Partition) -> Outgoing:
         posts = here.read(Posts)

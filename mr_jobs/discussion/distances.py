@@ -2,7 +2,7 @@
 
 Links other than replies play no part. A lone root is a leaf at distance 0.
 
-Whole discussions take no further job, however deep. Scattered ones go through `Climb`.
+Whole discussions take no further job, however deep. Scattered ones go through `PointerJumping`.
 """
 
 from typing import Any
@@ -13,7 +13,7 @@ from mr_jobs.discussion.threads import DiscussionJob, Incoming, LinkDetails, Lin
 from mr_jobs.discussion.threads.job import group_numbers
 from mr_jobs.discussion.threads.keys import ABSENT, Index, keys_of, owners
 from mr_jobs.discussion.threads.pointer_jumping import CLIMBED, Pointers, climb_locally, climbed
-from mr_jobs.engine import Figures, Outgoing, Partition, Shape, Step
+from mr_jobs.engine import Aggregates, Outgoing, Partition, ResultSchema, Step
 from mr_jobs.engine.arrays import add_up
 from mr_jobs.engine.table import Array, Counts, Table, Texts
 
@@ -61,9 +61,9 @@ class StartDepths(DiscussionJob):
 class Distances(DiscussionJob):
     any_scattered: bool = False
 
-    def shape(self) -> Shape:
+    def result_schema(self) -> ResultSchema:
         columns = {"discussion": str, "min": int, "max": int, "average": float, "leaves": int}
-        return Shape(columns, ["discussion"], ["-max", "plain(discussion)"])
+        return ResultSchema(columns, ["discussion"], ["-max", "plain(discussion)"])
 
     def steps(self) -> list[Step]:
         scattered = [Leaves, *CLIMBED] if self.any_scattered else []
@@ -72,11 +72,11 @@ class Distances(DiscussionJob):
             Step(self.write, reads=[Depths]),
         ]
 
-    def summarize(self, figures: Figures) -> dict[str, Any]:
+    def summarize(self, aggregates: Aggregates) -> dict[str, Any]:
         return {
-            "discussions": figures.count("discussions"),
-            "leaves": figures.count("leaves"),
-            "max_distance": figures.largest("deepest"),
+            "discussions": aggregates.count("discussions"),
+            "leaves": aggregates.count("leaves"),
+            "max_distance": aggregates.largest("deepest"),
         }
 
     def measure(self, here: Partition) -> Outgoing:

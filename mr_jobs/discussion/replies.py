@@ -11,7 +11,7 @@ import numpy as np
 from mr_jobs.discussion.threads import Contents, DiscussionJob, LinkDetails, Links, Posts
 from mr_jobs.discussion.threads.job import group_numbers
 from mr_jobs.discussion.threads.keys import keys_of, owners
-from mr_jobs.engine import Figures, Outgoing, Partition, Shape, Step
+from mr_jobs.engine import Aggregates, Outgoing, Partition, ResultSchema, Step
 from mr_jobs.engine.arrays import add_up
 from mr_jobs.engine.table import Counts, Table, Texts
 from mr_jobs.formats.discussions.message import ATTACK, INPUT, SUPPORT
@@ -36,9 +36,9 @@ class Pairs(Table):
 class Replies(DiscussionJob):
     every_link: bool = False  # also those of mentions
 
-    def shape(self) -> Shape:
+    def result_schema(self) -> ResultSchema:
         columns = {"source": str, "target": str, **dict.fromkeys(_COUNTED, int)}
-        return Shape(columns, ["source", "target"], ["-replies", "source", "target"])
+        return ResultSchema(columns, ["source", "target"], ["-replies", "source", "target"])
 
     def steps(self) -> list[Step]:
         return [
@@ -46,7 +46,7 @@ class Replies(DiscussionJob):
             Step(self.write, reads=[Pairs]),
         ]
 
-    def summarize_steps(self, steps: list[Figures]) -> dict[str, Any]:
+    def summarize_steps(self, steps: list[Aggregates]) -> dict[str, Any]:
         counted, written = steps
         return {
             "discussions": self.census(counted)["discussions"],

@@ -8,7 +8,7 @@ from typing import Any
 from mr_jobs.engine.rows import TOP_ROWS
 
 
-class Figures:
+class Aggregates:
     """One dictionary per partition, with ways to combine a figure over all of them."""
 
     def __init__(self, reports: Iterable[dict[str, Any]]) -> None:

@@ -124,7 +124,7 @@ def factorize(values: Array) -> tuple[Array, Array]:
 
 
 def value_counts(values: Array) -> Array:
-    """Each distinct value with how often it occurs, as `Figures.histogram` takes them.
+    """Each distinct value with how often it occurs, as `Aggregates.histogram` takes them.
 
     >>> value_counts(np.array([7, 3, 7])).tolist()
     [[3, 1], [7, 2]]
@@ -156,14 +156,14 @@ def find(ordered: Array, wanted: Array) -> tuple[Array, Array]:
     return positions, ordered[positions] == wanted
 
 
-def numbering(ordered: Array, worth: int) -> Callable[[Array], Array]:
+def numbering(ordered: Array, lookups: int) -> Callable[[Array], Array]:
     """Gives values their position in an ordered array, from 1, or 0 if they are not in it.
-    A table does that, unless it would be much longer than *worth*.
+    A table does that, unless it would be much longer than *lookups*.
 
-    >>> [numbering(np.array([3, 8]), worth)(np.array([8, 9, 3])).tolist() for worth in (0, 9)]
+    >>> [numbering(np.array([3, 8]), lookups)(np.array([8, 9, 3])).tolist() for lookups in (0, 9)]
     [[2, 0, 1], [2, 0, 1]]
     """
-    if len(ordered) and ordered[-1] < _DENSE * worth:
+    if len(ordered) and ordered[-1] < _DENSE * lookups:
         table = np.zeros(ordered[-1] + 2, np.int32)
         table[ordered] = np.arange(1, len(ordered) + 1)
         return lambda values: table.take(values, mode="clip")

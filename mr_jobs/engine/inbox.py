@@ -17,7 +17,7 @@ MAPPED = -1  # the tag of what mappers send
 class Origin(NamedTuple):
     """Who made a table. Sorting by it undoes whatever order the shuffle chose."""
 
-    tag: int  # of the turn in which it was made
+    tag: int  # of the stage in which it was made
     sender: int
     serial: int
 

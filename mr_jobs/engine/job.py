@@ -9,9 +9,9 @@ from typing import Any, ClassVar
 from mrjob.job import MRJob
 from typing_extensions import Self
 
-from mr_jobs.engine.aggregates import Figures
+from mr_jobs.engine.aggregates import Aggregates
 from mr_jobs.engine.protocol import BlockProtocol
-from mr_jobs.engine.result_schema import Shape
+from mr_jobs.engine.result_schema import ResultSchema
 from mr_jobs.engine.step import Step
 from mr_jobs.errors import InputError
 
@@ -45,7 +45,7 @@ class BlockJob(MRJob):
     until_none: ClassVar[str] = ""  # makes it a loop, which ends when this figure counts zero
 
     partitions: int = 1
-    turn_tag: int = 0  # tells its tables from those of other jobs, and from its own earlier ones
+    stage_tag: int = 0  # tells its tables from those of other jobs, and from its own earlier ones
     superstep: int = 0  # steps taken so far
     named_step: str = ""  # for a loop whose `next_settings` chooses among its steps
     job_each_superstep: bool = False  # even on a lone partition
@@ -90,22 +90,22 @@ class BlockJob(MRJob):
     def steps(self) -> list[Step]:
         raise NotImplementedError
 
-    def next_settings(self, figures: Figures) -> dict[str, Any] | None:
+    def next_settings(self, aggregates: Aggregates) -> dict[str, Any] | None:
         """For a loop: the settings that change after a superstep, or None if it was the last."""
-        return {} if figures.count(self.until_none) else None
+        return {} if aggregates.count(self.until_none) else None
 
-    def progress_note(self, figures: Figures) -> str:
-        return f"{figures.count(self.until_none):,} {self.until_none}"
+    def progress_note(self, aggregates: Aggregates) -> str:
+        return f"{aggregates.count(self.until_none):,} {self.until_none}"
 
-    def shape(self) -> Shape:
+    def result_schema(self) -> ResultSchema:
         """For a job that writes a result: its columns, key and ranking."""
         raise NotImplementedError
 
-    def summarize(self, figures: Figures) -> dict[str, Any]:
+    def summarize(self, aggregates: Aggregates) -> dict[str, Any]:
         """For a job that writes a result: its summary keys, from what its last step reported."""
         return {}
 
-    def summarize_steps(self, steps: list[Figures]) -> dict[str, Any]:
+    def summarize_steps(self, steps: list[Aggregates]) -> dict[str, Any]:
         """Summary keys from all its steps. They pass on to the job that consumes its output."""
         return {}
 
@@ -129,10 +129,10 @@ class BlockJob(MRJob):
         is_lone = self.partitions == 1 and not self.job_each_superstep
         return is_lone or (not self.is_loop and self.current_step.is_local)
 
-    def at_next_step(self, figures: Figures) -> Self | None:
+    def at_next_step(self, aggregates: Aggregates) -> Self | None:
         """The job at its next step, if it has one. The driver asks, and so does a lone task."""
         if self.is_loop:
-            changes = self.next_settings(figures)
+            changes = self.next_settings(aggregates)
         else:
             changes = {} if self.superstep + 1 < len(self.steps()) else None
         if changes is None:

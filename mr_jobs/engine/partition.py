@@ -87,9 +87,9 @@ class Partition(Sender):
     """One partition during one step."""
 
     def __init__(self, number: int, job: "BlockJob", step: Step, inboxes: Sequence[Inbox]) -> None:
-        super().__init__(number, job.partitions, job.turn_tag, step.sends)
+        super().__init__(number, job.partitions, job.stage_tag, step.sends)
         self._job, self._step, self._inboxes = job, step, inboxes
-        self.figures: dict[str, Any] = {"partition": number}
+        self.aggregates: dict[str, Any] = {"partition": number}
 
     @property
     def has_input(self) -> bool:
@@ -100,10 +100,10 @@ class Partition(Sender):
         """All that the step puts out. Carried tables are older, so they get the first sender."""
         for name in sorted(kind.kind_name for kind in self._step.carries):
             for serial, table in enumerate(self._tables(name)):
-                yield KEPT, table._replace(origin=Origin(self._job.turn_tag, -1, serial))
+                yield KEPT, table._replace(origin=Origin(self._job.stage_tag, -1, serial))
         for records in self._step["reducer"](self) or ():
             yield from records
-        self.figures["sent_tables"] = sorted(self.sent)
+        self.aggregates["sent_tables"] = sorted(self.sent)
 
     def read(self, kind: type[AnyTable]) -> AnyTable:
         """All tables of a kind as one, in the order of their senders. It is read-only."""
@@ -143,20 +143,20 @@ class Partition(Sender):
         """Leave a table for this partition's next step, outside the shuffle."""
         return self.post(table, KEPT)
 
-    def report(self, **figures: Any) -> None:
-        """Tell the driver small figures; see `Figures`."""
-        for name, value in figures.items():
+    def report(self, **aggregates: Any) -> None:
+        """Tell the driver small figures; see `Aggregates`."""
+        for name, value in aggregates.items():
             is_array = isinstance(value, np.generic | np.ndarray | Strings)
-            self.figures[name] = value.tolist() if is_array else value
+            self.aggregates[name] = value.tolist() if is_array else value
 
     def write(
         self, *columns: Column, score: Array | None = None, order: Array | None = None
     ) -> Records:
-        """Write rows of the job's `Shape`. *score* and *order* are as for `Shape.leading`."""
-        shape = self._job.shape()
-        table = dict(zip(shape.columns, columns, strict=True))
-        top = self.figures.get("top", [])
-        for standing, row in shape.leading(table, rows.TOP_ROWS, score, order):
+        """Write rows of the result. *score* and *order* are as for `ResultSchema.leading`."""
+        schema = self._job.result_schema()
+        table = dict(zip(schema.columns, columns, strict=True))
+        top = self.aggregates.get("top", [])
+        for standing, row in schema.leading(table, rows.TOP_ROWS, score, order):
             top.append((standing, rows.shown_cells(columns, row)))
         self.report(top=sorted(top, key=lambda entry: entry[0])[: rows.TOP_ROWS])
         return self.write_unranked(*columns)

@@ -1,4 +1,4 @@
-"""A reducer: for one partition, the turn of each job that shares this MapReduce job.
+"""A reducer: for one partition, the stage of each job that shares this MapReduce job.
 
 Only what a step sends is shuffled, and what it keeps stays with the partition. Where a step sends
 nothing away, nobody has to be waited for, and the next one follows at once.
@@ -9,12 +9,12 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from mr_jobs.engine.aggregates import Figures
+from mr_jobs.engine.aggregates import Aggregates
 from mr_jobs.engine.inbox import KEPT, ROWS, Inbox, Record
 from mr_jobs.engine.job import BlockJob
 from mr_jobs.engine.partition import Partition
 from mr_jobs.engine.step import ContractError
-from mr_jobs.engine.task import JobSpec, Turn
+from mr_jobs.engine.task import JobSpec, JobStage
 
 SetStatus = Callable[[str], None]
 
@@ -25,36 +25,38 @@ class Reducer:
     def __init__(self, spec: JobSpec, number: int, set_status: SetStatus) -> None:
         self._spec, self._number, self._set_status = spec, number, set_status
         self.inboxes: dict[int, Inbox] = defaultdict(Inbox)  # by tag
-        self._figures: list[list[dict[str, Any] | None]] = []  # by turn and step; None if idle
-        self.report: dict[str, Any] = {"partition": number, "turns": self._figures}
+        self._aggregates: list[list[dict[str, Any] | None]] = []  # by stage and step; None: idle
+        self.report: dict[str, Any] = {"partition": number, "stages": self._aggregates}
 
     def records(self) -> Iterator[Record]:
         started = time.monotonic()
-        for turn in self._spec.turns:
-            yield from self._take(turn)
+        for stage in self._spec.stages:
+            yield from self._take(stage)
         self.inboxes.clear()
         self.report["milliseconds"] = round(1000 * (time.monotonic() - started))
 
-    def _take(self, turn: Turn) -> Iterator[Record]:
-        job: BlockJob | None = turn.make_job()
-        lasting = [self.inboxes[tag] for tag in turn.lasting]
-        consumed = [self.inboxes[tag] for tag in turn.consumed]
-        for tag in set(turn.consumed).difference(*(each.lasting for each in self._spec.turns)):
+    def _take(self, stage: JobStage) -> Iterator[Record]:
+        job: BlockJob | None = stage.make_job()
+        side_inputs = [self.inboxes[tag] for tag in stage.side_inputs]
+        consumed = [self.inboxes[tag] for tag in stage.consumed]
+        for tag in set(stage.consumed).difference(
+            *(each.side_inputs for each in self._spec.stages)
+        ):
             del self.inboxes[tag]
-        self._figures.append([])
+        self._aggregates.append([])
         while job:
-            left = self.inboxes[turn.tag] = Inbox()
-            yield from self._run_step(job, [*lasting, *consumed], left)
+            left = self.inboxes[stage.tag] = Inbox()
+            yield from self._run_step(job, [*side_inputs, *consumed], left)
             job = self._following_here(job) if job.goes_on_in_place else None
             consumed = [left]
-        if turn.is_stored:
+        if stage.is_stored:
             yield from ((KEPT, table) for kind in sorted(left.kinds) for table in left.tables(kind))
 
     def _run_step(self, job: Any, inboxes: list[Inbox], left: Inbox) -> Iterator[Record]:
         step, job.set_status = job.current_step, self._set_status
         here = Partition(self._number, job, step, inboxes)
         if not here.has_input:
-            self._figures[-1].append(None)
+            self._aggregates[-1].append(None)
             return
         for key, table in here.run():
             if key == ROWS or not (step.is_local or job.partitions == 1):
@@ -63,10 +65,10 @@ class Reducer:
                 left.extend([table])
             else:
                 raise ContractError(f"The step {step.name!r} is local, but sends a table away.")
-        self._figures[-1].append(here.figures)
+        self._aggregates[-1].append(here.aggregates)
 
     def _following_here(self, job: BlockJob) -> BlockJob | None:
-        figures = Figures(filter(None, self._figures[-1][-1:]))
-        if (following := job.at_next_step(figures)) and job.is_loop:
-            self._set_status(f"superstep {following.superstep}  {job.progress_note(figures)}")
+        aggregates = Aggregates(filter(None, self._aggregates[-1][-1:]))
+        if (following := job.at_next_step(aggregates)) and job.is_loop:
+            self._set_status(f"superstep {following.superstep}  {job.progress_note(aggregates)}")
         return following

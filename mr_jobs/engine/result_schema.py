@@ -31,7 +31,7 @@ CHUNK = "chunk"  # in a key: a row's number among those of its id, which no colu
 _TERM = re.compile(r"-?(?:(\w+)\()?([\w+]+)\)?")
 
 
-class Shape(NamedTuple):
+class ResultSchema(NamedTuple):
     columns: Columns
     key: Sequence[str]  # what tells one row from all others
     ranking: Sequence[str]
@@ -82,9 +82,9 @@ class Shape(NamedTuple):
         return values
 
 
-def by_node(first_term: str, /, **columns: type) -> Shape:
+def by_node(first_term: str, /, **columns: type) -> ResultSchema:
     """A row for each id. Of equals, the smallest id comes first."""
-    return Shape({"id": str, **columns}, ["id"], [first_term, "id"])
+    return ResultSchema({"id": str, **columns}, ["id"], [first_term, "id"])
 
 
 def parse_term(term: str) -> tuple[str, list[str]]:

@@ -6,7 +6,7 @@ from typing import Any
 from mrjob.step import MRStep
 from typing_extensions import Self
 
-from mr_jobs.engine.aggregates import Figures
+from mr_jobs.engine.aggregates import Aggregates
 from mr_jobs.engine.table import Table
 
 Kinds = Iterable[type[Table]]
@@ -56,15 +56,15 @@ class Step(MRStep):
         """It leaves no table, so its output can be the rows of a result."""
         return not self.sends and not self.carries
 
-    def leaves(self, figures: Figures) -> set[type[Table]]:
+    def leaves(self, aggregates: Aggregates) -> set[type[Table]]:
         """The tables in its output, given what its partitions reported."""
-        sent = set(figures.joined("sent_tables"))
-        kept = {kind for kind in self.sends if kind.kind_name in sent or not figures.reports}
+        sent = set(aggregates.joined("sent_tables"))
+        kept = {kind for kind in self.sends if kind.kind_name in sent or not aggregates.reports}
         return kept | self.may_send | self.carries
 
-    def check_inputs(self, sent: Set[type[Table]], lasting: Set[type[Table]]) -> None:
-        """*sent* is what the step before leaves, and *lasting* what every step is given."""
-        if unsent := self.reads - sent - lasting | self.carries - sent:
+    def check_inputs(self, sent: Set[type[Table]], side_inputs: Set[type[Table]]) -> None:
+        """*sent* is what the step before leaves, and *side_inputs* what every step is given."""
+        if unsent := self.reads - sent - side_inputs | self.carries - sent:
             names = ", ".join(sorted(kind.__name__ for kind in unsent))
             raise ContractError(f"The step {self.name!r} takes {names}, which no step sent to it.")
 

@@ -17,27 +17,27 @@ from mr_jobs.engine.kernel_cache import KernelCache
 from mr_jobs.engine.protocol import Block, BlockProtocol, to_blocks, to_tables
 from mr_jobs.engine.reducer import Reducer, SetStatus
 from mr_jobs.engine.task import JobSpec, OpenPart
-from mr_jobs.errors import PassingFault, SocialmrError
+from mr_jobs.errors import SocialmrError, TransientError
 from mr_jobs.storage import Storage
 
 KeyedLines = Iterator[tuple[int, bytes]]
 
-_WHEREABOUTS = "whereabouts"
+_STATE_LOCATIONS = "state_locations"
 _BYTES_AT_ONCE = 24 << 20
 
 
-def whereabouts_line(partition: int, partitions: int, kept: list[list[Any]]) -> bytes:
+def state_locations_line(partition: int, partitions: int, kept: list[list[Any]]) -> bytes:
     """Wakes a reducer, and gives it the part, tag, kind, start and end of each thing it kept."""
-    block = Block(_WHEREABOUTS, Origin(0, 0, 0), 0, ujson.dumps(kept).encode())
+    block = Block(_STATE_LOCATIONS, Origin(0, 0, 0), 0, ujson.dumps(kept).encode())
     return BlockProtocol(partitions).write(partition, block)
 
 
 def map_lines(spec: JobSpec, lines: Iterable[bytes]) -> KeyedLines:
-    job, protocol = spec.turns[0].make_job(), BlockProtocol(spec.partitions)
+    job, protocol = spec.stages[0].make_job(), BlockProtocol(spec.partitions)
     for key, block in to_blocks(job.map_pairs(job.input_pairs(lines), 0)):
         yield key, protocol.write(key, block)
     # Every partition reports, so that a lost part is missed. On Hadoop that takes some input.
-    yield from ((n, whereabouts_line(n, spec.partitions, [])) for n in range(spec.partitions))
+    yield from ((n, state_locations_line(n, spec.partitions, [])) for n in range(spec.partitions))
 
 
 def reduce_lines(
@@ -48,7 +48,7 @@ def reduce_lines(
     if spec.kernels:
         Kernel.cache = KernelCache(spec.kernels, storage.store(spec.kernels))
     protocol, position, reports = BlockProtocol(spec.partitions), 0, []
-    wanted = {tag for turn in spec.turns for tag in (*turn.consumed, *turn.lasting)}
+    wanted = {tag for stage in spec.stages for tag in (*stage.consumed, *stage.side_inputs)}
     for number, records in itertools.groupby(map(protocol.read, lines), lambda record: record[0]):
         if number == REPORT:  # an earlier job's, which the driver has read
             continue
@@ -73,7 +73,7 @@ def _receive(reducer: Reducer, given: Iterable[Block], tags: set[int], open_part
     def of_tables() -> Iterator[Block]:
         for block in given:
             reducer.report["received_bytes"] += len(block.payload)
-            if block.kind == _WHEREABOUTS:
+            if block.kind == _STATE_LOCATIONS:
                 for part, tag, kind, start, end in ujson.loads(bytes(block.payload)):
                     fetch = functools.partial(_kept_tables, open_part, part, tag, kind, start, end)
                     reducer.inboxes[tag].expect(kind, fetch)
@@ -99,7 +99,7 @@ def _lines_of(stored: IO[bytes], size: int, name: str) -> Iterator[memoryview]:
     unfinished = b""
     while size:
         if not (more := stored.read(min(size, _BYTES_AT_ONCE))):
-            raise PassingFault(f"{name} was cut short, or its transfer broke off.")
+            raise TransientError(f"{name} was cut short, or its transfer broke off.")
         size, data, start = size - len(more), unfinished + more, 0
         while (end := data.find(b"\n", start)) >= 0:
             yield memoryview(data)[start:end]

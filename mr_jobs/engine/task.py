@@ -24,7 +24,14 @@ from pathlib import Path
 from typing import IO, Any, NamedTuple
 
 from mr_jobs import errors
-from mr_jobs.errors import NO_DISK, NO_MEMORY, OTHER_FAULT, InputError, PassingFault, SocialmrError
+from mr_jobs.errors import (
+    NO_DISK,
+    NO_MEMORY,
+    OTHER_FAULT,
+    InputError,
+    SocialmrError,
+    TransientError,
+)
 
 if sys.version_info < (3, 10):  # noqa: UP036  (a node's Python, so this file keeps to 3.6's syntax)
     sys.exit(errors.OLD_PYTHON)
@@ -40,20 +47,20 @@ _EXIT_STATUS |= dict.fromkeys((errno.EIO, errno.EROFS, errno.EAGAIN, errno.EMFIL
 _HEARTBEAT_SECONDS = 60
 
 
-class Turn(NamedTuple):
+class JobStage(NamedTuple):
     """One job's share of a MapReduce job: its next step, and those that can follow in place."""
 
     module: str  # or a user's file
     source: str  # of a user's file, which so reaches the tasks of every runner
     job: str
     settings: dict[str, Any]
-    consumed: list[int]  # the tags of the turns whose tables its first step takes
-    lasting: list[int]  # and of those that every step can read
-    is_stored: bool = True  # else only later turns of this job need what it leaves
+    consumed: list[int]  # the tags of the stages whose tables its first step takes
+    side_inputs: list[int]  # and of those that every step can read
+    is_stored: bool = True  # else only later stages of this job need what it leaves
 
     @property
     def tag(self) -> int:
-        return int(self.settings["turn_tag"])
+        return int(self.settings["stage_tag"])
 
     def make_job(self) -> Any:
         if self.source:
@@ -67,7 +74,7 @@ class JobSpec(NamedTuple):
     """One MapReduce job."""
 
     partitions: int
-    turns: list[Turn]
+    stages: list[JobStage]
     storage: dict[str, Any]
     kernels: str = ""  # a folder through which tasks on other machines share compiled code
 
@@ -78,7 +85,7 @@ class JobSpec(NamedTuple):
     @classmethod
     def from_word(cls, word: str) -> "JobSpec":
         spec = cls(*json.loads(zlib.decompress(base64.b32decode(word + "=" * (-len(word) % 8)))))
-        return spec._replace(turns=[Turn(*turn) for turn in spec.turns])
+        return spec._replace(stages=[JobStage(*stage) for stage in spec.stages])
 
 
 def first_failure(lines: Iterable[bytes]) -> SocialmrError:
@@ -164,7 +171,7 @@ def node_name() -> str:
 
 
 def _status_if_passing(error: Exception) -> "int | None":
-    if isinstance(error, PassingFault | ConnectionError | TimeoutError):
+    if isinstance(error, TransientError | ConnectionError | TimeoutError):
         return OTHER_FAULT
     if isinstance(error, MemoryError):
         return NO_MEMORY

@@ -1,20 +1,20 @@
 """The loaded graph: its loader, its tables, and the bases of the jobs that work on it."""
 
-from mr_jobs.graph.csr import KernelLists, Lists
-from mr_jobs.graph.fixed_point import SETTLED, Settling, settled
+from mr_jobs.graph.csr import Csr, KernelCsr
+from mr_jobs.graph.fixed_point import SETTLED, FixedPointProgram, settled
 from mr_jobs.graph.labels import Labels, WriteLabels
 from mr_jobs.graph.own_nodes import OutEdges, OwnNodes, check_found, totals_of
 from mr_jobs.graph.partition import (
     IN,
     OUT,
-    Graph,
     GraphJob,
-    Names,
-    Traits,
+    GraphPartition,
+    NodeAttributes,
+    NodeIds,
     fits_one_task,
     write_by_node,
 )
-from mr_jobs.graph.reverse_index import Listen, Listeners
+from mr_jobs.graph.reverse_index import BuildReverseIndex, ReverseIndex
 from mr_jobs.graph.script import SinglePass
 from mr_jobs.graph.starts import Starts
 from mr_jobs.graph.vertex_program import MAX_ITERATIONS, State, VertexProgram
@@ -24,21 +24,21 @@ __all__ = [
     "MAX_ITERATIONS",
     "OUT",
     "SETTLED",
-    "Graph",
+    "BuildReverseIndex",
+    "Csr",
+    "FixedPointProgram",
     "GraphJob",
-    "KernelLists",
+    "GraphPartition",
+    "KernelCsr",
     "Labels",
-    "Listen",
-    "Listeners",
-    "Lists",
-    "Names",
+    "NodeAttributes",
+    "NodeIds",
     "OutEdges",
     "OwnNodes",
-    "Settling",
+    "ReverseIndex",
     "SinglePass",
     "Starts",
     "State",
-    "Traits",
     "VertexProgram",
     "WriteLabels",
     "check_found",

@@ -1,4 +1,4 @@
-"""The second half of loading: from ranked ids and chunks of edges to each partition's `Graph`."""
+"""The second half of loading: from ranked ids and chunks of edges to each `GraphPartition`."""
 
 from collections.abc import Iterator
 
@@ -10,8 +10,8 @@ from mr_jobs.engine.draws import scramble
 from mr_jobs.engine.ids import are_integers
 from mr_jobs.engine.table import Array, Bits64, Counts, Nodes, Reals, Table
 from mr_jobs.formats.graphs.yelp import TRAITS
-from mr_jobs.graph.partition import IN, OUT, Graph, Names, Traits
-from mr_jobs.graph.rank_ids import DROPPED, Chunk, NamedNodes, RangeSize, Ranked
+from mr_jobs.graph.partition import IN, OUT, GraphPartition, NodeAttributes, NodeIds
+from mr_jobs.graph.rank_ids import DROPPED, Chunk, RangeSize, Ranked, RankedIds
 
 # How the weights of a repeated edge become one, by what they mean.
 MERGES = {"strength": np.add, "length": np.minimum, "probability": np.maximum}
@@ -53,12 +53,12 @@ class Imbalance(Table):
         return cls(row[source < target].sum(keepdims=True) - row[source > target].sum())
 
 
-class NodeTraits(Table):
+class RoutedAttributes(Table):
     node: Nodes
     value: Reals  # a row for each node
 
 
-ROUTED = (Arcs, BackArcs, TurnedArcs, Imbalance, NamedNodes, NodeTraits)
+ROUTED = (Arcs, BackArcs, TurnedArcs, Imbalance, RankedIds, RoutedAttributes)
 
 
 class AssembleGraph(BlockJob):
@@ -74,32 +74,34 @@ class AssembleGraph(BlockJob):
 
     def steps(self) -> list[Step]:
         return [
-            Step(self.route, reads=[Chunk, Ranked, RangeSize, NamedNodes], may_send=ROUTED),
-            Step(self.assemble, reads=ROUTED, sends=[Graph, Names, Traits]).local(),
+            Step(self.route, reads=[Chunk, Ranked, RangeSize, RankedIds], may_send=ROUTED),
+            Step(
+                self.assemble, reads=ROUTED, sends=[GraphPartition, NodeIds, NodeAttributes]
+            ).local(),
         ]
 
     def route(self, here: Partition) -> Outgoing:
         sizes = np.zeros(self.partitions, np.int64)
-        for ranker, told in here.read_with_senders(RangeSize):
-            sizes[ranker] = told.size.item()
+        for ranker, sent in here.read_with_senders(RangeSize):
+            sizes[ranker] = sent.size.item()
         first_node = offsets_of(sizes)
-        named = here.read(NamedNodes)
-        yield here.send_to_owners(NamedNodes(named.node + first_node[here.number], named.id))
+        named = here.read(RankedIds)
+        yield here.send_to_owners(RankedIds(named.node + first_node[here.number], named.id))
         edges = Chunk.join(list(_with_nodes(here, first_node)))
         traits = edges.traits.reshape(-1, len(TRAITS))
-        yield here.send_to_owners(NodeTraits(edges.listed, traits))
+        yield here.send_to_owners(RoutedAttributes(edges.listed, traits))
         here.report(heaviest=np.fmax.reduce(edges.weight, initial=0))
         yield from self.send_arcs(here, edges.source, edges.target, edges.weight)
 
     def assemble(self, here: Partition) -> Outgoing:
         names, traits = own_nodes(here)
-        if not len(names.id):  # it was only told the `Imbalance`
+        if not len(names.id):  # it was only sent the `Imbalance`
             return
         graph = _graph_of(here, len(names.id), *self.merged_arcs(here), self.weighted)
         if not self.directed:
-            graph.arrows = np.full(len(graph.friend_index), OUT | IN, np.uint8)
+            graph.direction = np.full(len(graph.friend_index), OUT | IN, np.uint8)
         if self.out_edges_only:
-            graph.arrows = graph.arrows[:0]
+            graph.direction = graph.direction[:0]
         here.report(nodes=len(names.id), arcs=graph.degree_along(OUT).sum())
         here.report(integer_ids=are_integers(names.id))
         yield from map(here.keep, (names, graph, traits))
@@ -159,12 +161,12 @@ class AssembleGraph(BlockJob):
         return self.may_be_symmetric and self._needs_weights and self.meaning == "strength"
 
 
-def own_nodes(here: Partition) -> tuple[Names, Traits]:
-    named, given = here.read(NamedNodes), here.read(NodeTraits)
+def own_nodes(here: Partition) -> tuple[NodeIds, NodeAttributes]:
+    named, given = here.read(RankedIds), here.read(RoutedAttributes)
     traits = np.zeros((len(named.id) if len(given.node) else 0, len(TRAITS)))
     # Of a user who is listed twice, the larger figures stand, whatever the order of rows.
     np.maximum.at(traits, here.place(given.node), given.value.reshape(-1, len(TRAITS)))
-    return Names(named.id[np.argsort(named.node, kind="stable")]), Traits(traits)
+    return NodeIds(named.id[np.argsort(named.node, kind="stable")]), NodeAttributes(traits)
 
 
 def _with_nodes(here: Partition, first_node: Array) -> Iterator[Chunk]:
@@ -190,7 +192,9 @@ def _with_nodes(here: Partition, first_node: Array) -> Iterator[Chunk]:
         )
 
 
-def _graph_of(here: Partition, size: int, arcs: Arcs, arrows: Array, weighted: bool) -> Graph:
+def _graph_of(
+    here: Partition, size: int, arcs: Arcs, direction: Array, weighted: bool
+) -> GraphPartition:
     place, friend = unpack(arcs.pair)
     is_loop = friend == here.node_at(place)
     loop = np.zeros(size)
@@ -198,16 +202,18 @@ def _graph_of(here: Partition, size: int, arcs: Arcs, arrows: Array, weighted: b
     here.report(self_loops=np.count_nonzero(is_loop))
     if is_loop.any():
         kept = ~is_loop
-        place, friend, arrows, arcs = place[kept], friend[kept], arrows[kept], arcs.take(kept)
+        place, friend, direction, arcs = place[kept], friend[kept], direction[kept], arcs.take(kept)
     degree = np.diff(np.searchsorted(place, np.arange(size + 1, dtype=np.int32)))
     if weighted and not np.isfinite(add_up(place, arcs.weight, size) + loop).all():
         raise InputError("The weights of one node add up to more than 1e308. Scale them down.")
     friends, friend_index = factorize(friend)
-    return Graph(here.nodes(size), degree, friend_index, friends, loop, arrows, arcs.weight)
+    return GraphPartition(
+        here.nodes(size), degree, friend_index, friends, loop, direction, arcs.weight
+    )
 
 
 def merge_repeats(out: Arcs, back: Arcs, merge: np.ufunc | None) -> tuple[Arcs, Array]:
-    """Each pair once and in order, with its weights merged if there are any, and its arrows."""
+    """Each pair once and in order, with its weights merged if there are any, and its directions."""
     marked = np.concatenate([out.pair << 1, back.pair << 1 | 1]) if len(back.pair) else out.pair
     weight = np.concatenate([out.weight, back.weight])
     if merge:
@@ -221,17 +227,17 @@ def merge_repeats(out: Arcs, back: Arcs, merge: np.ufunc | None) -> tuple[Arcs, 
         marked.sort()
     pair = marked >> 1 if len(back.pair) else marked
     is_first = np.append(np.ones(len(pair[:1]), bool), pair[1:] != pair[:-1])
-    arrows = np.full(len(pair), OUT, np.uint8)
+    direction = np.full(len(pair), OUT, np.uint8)
     if len(back.pair):
-        arrows += (marked.astype(np.uint8) & 1) * np.uint8(IN - OUT)
+        direction += (marked.astype(np.uint8) & 1) * np.uint8(IN - OUT)
     if is_first.all():
-        return Arcs(pair, weight), arrows
-    # A pair's arcs are sorted OUT first, so its first and last arc show all its arrows.
-    arrows = arrows[is_first] | arrows[np.append(is_first[1:], True)]
+        return Arcs(pair, weight), direction
+    # A pair's arcs are sorted OUT first, so its first and last arc show all its directions.
+    direction = direction[is_first] | direction[np.append(is_first[1:], True)]
     if merge:
         with np.errstate(over="ignore"):
             weight = merge.reduceat(weight, np.flatnonzero(is_first))
-    return Arcs(pair[is_first], weight), arrows
+    return Arcs(pair[is_first], weight), direction
 
 
 def _count_among(wanted: Array, given: Array) -> int:

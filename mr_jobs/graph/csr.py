@@ -13,22 +13,22 @@ from mr_jobs.engine.kernel import unsigned
 from mr_jobs.engine.table import Array, Counts, Nodes, Table
 
 
-class KernelLists(NamedTuple):
-    """`Lists` as a kernel takes them."""
+class KernelCsr(NamedTuple):
+    """`Csr` as a kernel takes them."""
 
     start: Array  # by list
     end: Array  # by list
     member: Array
-    worth: Array  # by member, where members differ
+    edge_value: Array  # by member, where members differ
 
-    def take(self, rows: Array) -> "KernelLists":
+    def take(self, rows: Array) -> "KernelCsr":
         return self._replace(start=self.start.take(rows), end=self.end.take(rows))
 
 
-class Lists(Table):
+class Csr(Table):
     """A subclass gives the lists a name in transit, and may add columns.
 
-    >>> lists = Lists(np.array([7, 8]), np.array([1, 2]), np.array([3, 4, 5]))
+    >>> lists = Csr(np.array([7, 8]), np.array([1, 2]), np.array([3, 4, 5]))
     >>> lists.take(np.array([1])).member.tolist(), lists.only(lists.member != 4).size.tolist()
     ([4, 5], [1, 1])
     """
@@ -69,9 +69,11 @@ class Lists(Table):
     def in_order(self) -> Self:
         return self.take(np.argsort(self.node, kind="stable"))
 
-    def for_kernel(self, worth: Array | None = None) -> KernelLists:
+    def for_kernel(self, edge_value: Array | None = None) -> KernelCsr:
         offsets, member = unsigned(self.offsets), unsigned(self.member)
-        return KernelLists(offsets[:-1], offsets[1:], member, member if worth is None else worth)
+        return KernelCsr(
+            offsets[:-1], offsets[1:], member, member if edge_value is None else edge_value
+        )
 
     def _select(self, names: Iterable[str], rows: Array) -> dict[str, Array]:
         """A column that does not apply is empty, and stays so."""

@@ -10,7 +10,7 @@ import numpy as np
 
 from mr_jobs.engine import Outgoing, Partition
 from mr_jobs.engine.table import Array, Nodes, Table, Values
-from mr_jobs.graph.partition import Graph
+from mr_jobs.graph.partition import GraphPartition
 
 
 class Combined(Table):
@@ -18,7 +18,7 @@ class Combined(Table):
     message: Values
 
 
-class Told(Table):
+class Messages(Table):
     node: Nodes  # the sender
     message: Values
 
@@ -30,7 +30,7 @@ class Routes(Table):
     partition: Nodes
 
 
-class Heard(NamedTuple):
+class Received(NamedTuple):
     """All messages to a partition's nodes. Node i has edges `offsets[i]` to `offsets[i + 1]`."""
 
     offsets: Array
@@ -40,7 +40,7 @@ class Heard(NamedTuple):
 
 
 def send_combined(
-    here: Partition, edges: Graph, combine: np.ufunc, message: Array, is_by_edge: bool
+    here: Partition, edges: GraphPartition, combine: np.ufunc, message: Array, is_by_edge: bool
 ) -> Outgoing:
     """Send a message that has a row for each node, or for each edge."""
     if combine is np.add and message.dtype.kind != "f":
@@ -48,7 +48,7 @@ def send_combined(
     if combine is np.add and not is_by_edge:
         combined = _add_along(edges, message)
     else:
-        combined = _nothing_heard(combine, message, len(edges.distinct_friends))
+        combined = _neutral(combine, message, len(edges.distinct_friends))
         by_edge = message if is_by_edge else message.repeat(edges.degree, axis=0)
         combine.at(combined, edges.friend_index, by_edge)
     yield here.keep(Combined(edges.node[:0], combined[:0]))  # gives the type, if nothing else comes
@@ -57,15 +57,15 @@ def send_combined(
 
 def receive_combined(here: Partition, combine: np.ufunc, places: int) -> Array:
     arrived = here.read(Combined)
-    combined = _nothing_heard(combine, arrived.message, places)
+    combined = _neutral(combine, arrived.message, places)
     combine.at(combined, here.place(arrived.node), arrived.message)
     return combined
 
 
-def _nothing_heard(combine: np.ufunc, like: Array, rows: int) -> Array:
+def _neutral(combine: np.ufunc, like: Array, rows: int) -> Array:
     """What changes no message when combined with it.
 
-    >>> _nothing_heard(np.minimum, np.array([0.5]), 2).tolist()
+    >>> _neutral(np.minimum, np.array([0.5]), 2).tolist()
     [inf, inf]
     """
     neutral: Any = combine.identity
@@ -77,7 +77,7 @@ def _nothing_heard(combine: np.ufunc, like: Array, rows: int) -> Array:
     return np.full((rows, *like.shape[1:]), np.array(neutral).astype(like.dtype))
 
 
-def _add_along(edges: Graph, message: Array) -> Array:
+def _add_along(edges: GraphPartition, message: Array) -> Array:
     """The sum for each distinct friend. As a matrix product, it needs no message by edge."""
     from scipy.sparse import csc_array  # slow to import, and few commands need it
 

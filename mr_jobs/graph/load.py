@@ -12,16 +12,16 @@ import numpy as np
 import pybase64
 import ujson
 
-from mr_jobs.engine import Array, Outgoing, Partition, Sender, Shape, Step
+from mr_jobs.engine import Array, Outgoing, Partition, ResultSchema, Sender, Step
 from mr_jobs.engine.arrays import batches, unpack
 from mr_jobs.engine.strings import Strings
 from mr_jobs.engine.table import Counts, Table
 from mr_jobs.formats.graphs.dialect import STORED_PREFIX
 from mr_jobs.formats.graphs.yelp import TRAITS
 from mr_jobs.formats.reading_job import Inputs, ReadingJob
-from mr_jobs.graph.assembly import ROUTED, AssembleGraph, NodeTraits, own_nodes
+from mr_jobs.graph.assembly import ROUTED, AssembleGraph, RoutedAttributes, own_nodes
 from mr_jobs.graph.partition import OUT
-from mr_jobs.graph.rank_ids import CHUNK_ROWS, NamedNodes
+from mr_jobs.graph.rank_ids import CHUNK_ROWS, RankedIds
 
 GRAPH_VERSION = 1
 DAMAGED = "the stored graph is damaged. Copy it again, or repeat `socialmr load`."
@@ -40,8 +40,8 @@ class Checksums(Table):
 class StoreGraph(AssembleGraph):
     """Stores the edges as directed. Reading them back too serves only to count undirected ones."""
 
-    def shape(self) -> Shape:
-        return Shape({}, [], [])
+    def result_schema(self) -> ResultSchema:
+        return ResultSchema({}, [], [])
 
     def steps(self) -> list[Step]:
         return [super().steps()[0], Step(self.store, reads=ROUTED)]
@@ -54,17 +54,17 @@ class StoreGraph(AssembleGraph):
                 )
             content = ujson.dumps(fields, escape_forward_slashes=False)
             checksum = zlib.crc32(content.encode())
-            here.report(checksum=here.figures.get("checksum", 0) + checksum)
+            here.report(checksum=here.aggregates.get("checksum", 0) + checksum)
             yield here.write_lines([f"{STORED_PREFIX}{checksum:08x}:{content}"])
 
     def _edge_fields(self, here: Partition) -> Iterator[dict[str, Any]]:
-        arcs, arrows = self.merged_arcs(here)
+        arcs, direction = self.merged_arcs(here)
         place, target = unpack(arcs.pair)
         source = here.node_at(place)
         loops = np.count_nonzero(source == target)
         unusable = np.count_nonzero(~np.isfinite(arcs.weight))
         here.report(arcs=len(source) - loops, self_loops=loops, unusable_weights=unusable)
-        given = np.flatnonzero(arrows & OUT)
+        given = np.flatnonzero(direction & OUT)
         here.report(stored_arcs=len(given))
         for start in range(0, len(given), _EDGES_IN_A_LINE):
             rows = given[start : start + _EDGES_IN_A_LINE]
@@ -104,9 +104,9 @@ class ReadStoredGraph(ReadingJob, AssembleGraph):
             np.concatenate([line[name] for line in lines]) for name in _TYPES
         )
         ids = Strings.of(name for line in lines for name in line["ids"])
-        yield sender.send_to_owners(NamedNodes(nodes, ids))
+        yield sender.send_to_owners(RankedIds(nodes, ids))
         yield sender.send_to_owners(
-            NodeTraits(nodes[: len(traits)], traits.reshape(-1, len(TRAITS)))
+            RoutedAttributes(nodes[: len(traits)], traits.reshape(-1, len(TRAITS)))
         )
         yield from self.send_arcs(sender, source, target, weight)
 

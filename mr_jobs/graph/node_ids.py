@@ -1,7 +1,7 @@
 """Turning nodes of other partitions back into ids.
 
-A partition's friends can simply tell it: `tell_names`, then `friend_names` in the next step.
-Any other node takes a step more: `ask_names`, `answer_names`, then `answered_names`.
+A partition's friends can simply tell it: `send_ids`, then `friend_ids` in the next step.
+Any other node takes a step more: `ask_ids`, `answer_ids`, then `answered_ids`.
 """
 
 import numpy as np
@@ -9,14 +9,14 @@ import numpy as np
 from mr_jobs.engine import Outgoing, Partition, Records, Step
 from mr_jobs.engine.arrays import distinct
 from mr_jobs.engine.table import Array, Ids, Nodes, Table
-from mr_jobs.graph.partition import Graph, GraphJob, Names, tell_friends, told_by_friends
+from mr_jobs.graph.partition import GraphJob, GraphPartition, NodeIds, from_friends, send_to_friends
 
 
-class WantedNames(Table):
+class WantedIds(Table):
     node: Nodes
 
 
-class ToldNames(Table):
+class SentIds(Table):
     node: Nodes
     id: Ids
 
@@ -25,40 +25,40 @@ class ToldNames(Table):
         return self.id[np.searchsorted(self.node, nodes)]
 
 
-def tell_names(here: Partition, graph: Graph) -> Records:
-    return tell_friends(here, graph, ToldNames(graph.node, here.read(Names).id))
+def send_ids(here: Partition, graph: GraphPartition) -> Records:
+    return send_to_friends(here, graph, SentIds(graph.node, here.read(NodeIds).id))
 
 
-def friend_names(here: Partition) -> Ids:
+def friend_ids(here: Partition) -> Ids:
     """The ids of the graph's distinct friends."""
-    return told_by_friends(here, ToldNames).id
+    return from_friends(here, SentIds).id
 
 
 class WritesFriends(GraphJob):
-    """A job whose `write` can use `friend_names`."""
+    """A job whose `write` can use `friend_ids`."""
 
     def steps(self) -> list[Step]:
         return [
-            Step(self.tell_names, reads=[Graph, Names], sends=[ToldNames]),
-            Step(self.write, reads=[Graph, Names, ToldNames]),
+            Step(self.send_ids, reads=[GraphPartition, NodeIds], sends=[SentIds]),
+            Step(self.write, reads=[GraphPartition, NodeIds, SentIds]),
         ]
 
-    def tell_names(self, here: Partition) -> Outgoing:
-        yield tell_names(here, here.read(Graph))
+    def send_ids(self, here: Partition) -> Outgoing:
+        yield send_ids(here, here.read(GraphPartition))
 
     def write(self, here: Partition) -> Outgoing:
         raise NotImplementedError
 
 
-def ask_names(here: Partition, nodes: Array) -> Records:
-    return here.send_to_owners(WantedNames(distinct(nodes)))
+def ask_ids(here: Partition, nodes: Array) -> Records:
+    return here.send_to_owners(WantedIds(distinct(nodes)))
 
 
-def answer_names(here: Partition) -> Outgoing:
-    ids = here.read(Names).id
-    for asker, wanted in here.read_with_senders(WantedNames):
-        yield here.post(ToldNames(wanted.node, ids[here.place(wanted.node)]), asker)
+def answer_ids(here: Partition) -> Outgoing:
+    ids = here.read(NodeIds).id
+    for asker, wanted in here.read_with_senders(WantedIds):
+        yield here.post(SentIds(wanted.node, ids[here.place(wanted.node)]), asker)
 
 
-def answered_names(here: Partition) -> ToldNames:
-    return told_by_friends(here, ToldNames)
+def answered_ids(here: Partition) -> SentIds:
+    return from_friends(here, SentIds)

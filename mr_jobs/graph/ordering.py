@@ -3,7 +3,7 @@
 from mr_jobs.engine import Outgoing, Partition, Step
 from mr_jobs.engine.arrays import pack
 from mr_jobs.engine.table import Array, Nodes, Table
-from mr_jobs.graph.partition import Graph, tell_friends, told_by_friends
+from mr_jobs.graph.partition import GraphPartition, from_friends, send_to_friends
 
 
 class FriendDegrees(Table):
@@ -11,18 +11,18 @@ class FriendDegrees(Table):
     degree: Nodes
 
 
-def _tell_degrees(here: Partition) -> Outgoing:
-    graph = here.read(Graph)
-    yield tell_friends(here, graph, FriendDegrees(graph.node, graph.degree))
+def _send_degrees(here: Partition) -> Outgoing:
+    graph = here.read(GraphPartition)
+    yield send_to_friends(here, graph, FriendDegrees(graph.node, graph.degree))
 
 
-def tell_degrees() -> Step:
+def send_degrees() -> Step:
     """A step that lets the next one read `FriendDegrees` for `upward_edges`."""
-    return Step(_tell_degrees, reads=[Graph], sends=[FriendDegrees])
+    return Step(_send_degrees, reads=[GraphPartition], sends=[FriendDegrees])
 
 
-def upward_edges(here: Partition, graph: Graph) -> Array:
+def upward_edges(here: Partition, graph: GraphPartition) -> Array:
     """A mask of the edges that lead to a node later in degree order."""
-    friends = told_by_friends(here, FriendDegrees)
+    friends = from_friends(here, FriendDegrees)
     own = pack(graph.degree, graph.node)
     return pack(friends.degree, friends.node).take(graph.friend_index) > own.repeat(graph.degree)

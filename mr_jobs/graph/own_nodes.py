@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mr_jobs.engine import Array, Figures, Partition
+from mr_jobs.engine import Aggregates, Array, Partition
 from mr_jobs.engine.ids import find_ids
 from mr_jobs.errors import InputError
-from mr_jobs.graph.partition import Graph, Names
+from mr_jobs.graph.partition import GraphPartition, NodeIds
 
 
 class OutEdges(NamedTuple):
@@ -21,7 +21,7 @@ class OutEdges(NamedTuple):
 class OwnNodes:
     """Each array has a row for each node, as the state has."""
 
-    def __init__(self, here: Partition, edges: Graph) -> None:
+    def __init__(self, here: Partition, edges: GraphPartition) -> None:
         self._here, self._edges = here, edges
         self.number = edges.node.copy()  # from 0, in id order, over the whole graph
         self.degree = edges.degree.copy()  # how many nodes it sends to
@@ -43,7 +43,7 @@ class OwnNodes:
 
     def by_id(self, values: Mapping[str, float]) -> Array:
         """Each named node's value, and 0 for the others. Ids are checked as by `named`."""
-        found = find_ids(self._here.read(Names).id, list(values))
+        found = find_ids(self._here.read(NodeIds).id, list(values))
         self._extend("found", found)
         self._extend("wanted", values if self._here.number == 0 else ())
         column = np.zeros(len(self))
@@ -58,13 +58,13 @@ class OwnNodes:
             self._extend("totals", [(name, np.sum(values).item())])
 
     def _extend(self, figure: str, items: Iterable[Any]) -> None:
-        self._here.figures.setdefault(figure, []).extend(items)
+        self._here.aggregates.setdefault(figure, []).extend(items)
 
 
-def totals_of(figures: Figures) -> dict[str, float]:
+def totals_of(aggregates: Aggregates) -> dict[str, float]:
     """What the partitions gave to `add_to_totals`."""
     amounts = defaultdict(list)
-    for name, amount in figures.joined("totals"):
+    for name, amount in aggregates.joined("totals"):
         amounts[name].append(amount)
     return {name: sum(each) for name, each in amounts.items()}
 
@@ -72,10 +72,10 @@ def totals_of(figures: Figures) -> dict[str, float]:
 def check_found(
     flag: str,
     wanted: Sequence[str],
-    figures: Figures,
+    aggregates: Aggregates,
     remedy: str = "Give ids as the input has them",
 ) -> None:
     """Refuse ids that no partition reported as `found`."""
-    if unknown := sorted(set(wanted) - set(figures.joined("found"))):
+    if unknown := sorted(set(wanted) - set(aggregates.joined("found"))):
         shown = ", ".join(map(repr, unknown[:5]))
         raise InputError(f"{flag}: the graph has no node {shown}. {remedy}.")

@@ -12,28 +12,28 @@ from mr_jobs.engine import BlockJob, Partition, Records
 from mr_jobs.engine.arrays import count_in_lists, distinct
 from mr_jobs.engine.partition import AnyTable
 from mr_jobs.engine.table import Array, Bytes, Column, Ids, Nodes, Reals, Table
-from mr_jobs.graph.csr import Lists
+from mr_jobs.graph.csr import Csr
 
-# Bits of `Graph.arrows`: which way the input's edges between two friends point.
+# Bits of `GraphPartition.direction`: which way the input's edges between two friends point.
 OUT = 1
 IN = 2
 
 ARCS_FOR_ONE_TASK = 10_000_000  # fewer than in a partition of 96 MB; up to 1.1 GB to solve
 
 
-class Names(Table):
+class NodeIds(Table):
     """The ids of a partition's nodes, by place."""
 
     id: Ids
 
 
-class Traits(Table):
+class NodeAttributes(Table):
     """For Yelp users: a row of figures (`yelp.TRAITS`) for each place."""
 
     value: Reals
 
 
-class Edges(Lists):
+class Edges(Csr):
     """The edges of all a partition's nodes, by place. Members are indices of `distinct_friends`,
     so that whatever is known of a friend is held once."""
 
@@ -53,24 +53,24 @@ class Edges(Lists):
         return self.distinct_friends.take(self.member)
 
 
-class Graph(Edges):
+class GraphPartition(Edges):
     """A partition's nodes and their friends in order, without repeats or self-loops."""
 
-    by_list = (*Lists.by_list, "loop")
-    by_member = (*Lists.by_member, "arrows", "weight")
+    by_list = (*Csr.by_list, "loop")
+    by_member = (*Csr.by_member, "direction", "weight")
 
     loop: Reals  # the weight of the node's self-loop, or 0
-    arrows: Bytes  # empty in a graph that was loaded with its out-edges only
+    direction: Bytes  # empty in a graph that was loaded with its out-edges only
     weight: Reals  # along the OUT arrow, or IN if so loaded; empty unless weighted
 
-    def following(self, arrow: int) -> "Graph":
+    def following(self, direction: int) -> "GraphPartition":
         """The graph with just its OUT edges, or just its IN edges."""
-        along = self.arrows & arrow > 0
+        along = self.direction & direction > 0
         return self if along.all() else self.only(along)
 
-    def degree_along(self, arrow: int) -> Array:
+    def degree_along(self, direction: int) -> Array:
         """By place: the out-degree or the in-degree."""
-        along = self.arrows & arrow > 0
+        along = self.direction & direction > 0
         return self.degree if along.all() else count_in_lists(np.flatnonzero(along), self.offsets)
 
 
@@ -82,15 +82,15 @@ def routes_to_friends(here: Partition, graph: Edges) -> tuple[Array, Array]:
     return here.place(routes), here.owner(routes)
 
 
-def tell_friends(here: Partition, graph: Graph, facts: Table) -> Records:
+def send_to_friends(here: Partition, graph: GraphPartition, facts: Table) -> Records:
     """Send each row (one per place, the node first) once to each partition that has a friend of
     the node. The graph must hold both directions of every edge."""
     place, partition = routes_to_friends(here, graph)
     return here.send(facts.take(place), to=partition)
 
 
-def told_by_friends(here: Partition, kind: type[AnyTable]) -> AnyTable:
-    """What `tell_friends` sent, as a row for each of the graph's distinct friends."""
+def from_friends(here: Partition, kind: type[AnyTable]) -> AnyTable:
+    """What `send_to_friends` sent, as a row for each of the graph's distinct friends."""
     facts = here.read(kind)
     return facts.take(np.argsort(facts.columns()[0], kind="stable"))
 
@@ -107,5 +107,5 @@ class GraphJob(BlockJob):
 
 def write_by_node(here: Partition, *columns: Column, score: Array | None = None) -> Records:
     """Write a row for each of the partition's nodes: its id, then the columns."""
-    ids = here.read(Names).id
+    ids = here.read(NodeIds).id
     return here.write(ids, *columns, score=score, order=here.nodes(len(ids)))

@@ -63,7 +63,7 @@ class RangeSize(Table):
     size: Counts
 
 
-class NamedNodes(Table):
+class RankedIds(Table):
     node: Nodes
     id: Ids
 
@@ -74,7 +74,7 @@ class RankIds(ReadingJob):
     listed_only: bool = False  # drop friends who have no row of their own
 
     def steps(self) -> list[Step]:
-        ranges = [RangeSize, NamedNodes]
+        ranges = [RangeSize, RankedIds]
         rank = Step(self.rank, [Asked, FileAccounts], ranges, may_send=[Ranked], carries=[Chunk])
         if self.splitters is not None:
             return [self.reading(rank)]
@@ -111,7 +111,7 @@ class RankIds(ReadingJob):
             yield here.keep(chunk)
 
     def rank(self, here: Partition) -> Outgoing:
-        here.report(**add_up_accounts(here.read(FileAccounts).account, here.figures))
+        here.report(**add_up_accounts(here.read(FileAccounts).account, here.aggregates))
         questions = list(here.read_each(Asked))
         ids, ranks = sort_ids(*(question.ids for question in questions or [Asked.empty()]))
         roles = np.concatenate([question.roles for question in questions or [Asked.empty()]])
@@ -132,7 +132,7 @@ class RankIds(ReadingJob):
             yield here.post(Ranked(np.concatenate(answer)), holder)
         here.report(nodes=len(ids))
         yield here.post(RangeSize(np.array([len(ids)])), *range(self.rankers))
-        yield here.keep(NamedNodes(np.arange(len(ids)), ids))
+        yield here.keep(RankedIds(np.arange(len(ids)), ids))
 
 
 def splitters_of(sample: Column, rankers: int) -> list[str]:

@@ -17,7 +17,7 @@ import ujson
 from mrjob.util import to_lines
 
 import mr_jobs
-from mr_jobs.engine import Figures, Outgoing, Partition, Step
+from mr_jobs.engine import Aggregates, Outgoing, Partition, Step
 from mr_jobs.engine.inbox import KEPT, ROWS, Inbox
 from mr_jobs.engine.protocol import to_blocks, to_tables
 from mr_jobs.engine.rows import unescape
@@ -119,7 +119,7 @@ class _Script(SinglePass):
         def report(here: Partition) -> Outgoing:
             for records in analysis[-1]["reducer"](here):
                 yield (record for record in records if record[0] != ROWS)
-            yield here.post(Reports(texts([here.figures])), 0)
+            yield here.post(Reports(texts([here.aggregates])), 0)
 
         reporting = Step(report, analysis[-1].reads, sends=[Reports])
         return [*loading, *analysis[:-1], reporting, Step(self.print_summary, reads=[Reports])]
@@ -134,20 +134,20 @@ class _Script(SinglePass):
 
     def reduce_pairs(self, pairs: Iterable[Any], step_num: int = 0) -> Iterator[Any]:
         """mrjob's runners have only the shuffle, so what is kept goes through it too."""
-        self.turn_tag, step = step_num, self.steps()[step_num]
+        self.stage_tag, step = step_num, self.steps()[step_num]
         for number, records in itertools.groupby(pairs, key=lambda pair: pair[0]):
             here = Partition(number, self, step, [Inbox(to_tables(block for _, block in records))])
             yield from to_blocks((number if key == KEPT else key, sent) for key, sent in here.run())
-            if skipped := here.figures.get("bad_rows"):
+            if skipped := here.aggregates.get("bad_rows"):
                 self.increment_counter("socialmr", "bad_rows", skipped)
 
     def print_summary(self, here: Partition) -> Outgoing:
-        summary = self.summarize(Figures(here.read(Reports).report))
+        summary = self.summarize(Aggregates(here.read(Reports).report))
         yield here.write_lines(f"{key}\t{ujson.dumps(value)}" for key, value in summary.items())
 
     def parse_output(self, chunks: Iterable[bytes]) -> Iterator[tuple[str, Any]]:
         """Each summary key with its value, or each id with its cell or cells."""
-        kinds = self.shape().columns.values() if self._shows_rows else [str, ujson.loads]
+        kinds = self.result_schema().columns.values() if self._shows_rows else [str, ujson.loads]
         parsers: list[Any] = [unescape if kind is str else kind for kind in kinds]
         for line in to_lines(chunks):
             cells = line.decode().removesuffix("\n").split("\t")

@@ -10,20 +10,36 @@ from typing import Any, ClassVar, get_type_hints
 
 import numpy as np
 
-from mr_jobs.engine import Figures, InputError, Outgoing, Partition, Records, Shape, Step, by_node
+from mr_jobs.engine import (
+    Aggregates,
+    InputError,
+    Outgoing,
+    Partition,
+    Records,
+    ResultSchema,
+    Step,
+    by_node,
+)
 from mr_jobs.engine.result_schema import Columns
 from mr_jobs.engine.table import Array, Table, Values
-from mr_jobs.graph.delivery import Combined, Heard, Routes, Told, receive_combined, send_combined
+from mr_jobs.graph.delivery import (
+    Combined,
+    Messages,
+    Received,
+    Routes,
+    receive_combined,
+    send_combined,
+)
 from mr_jobs.graph.labels import Labels
 from mr_jobs.graph.own_nodes import OutEdges, OwnNodes, check_found, totals_of
 from mr_jobs.graph.partition import (
     IN,
     OUT,
-    Graph,
     GraphJob,
-    Names,
+    GraphPartition,
+    NodeIds,
+    from_friends,
     routes_to_friends,
-    told_by_friends,
 )
 
 MAX_ITERATIONS = 1000
@@ -45,7 +61,7 @@ class VertexProgram(GraphJob):
     both_ways: ClassVar[bool] = False  # messages also go against directed edges
     weighted: ClassVar[bool] = False
     watched: ClassVar[str] = "changed"  # the total that is shown as progress
-    # A ufunc in which order is of no account, or a method (self, state, heard: Heard).
+    # A ufunc in which order is of no account, or a method (self, state, received: Received).
     combine: ClassVar[Any] = np.add
 
     iteration: int = 0  # updates so far
@@ -89,36 +105,36 @@ class VertexProgram(GraphJob):
         hints = get_type_hints(cls)
         return {name: hint for name, hint in hints.items() if not hasattr(VertexProgram, name)}
 
-    def shape(self) -> Shape:
+    def result_schema(self) -> ResultSchema:
         return by_node(self.ranking or f"-{next(iter(self.columns))}", **self.columns)
 
     def steps(self) -> list[Step]:
         if self.is_finished:
-            return [Step(self._write, reads=[Names, State])]
-        sent = [self._state_table, *([Combined] if self.has_ufunc() else [Told, Routes])]
+            return [Step(self._write, reads=[NodeIds, State])]
+        sent = [self._state_table, *([Combined] if self.has_ufunc() else [Messages, Routes])]
         return [
-            Step(self._start, reads=[Graph, Names], sends=sent),
-            Step(self._advance, reads=[Graph, Names, *sent], sends=sent),
+            Step(self._start, reads=[GraphPartition, NodeIds], sends=sent),
+            Step(self._advance, reads=[GraphPartition, NodeIds, *sent], sends=sent),
         ]
 
     @property
     def is_loop(self) -> bool:
         return not self.is_finished
 
-    def next_settings(self, figures: Figures) -> dict[str, Any] | None:
-        check_found(self.ids_option or type(self).__name__, figures.joined("wanted"), figures)
-        totals = totals_of(figures)
+    def next_settings(self, aggregates: Aggregates) -> dict[str, Any] | None:
+        check_found(self.ids_option or type(self).__name__, aggregates.joined("wanted"), aggregates)
+        totals = totals_of(aggregates)
         iteration = self.iteration + ("changed" in totals)
         if iteration >= self.most_updates or (self.stops_when_done and self._is_done_at(totals)):
             return None
         return {"iteration": iteration, "totals": totals}
 
-    def progress_note(self, figures: Figures) -> str:
-        if (amount := totals_of(figures).get(self.watched)) is None:
+    def progress_note(self, aggregates: Aggregates) -> str:
+        if (amount := totals_of(aggregates).get(self.watched)) is None:
             return ""
         return f"{self.watched} {amount:{',' if isinstance(amount, int) else '.1e'}}"
 
-    def summarize_steps(self, steps: list[Figures]) -> dict[str, Any]:
+    def summarize_steps(self, steps: list[Aggregates]) -> dict[str, Any]:
         if self.is_finished:
             return {}
         totals = totals_of(steps[-1])
@@ -130,26 +146,26 @@ class VertexProgram(GraphJob):
         return "changed" in totals and bool(after_update.is_done())
 
     def _start(self, here: Partition) -> Outgoing:
-        graph = here.read(Graph)
+        graph = here.read(GraphPartition)
         edges = self._edges(graph, OUT)
         nodes = OwnNodes(here, edges)
         state = self._checked("first_state", self.first_state(nodes), len(nodes))
         if not (self.has_ufunc() or self.overrides("first_state") or self.overrides("message")):
             # Each friend would send its own number, so the first update need not wait a job.
-            state = self._updated(state, self._hear(state, graph, graph.distinct_friends), nodes)
+            state = self._updated(state, self._receive(state, graph, graph.distinct_friends), nodes)
         routes = None if self.has_ufunc() else Routes(*routes_to_friends(here, graph))
         yield here.keep(self._as_table(state))
         yield from self._send(here, state, edges, nodes, routes)
 
     def _advance(self, here: Partition) -> Outgoing:
-        graph, state = here.read(Graph), self._sent_state(here)
+        graph, state = here.read(GraphPartition), self._sent_state(here)
         edges = self._edges(graph, OUT)
         nodes = OwnNodes(here, edges)
         state.flags.writeable = False
         if self.has_ufunc():
             combined, routes = receive_combined(here, self.combine, len(nodes)), None
         else:
-            combined = self._hear(state, graph, told_by_friends(here, Told).message)
+            combined = self._receive(state, graph, from_friends(here, Messages).message)
             routes = here.read(Routes)
         sent = yield from self._keep_state(here, state, self._updated(state, combined, nodes))
         yield from self._send(here, sent, edges, nodes, routes)
@@ -171,7 +187,7 @@ class VertexProgram(GraphJob):
         return self._state_table(state)
 
     def _write(self, here: Partition) -> Outgoing:
-        state, ids = here.read(State).value, here.read(Names).id
+        state, ids = here.read(State).value, here.read(NodeIds).id
         mask = self._checked("has_row", self.has_row(state), len(state), kinds="b")
         columns = []
         for (name, kind), values in zip(
@@ -182,11 +198,11 @@ class VertexProgram(GraphJob):
             columns.append(values.astype(kind))
         yield here.write(ids[mask], *columns, order=np.flatnonzero(mask))
 
-    def _hear(self, state: Array, graph: Graph, message: Array) -> Any:
+    def _receive(self, state: Array, graph: GraphPartition, message: Array) -> Any:
         edges = self._edges(graph, IN)
         is_double = self.directed and self.both_ways
-        times = np.bitwise_count(edges.arrows) if is_double else np.ones_like(edges.arrows)
-        return self.combine(state, Heard(edges.offsets, edges.friend_index, times, message))
+        times = np.bitwise_count(edges.direction) if is_double else np.ones_like(edges.direction)
+        return self.combine(state, Received(edges.offsets, edges.friend_index, times, message))
 
     def _updated(self, state: Array, combined: Any, nodes: OwnNodes) -> Array:
         new = self._checked("update", self.update(state, combined, nodes), len(nodes))
@@ -195,21 +211,26 @@ class VertexProgram(GraphJob):
         return new
 
     def _send(
-        self, here: Partition, state: Array, edges: Graph, nodes: OwnNodes, routes: Routes | None
+        self,
+        here: Partition,
+        state: Array,
+        edges: GraphPartition,
+        nodes: OwnNodes,
+        routes: Routes | None,
     ) -> Outgoing:
         message = self._checked("message", self.message(state, nodes), len(nodes))
         if routes:
             yield here.keep(routes)
-            yield here.keep(Told(nodes.number[:0], message[:0]))  # as in `send_combined`
-            yield here.send(Told(nodes.number, message).take(routes.place), to=routes.partition)
+            yield here.keep(Messages(nodes.number[:0], message[:0]))  # as in `send_combined`
+            yield here.send(Messages(nodes.number, message).take(routes.place), to=routes.partition)
             return
         if is_by_edge := self.overrides("along_edges"):
             message = self.along_edges(message, OutEdges(edges.row, edges.weight), nodes)
             message = self._checked("along_edges", message, len(edges.row))
         yield from send_combined(here, edges, self.combine, message, is_by_edge)
 
-    def _edges(self, graph: Graph, arrow: int) -> Graph:
-        return graph.following(arrow) if self.directed and not self.both_ways else graph
+    def _edges(self, graph: GraphPartition, direction: int) -> GraphPartition:
+        return graph.following(direction) if self.directed and not self.both_ways else graph
 
     def _checked(self, method: str, given: Any, rows: int, kinds: str = "biuf") -> Array:
         """Read-only, because a state that is changed in place would seem not to have changed."""

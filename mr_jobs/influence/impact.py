@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from mr_jobs.engine import Figures, Outgoing, Partition, Shape, Step, by_node
+from mr_jobs.engine import Aggregates, Outgoing, Partition, ResultSchema, Step, by_node
 from mr_jobs.engine.table import Array, Reals, Table
 from mr_jobs.formats.graphs.yelp import TRAITS
-from mr_jobs.graph import OUT, Graph, GraphJob, Names, Traits, write_by_node
+from mr_jobs.graph import OUT, GraphJob, GraphPartition, NodeAttributes, NodeIds, write_by_node
 
 FIGURES = (*TRAITS, "friends")
 DEFAULT_WEIGHTS = {
@@ -32,13 +32,13 @@ class Maxima(Table):
 class Impact(GraphJob):
     weights: dict[str, float] = DEFAULT_WEIGHTS
 
-    def shape(self) -> Shape:
+    def result_schema(self) -> ResultSchema:
         return by_node("-impact", impact=float)
 
     def steps(self) -> list[Step]:
         return [
-            Step(share_maxima, reads=[Graph, Traits], sends=[Maxima]),
-            Step(self.write, reads=[Graph, Names, Traits, Maxima]),
+            Step(share_maxima, reads=[GraphPartition, NodeAttributes], sends=[Maxima]),
+            Step(self.write, reads=[GraphPartition, NodeIds, NodeAttributes, Maxima]),
         ]
 
     def write(self, here: Partition) -> Outgoing:
@@ -46,8 +46,8 @@ class Impact(GraphJob):
         here.report(maxima=_maxima(here))
         yield write_by_node(here, impact)
 
-    def summarize(self, figures: Figures) -> dict[str, Any]:
-        maxima = [int(most) if most.is_integer() else most for most in figures.each("maxima")[0]]
+    def summarize(self, aggregates: Aggregates) -> dict[str, Any]:
+        maxima = [int(most) if most.is_integer() else most for most in aggregates.each("maxima")[0]]
         return {"maxima": dict(zip(FIGURES, maxima, strict=True))}
 
 
@@ -72,8 +72,8 @@ def _maxima(here: Partition) -> Array:
 
 def _user_figures(here: Partition) -> Array:
     """A row for each place, a column for each of FIGURES."""
-    friends = here.read(Graph).following(OUT).degree
-    traits = here.read(Traits).value.reshape(-1, len(TRAITS))
+    friends = here.read(GraphPartition).following(OUT).degree
+    traits = here.read(NodeAttributes).value.reshape(-1, len(TRAITS))
     if not len(traits):  # a partition of nothing but friends from outside the file
         traits = np.zeros((len(friends), len(TRAITS)))
     return np.column_stack([traits, friends])

@@ -12,22 +12,31 @@ from typing import Any
 
 import numpy as np
 
-from mr_jobs.engine import Array, Figures, Kernel, Outgoing, Partition, Shape, Step, by_node
+from mr_jobs.engine import (
+    Aggregates,
+    Array,
+    Kernel,
+    Outgoing,
+    Partition,
+    ResultSchema,
+    Step,
+    by_node,
+)
 from mr_jobs.engine.kernel import first_at_least
-from mr_jobs.graph import OUT, Graph, KernelLists, Lists, Names, SinglePass, write_by_node
+from mr_jobs.graph import OUT, Csr, GraphPartition, KernelCsr, NodeIds, SinglePass, write_by_node
 from mr_jobs.graph.partition import routes_to_friends
 from mr_jobs.network.neighbors import chunk_lists
 from mr_jobs.network.triangles import Triangles, count_corners
 
 
-class FriendChunks(Lists):
+class FriendChunks(Csr):
     pass
 
 
 class Coefficients(SinglePass):
     """What the two methods share."""
 
-    def shape(self) -> Shape:
+    def result_schema(self) -> ResultSchema:
         return by_node("-coefficient", coefficient=float)
 
     def write_coefficients(self, here: Partition, degree: Array, links: Array) -> Outgoing:
@@ -36,16 +45,16 @@ class Coefficients(SinglePass):
         here.report(coefficients=coefficient.sum(), places=len(degree))
         yield write_by_node(here, coefficient)
 
-    def summarize(self, figures: Figures) -> dict[str, Any]:
-        return {"average_clustering": figures.total("coefficients") / figures.count("places")}
+    def summarize(self, aggregates: Aggregates) -> dict[str, Any]:
+        return {"average_clustering": aggregates.total("coefficients") / aggregates.count("places")}
 
 
 class Clustering(Coefficients, Triangles):
-    def edge_worth(self, graph: Graph) -> Array:
-        return np.bitwise_count(graph.arrows) if self.directed else super().edge_worth(graph)
+    def edge_values(self, graph: GraphPartition) -> Array:
+        return np.bitwise_count(graph.direction) if self.directed else super().edge_values(graph)
 
     def write(self, here: Partition) -> Outgoing:
-        degree = here.read(Graph).degree
+        degree = here.read(GraphPartition).degree
         links = count_corners(here, len(degree)) * (1 if self.directed else 2)
         yield from self.write_coefficients(here, degree, links)
 
@@ -55,12 +64,12 @@ class TwoHopClustering(Coefficients):
 
     def steps(self) -> list[Step]:
         return [
-            Step(self.send_lists, reads=[Graph], may_send=[FriendChunks]),
-            Step(self.intersect, reads=[Graph, Names, FriendChunks]),
+            Step(self.send_lists, reads=[GraphPartition], may_send=[FriendChunks]),
+            Step(self.intersect, reads=[GraphPartition, NodeIds, FriendChunks]),
         ]
 
     def send_lists(self, here: Partition) -> Outgoing:
-        graph = here.read(Graph)
+        graph = here.read(GraphPartition)
         listed = graph.following(OUT) if self.directed else graph
         place, size = chunk_lists(listed.degree, self.chunk_size)
         chunks = FriendChunks(graph.node[place], size, listed.friend)
@@ -69,10 +78,10 @@ class TwoHopClustering(Coefficients):
             yield here.post(chunks.take(np.isin(place, sender[receiver == partition])), partition)
 
     def intersect(self, here: Partition) -> Outgoing:
-        graph = here.read(Graph)
+        graph = here.read(GraphPartition)
         links = np.zeros(len(graph.degree), np.int64)
-        friends = Lists(graph.node, graph.degree, graph.friend).for_kernel()
-        knowers = Lists(  # for each distinct friend, the places that it is a friend of
+        friends = Csr(graph.node, graph.degree, graph.friend).for_kernel()
+        knowers = Csr(  # for each distinct friend, the places that it is a friend of
             graph.distinct_friends,
             np.bincount(graph.friend_index, minlength=len(graph.distinct_friends)),
             graph.row[np.argsort(graph.friend_index, kind="stable")],
@@ -85,9 +94,7 @@ class TwoHopClustering(Coefficients):
 
 
 @Kernel
-def _count_common(
-    readers: KernelLists, chunks: KernelLists, friends: KernelLists, links: Array
-) -> None:
+def _count_common(readers: KernelCsr, chunks: KernelCsr, friends: KernelCsr, links: Array) -> None:
     """Add to each reader of a chunk the friends that it shares with it. Searching the longer list
     for the shorter keeps a hub from costing its degree once per friend."""
     for chunk in range(len(chunks.start)):

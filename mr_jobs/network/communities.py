@@ -11,14 +11,14 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from mr_jobs.engine import Figures, Kernel, Outgoing, Partition, Step
+from mr_jobs.engine import Aggregates, Kernel, Outgoing, Partition, Step
 from mr_jobs.engine.arrays import factorize
 from mr_jobs.engine.draws import draw_chances, draw_words
 from mr_jobs.engine.kernel import unsigned
 from mr_jobs.engine.table import Array, Nodes, Reals, Table
-from mr_jobs.graph import OUT, Graph, Labels, OwnNodes, VertexProgram, WriteLabels
-from mr_jobs.graph.delivery import Heard, Told
-from mr_jobs.graph.partition import told_by_friends
+from mr_jobs.graph import OUT, GraphPartition, Labels, OwnNodes, VertexProgram, WriteLabels
+from mr_jobs.graph.delivery import Messages, Received
+from mr_jobs.graph.partition import from_friends
 
 UPDATING_SHARE = 0.6
 _TIES, _CHANGES = range(2)  # keeps the two kinds of draw apart
@@ -33,13 +33,17 @@ class SynchronousLabels(VertexProgram):
     columns: ClassVar = {"community": str}
     both_ways = True
 
-    def combine(self, label: Array, heard: Heard) -> Vote:
-        labels, codes = factorize(np.concatenate([label, heard.message]))
+    def combine(self, label: Array, received: Received) -> Vote:
+        labels, codes = factorize(np.concatenate([label, received.message]))
         own, theirs = np.split(unsigned(codes), [len(label)])
         vote = Vote(own, np.zeros(len(label), bool))
-        heard = Heard(unsigned(heard.offsets), unsigned(heard.sender), heard.times, theirs)
+        received = Received(
+            unsigned(received.offsets), unsigned(received.sender), received.times, theirs
+        )
         tally = np.zeros(len(labels), np.int32)
-        _count_votes.for_work(3 * len(heard.sender))(heard, self.tie_order(labels), tally, vote)
+        _count_votes.for_work(3 * len(received.sender))(
+            received, self.tie_order(labels), tally, vote
+        )
         return Vote(labels[vote.favourite], vote.is_better)
 
     def update(self, label: Array, vote: Vote, nodes: OwnNodes) -> Array:
@@ -68,22 +72,22 @@ class SettlingLabels(SynchronousLabels):
 
 
 @Kernel
-def _count_votes(heard: Heard, tie_order: Array, tally: Array, vote: Vote) -> None:
+def _count_votes(received: Received, tie_order: Array, tally: Array, vote: Vote) -> None:
     """Each node's favourite comes in as its own label."""
     for place in range(len(vote.favourite)):
         own = best = vote.favourite[place]
         most = 0
-        for edge in range(heard.offsets[place], heard.offsets[place + 1]):
-            label = heard.message[heard.sender[edge]]
-            tally[label] += heard.times[edge]
+        for edge in range(received.offsets[place], received.offsets[place + 1]):
+            label = received.message[received.sender[edge]]
+            tally[label] += received.times[edge]
             if tally[label] > most or (tally[label] == most and tie_order[label] < tie_order[best]):
                 best, most = label, tally[label]
         vote.favourite[place], vote.is_better[place] = best, most > tally[own]
-        for edge in range(heard.offsets[place], heard.offsets[place + 1]):
-            tally[heard.message[heard.sender[edge]]] = 0
+        for edge in range(received.offsets[place], received.offsets[place + 1]):
+            tally[received.message[received.sender[edge]]] = 0
 
 
-class Volumes(Table):
+class CommunityWeights(Table):
     """The weight of the edges that leave, and that enter, a community's members."""
 
     label: Nodes
@@ -101,24 +105,24 @@ class WriteCommunities(WriteLabels):
 
     def steps(self) -> list[Step]:
         gather, size, write = super().steps()
-        gather.reads |= {Graph, Told}
-        gather.sends |= {Volumes}
-        size.reads |= {Volumes}
+        gather.reads |= {GraphPartition, Messages}
+        gather.sends |= {CommunityWeights}
+        size.reads |= {CommunityWeights}
         return [gather, size, write]
 
     def gather(self, here: Partition) -> Outgoing:
-        graph, label = here.read(Graph), here.read(Labels).label
+        graph, label = here.read(GraphPartition), here.read(Labels).label
         out = graph.following(OUT) if self.directed else graph
-        labels, group = factorize(np.concatenate([label, told_by_friends(here, Told).message]))
+        labels, group = factorize(np.concatenate([label, from_friends(here, Messages).message]))
         ends = group[: len(label)].repeat(out.degree), group[len(label) :].take(out.friend_index)
         weight = out.weight if self.weighted else np.ones(len(out.member))
         here.report(weight=weight.sum(), inside=weight @ np.equal(*ends))
-        volumes = Volumes(labels, *(np.bincount(end, weight, len(labels)) for end in ends))
+        volumes = CommunityWeights(labels, *(np.bincount(end, weight, len(labels)) for end in ends))
         yield here.send_to_owners(volumes)
         yield from super().gather(here)
 
     def size(self, here: Partition) -> Outgoing:
-        volumes = here.read(Volumes)
+        volumes = here.read(CommunityWeights)
         leaving, entering = (
             np.bincount(here.place(volumes.label), v) for v in volumes.columns()[1:]
         )
@@ -126,7 +130,7 @@ class WriteCommunities(WriteLabels):
         here.report(chance=np.hypot.reduce(np.sqrt(leaving) * np.sqrt(entering), initial=0))
         yield from super().size(here)
 
-    def summarize_steps(self, steps: list[Figures]) -> dict[str, Any]:
+    def summarize_steps(self, steps: list[Aggregates]) -> dict[str, Any]:
         gathered, sized, _ = steps
         weight = gathered.total("weight") or 1
         by_chance = (math.hypot(*sized.each("chance")) / weight) ** 2

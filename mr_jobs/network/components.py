@@ -13,10 +13,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mr_jobs.engine import Figures, Outgoing, Partition, Step
+from mr_jobs.engine import Aggregates, Outgoing, Partition, Step
 from mr_jobs.engine.arrays import factorize, smallest_alike
 from mr_jobs.engine.table import Array, Nodes, Table
-from mr_jobs.graph import Graph, GraphJob, Labels, Names, WriteLabels
+from mr_jobs.graph import GraphJob, GraphPartition, Labels, NodeIds, WriteLabels
 
 LINKS_FOR_ONE_TASK = 5_000_000
 
@@ -43,14 +43,14 @@ class ComponentsStep(GraphJob):
 
     def steps(self) -> list[Step]:
         return [
-            Step(self.start, reads=[Graph], sends=[Shortcuts]),
+            Step(self.start, reads=[GraphPartition], sends=[Shortcuts]),
             Step(self.go_on, reads=[Shortcuts], sends=[Shortcuts]),
         ]
 
-    def next_settings(self, figures: Figures) -> dict[str, Any] | None:
-        if not self.gathers and not figures.count("unsettled"):
+    def next_settings(self, aggregates: Aggregates) -> dict[str, Any] | None:
+        if not self.gathers and not aggregates.count("unsettled"):
             return None
-        return {"links": figures.count("links"), "is_gathered": self.gathers}
+        return {"links": aggregates.count("links"), "is_gathered": self.gathers}
 
     @property
     def gathers(self) -> bool:
@@ -58,8 +58,8 @@ class ComponentsStep(GraphJob):
         links = self.nodes * self.partitions if self.links is None else self.links
         return self.partitions > 1 and not self.is_gathered and links <= LINKS_FOR_ONE_TASK
 
-    def edges(self, here: Partition) -> Graph:
-        return here.read(Graph)
+    def edges(self, here: Partition) -> GraphPartition:
+        return here.read(GraphPartition)
 
     def start(self, here: Partition) -> Outgoing:
         """From each edge once, whether or not the graph holds both directions."""
@@ -98,7 +98,7 @@ class ComponentsStep(GraphJob):
 
 class LabelComponents(GraphJob):
     def steps(self) -> list[Step]:
-        return [Step(self.label, [Names, Shortcuts], sends=[Labels]).local()]
+        return [Step(self.label, [NodeIds, Shortcuts], sends=[Labels]).local()]
 
     def label(self, here: Partition) -> Outgoing:
         groups = _connect(here, self.nodes, here.read(Shortcuts))

@@ -2,21 +2,21 @@
 
 import numpy as np
 
-from mr_jobs.engine import Outgoing, Partition, Shape
+from mr_jobs.engine import Outgoing, Partition, ResultSchema
 from mr_jobs.engine.table import texts
-from mr_jobs.graph import OUT, Graph, Names
-from mr_jobs.graph.node_ids import WritesFriends, friend_names
+from mr_jobs.graph import OUT, GraphPartition, NodeIds
+from mr_jobs.graph.node_ids import WritesFriends, friend_ids
 
 
 class ListEdges(WritesFriends):
     weighted: bool = False
 
-    def shape(self) -> Shape:
+    def result_schema(self) -> ResultSchema:
         columns = {"source": str, "target": str, "weight": float}
-        return Shape(columns, ["source", "target"], ["weight"])
+        return ResultSchema(columns, ["source", "target"], ["weight"])
 
     def write(self, here: Partition) -> Outgoing:
-        graph, ids = here.read(Graph), here.read(Names).id
+        graph, ids = here.read(GraphPartition), here.read(NodeIds).id
         has_loop = graph.loop > 0
         is_forward = graph.node.repeat(graph.degree) < graph.friend
         edges = graph.following(OUT) if self.directed else graph.only(is_forward)
@@ -24,6 +24,6 @@ class ListEdges(WritesFriends):
         for columns in (
             (ids, texts([""] * len(ids)), np.zeros(len(ids))),
             (ids[has_loop], ids[has_loop], graph.loop[has_loop]),
-            (ids[edges.row], friend_names(here)[edges.friend_index], weight),
+            (ids[edges.row], friend_ids(here)[edges.friend_index], weight),
         ):
             yield here.write_unranked(*columns)

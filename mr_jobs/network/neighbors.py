@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from mr_jobs.engine import Outgoing, Partition, Shape, by_node
+from mr_jobs.engine import Outgoing, Partition, ResultSchema, by_node
 from mr_jobs.engine.arrays import batches, offsets_of, ranges
 from mr_jobs.engine.result_schema import CHUNK
 from mr_jobs.engine.rows import list_items
 from mr_jobs.engine.table import Array
-from mr_jobs.graph import OUT, Graph, Names, SinglePass
-from mr_jobs.graph.node_ids import WritesFriends, friend_names
+from mr_jobs.graph import OUT, GraphPartition, NodeIds, SinglePass
+from mr_jobs.graph.node_ids import WritesFriends, friend_ids
 
 _FRIENDS_AT_ONCE = 1 << 20
 
@@ -17,13 +17,13 @@ class Neighbors(WritesFriends, SinglePass):
     lists_friends = True
     chunk_size: int | None = None
 
-    def shape(self) -> Shape:
-        shape = by_node("-length(friends)", friends=str)
-        return shape._replace(key=["id", CHUNK]) if self.chunk_size else shape
+    def result_schema(self) -> ResultSchema:
+        schema = by_node("-length(friends)", friends=str)
+        return schema._replace(key=["id", CHUNK]) if self.chunk_size else schema
 
     def write(self, here: Partition) -> Outgoing:
-        graph, ids = here.read(Graph).following(OUT), here.read(Names).id
-        spelled = list_items(friend_names(here))
+        graph, ids = here.read(GraphPartition).following(OUT), here.read(NodeIds).id
+        spelled = list_items(friend_ids(here))
         place, size = chunk_lists(graph.degree, self.chunk_size)
         offsets, node = offsets_of(size), graph.node[place]
         for rows in batches(size + 1, _FRIENDS_AT_ONCE):

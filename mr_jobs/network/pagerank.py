@@ -14,7 +14,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from mr_jobs.engine import Array, Figures
+from mr_jobs.engine import Aggregates, Array
 from mr_jobs.graph import OutEdges, OwnNodes, totals_of
 from mr_jobs.graph.extrapolation import ExtrapolatingProgram
 
@@ -54,8 +54,8 @@ class PageRank(ExtrapolatingProgram):
     def is_done(self) -> bool:
         return self.totals["residual"] < self.tolerance
 
-    def summarize_steps(self, steps: list[Figures]) -> dict[str, Any]:
-        residuals = {"residuals": [totals_of(figures)["residual"] for figures in steps[1:]]}
+    def summarize_steps(self, steps: list[Aggregates]) -> dict[str, Any]:
+        residuals = {"residuals": [totals_of(aggregates)["residual"] for aggregates in steps[1:]]}
         return {} if self.is_finished else super().summarize_steps(steps) | residuals
 
     def next_ranks(self, received: Array, nodes: OwnNodes) -> Array:

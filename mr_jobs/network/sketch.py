@@ -11,13 +11,13 @@ from typing import Any
 
 import numpy as np
 
-from mr_jobs.engine import Figures, Outgoing, Partition, Step
+from mr_jobs.engine import Aggregates, Outgoing, Partition, Step
 from mr_jobs.engine.arrays import add_up, factorize, value_counts
 from mr_jobs.engine.draws import draw_words
 from mr_jobs.engine.strings import Strings
 from mr_jobs.engine.table import Array, Counts, Ids, Nodes, Table, rows_of
-from mr_jobs.graph import Graph, GraphJob, Labels, Lists, Names
-from mr_jobs.graph.partition import tell_friends, told_by_friends
+from mr_jobs.graph import Csr, GraphJob, GraphPartition, Labels, NodeIds
+from mr_jobs.graph.partition import from_friends, send_to_friends
 
 COMMUNITIES = 16
 LEADERS = 3
@@ -25,13 +25,13 @@ HUBS = 6
 FRIENDS_OF_A_HUB = 70
 
 
-class Tally(Table):
+class CommunityTotals(Table):
     label: Nodes
     members: Counts
     ends: Counts  # of edges, at its members
 
 
-class ToldLabels(Table):
+class FriendLabels(Table):
     node: Nodes
     label: Nodes
 
@@ -43,15 +43,15 @@ class Leaders(Table):
     id: Ids
 
 
-class Largest(Table):
+class LargestCommunities(Table):
     label: Nodes
     members: Counts
 
 
-class Hubs(Lists):
+class Hubs(Csr):
     """With a sample of their friends."""
 
-    by_list = (*Lists.by_list, "degree")
+    by_list = (*Csr.by_list, "degree")
 
     degree: Counts
 
@@ -62,18 +62,22 @@ class Sketch(GraphJob):
     is_whole: bool = False
 
     def steps(self) -> list[Step]:
-        known = [Graph, Names, Labels]
-        chosen = [Largest, ToldLabels]
+        known = [GraphPartition, NodeIds, Labels]
+        chosen = [LargestCommunities, FriendLabels]
         return [
-            Step(self.survey, known, sends=[Tally, Leaders, Hubs]),
-            Step(self.choose, [*known, Tally, Leaders, Hubs], sends=chosen, may_send=[Hubs]),
+            Step(self.survey, known, sends=[CommunityTotals, Leaders, Hubs]),
+            Step(
+                self.choose, [*known, CommunityTotals, Leaders, Hubs], sends=chosen, may_send=[Hubs]
+            ),
             Step(self.trace, [*known, *chosen, Hubs]),
         ]
 
     def survey(self, here: Partition) -> Outgoing:
-        graph, label = here.read(Graph), here.read(Labels).label
-        yield here.send_to_owners(_totals(Tally(label, np.ones_like(label), graph.degree)))
-        everyone = Leaders(label, graph.node, graph.degree, here.read(Names).id)
+        graph, label = here.read(GraphPartition), here.read(Labels).label
+        yield here.send_to_owners(
+            _totals(CommunityTotals(label, np.ones_like(label), graph.degree))
+        )
+        everyone = Leaders(label, graph.node, graph.degree, here.read(NodeIds).id)
         yield here.send_to_owners(_leading(everyone))
         hubs = graph.take(_highest(graph.degree, graph.node, HUBS))
         sampled = _among_first(hubs.row, FRIENDS_OF_A_HUB, draw_words(hubs.friend))
@@ -81,29 +85,33 @@ class Sketch(GraphJob):
         yield here.post(Hubs(hubs.node, friends.size, friends.friend, hubs.degree), 0)
 
     def choose(self, here: Partition) -> Outgoing:
-        tally, leaders = _totals(here.read(Tally)), _leading(here.read(Leaders))
+        tally, leaders = _totals(here.read(CommunityTotals)), _leading(here.read(Leaders))
         tally = tally.take(_highest(tally.members, tally.label, COMMUNITIES))
         leaders = leaders.take(np.isin(leaders.label, tally.label))
-        ids = Strings.of(here.read(Names).id[here.place(tally.label)])
+        ids = Strings.of(here.read(NodeIds).id[here.place(tally.label)])
         here.report(communities=list(rows_of(*tally.columns(), ids)))
         here.report(leaders=list(rows_of(*leaders.columns()[:3], Strings.of(leaders.id))))
-        graph = here.read(Graph)
-        yield tell_friends(here, graph, ToldLabels(graph.node, here.read(Labels).label))
-        yield here.broadcast(Largest(tally.label, tally.members))
+        graph = here.read(GraphPartition)
+        yield send_to_friends(here, graph, FriendLabels(graph.node, here.read(Labels).label))
+        yield here.broadcast(LargestCommunities(tally.label, tally.members))
         if len((hubs := here.read(Hubs)).node) and not self.is_whole:
             yield here.broadcast(hubs.take(_highest(hubs.degree, hubs.node, HUBS)))
 
     def trace(self, here: Partition) -> None:
-        graph, label, largest = here.read(Graph), here.read(Labels).label, here.read(Largest)
+        graph, label, largest = (
+            here.read(GraphPartition),
+            here.read(Labels).label,
+            here.read(LargestCommunities),
+        )
         chosen = largest.label[_highest(largest.members, largest.label, COMMUNITIES)]
         own, theirs = (
             _places(chosen, label),
-            _places(chosen, told_by_friends(here, ToldLabels).label),
+            _places(chosen, from_friends(here, FriendLabels).label),
         )
         first, second = own.repeat(graph.degree), theirs.take(graph.friend_index)
         is_shown = (first >= 0) & (first <= second)
         here.report(arcs=value_counts(first[is_shown] * COMMUNITIES + second[is_shown]))
-        hubs, ids = here.read(Hubs), here.read(Names).id
+        hubs, ids = here.read(Hubs), here.read(NodeIds).id
         patches = [np.append(hub, hubs.member[hubs.row == n]) for n, hub in enumerate(hubs.node)]
         nodes: list[Any] = []
         edges: list[Any] = []
@@ -117,7 +125,7 @@ class Sketch(GraphJob):
             edges += [(number, *ends) for ends in rows_of(source[inside], held.friend[inside])]
         here.report(nodes=nodes, edges=edges, hubs=hubs.node)
 
-    def summarize_steps(self, steps: list[Figures]) -> dict[str, Any]:
+    def summarize_steps(self, steps: list[Aggregates]) -> dict[str, Any]:
         _, chosen, traced = steps
         arcs = {divmod(int(pair), COMMUNITIES): n for pair, n in traced.histogram("arcs").items()}
         return {
@@ -128,7 +136,7 @@ class Sketch(GraphJob):
         }
 
 
-def _communities(chosen: Figures, arcs: dict[tuple[int, int], int]) -> list[dict[str, Any]]:
+def _communities(chosen: Aggregates, arcs: dict[tuple[int, int], int]) -> list[dict[str, Any]]:
     leaders = defaultdict(list)
     for label, _, _, name in chosen.joined("leaders"):
         leaders[label].append(name)
@@ -140,7 +148,7 @@ def _communities(chosen: Figures, arcs: dict[tuple[int, int], int]) -> list[dict
     ]
 
 
-def _patches(traced: Figures) -> list[dict[str, Any]]:
+def _patches(traced: Aggregates) -> list[dict[str, Any]]:
     """Nodes are (id, degree, place among the largest communities or -1), and a hub comes first."""
     hubs = dict(enumerate(traced.each("hubs")[0]))
     patches: dict[int, dict[str, Any]] = defaultdict(lambda: {"nodes": [], "edges": []})
@@ -154,9 +162,11 @@ def _patches(traced: Figures) -> list[dict[str, Any]]:
     return list(patches.values())
 
 
-def _totals(tally: Tally) -> Tally:
+def _totals(tally: CommunityTotals) -> CommunityTotals:
     labels, group = factorize(tally.label)
-    return Tally(labels, *(add_up(group, column, len(labels)) for column in tally.columns()[1:]))
+    return CommunityTotals(
+        labels, *(add_up(group, column, len(labels)) for column in tally.columns()[1:])
+    )
 
 
 def _leading(leaders: Leaders) -> Leaders:

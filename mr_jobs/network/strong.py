@@ -16,15 +16,15 @@ from mr_jobs.graph import (
     IN,
     OUT,
     SETTLED,
-    Graph,
+    FixedPointProgram,
     GraphJob,
-    KernelLists,
+    GraphPartition,
+    KernelCsr,
     Labels,
-    Listeners,
-    Settling,
+    ReverseIndex,
     settled,
 )
-from mr_jobs.graph.partition import tell_friends, told_by_friends
+from mr_jobs.graph.partition import from_friends, send_to_friends
 
 
 class Relatives(Table):
@@ -42,23 +42,29 @@ class LastLabels(Table):
     label: Nodes
 
 
-class FirstRelatives(Settling):
-    arrows, worth = IN | OUT, "arrows"
-    start_tables = (Graph,)
-    unheard = np.full(2, np.iinfo(np.int64).max)
+class FirstRelatives(FixedPointProgram):
+    direction, edge_value = IN | OUT, "direction"
+    start_tables = (GraphPartition,)
+    default_state = np.full(2, np.iinfo(np.int64).max)
 
     def first_state(self, here: Partition, degree: Array) -> Array:
         """Hubs come first, so that the first round finds a giant component. Among equals the order
         is random, so that no order of ids makes many rounds."""
-        graph = here.read(Graph)
+        graph = here.read(GraphPartition)
         passing = np.minimum(graph.degree_along(IN), graph.degree_along(OUT))
         standing = (32 - np.frexp(passing)[1] + draw_chances(graph.node)) * 2**25
         return np.outer(pack(standing, graph.node), [1, 1])
 
-    def solve(self, heard: Listeners, is_open: Array, state: Array) -> None:
-        for arrow, column in zip((IN, OUT), state.T, strict=True):
-            spread = _spread_least.for_work(2 * len(heard.member))
-            spread(heard.for_kernel(heard.worth), arrow, np.argsort(column), is_open, column)
+    def solve(self, reverse: ReverseIndex, is_open: Array, state: Array) -> None:
+        for direction, column in zip((IN, OUT), state.T, strict=True):
+            spread = _spread_least.for_work(2 * len(reverse.member))
+            spread(
+                reverse.for_kernel(reverse.edge_value),
+                direction,
+                np.argsort(column),
+                is_open,
+                column,
+            )
 
     def may_change(self, state: Array, least: Array, greatest: Array) -> Array:
         is_above: Array = np.any(state > least, axis=1)
@@ -70,31 +76,33 @@ class _Round(GraphJob):
 
     @property
     def known(self) -> list[type[Table]]:
-        return [Graph] if self.is_first else [Graph, Labels]
+        return [GraphPartition] if self.is_first else [GraphPartition, Labels]
 
     def labels(self, here: Partition) -> Array:
-        return here.read(Graph).node if self.is_first else here.read(Labels).label
+        return here.read(GraphPartition).node if self.is_first else here.read(Labels).label
 
 
 class CutApart(_Round):
-    """Leaves the `Graph` of the next round."""
+    """Leaves the `GraphPartition` of the next round."""
 
     def steps(self) -> list[Step]:
         return [
-            Step(self.tell, reads=[Graph, *SETTLED], sends=[Relatives], carries=SETTLED),
-            Step(self.cut, reads=[*self.known, Relatives, *SETTLED], sends=[Graph, Labels]),
+            Step(self.tell, reads=[GraphPartition, *SETTLED], sends=[Relatives], carries=SETTLED),
+            Step(
+                self.cut, reads=[*self.known, Relatives, *SETTLED], sends=[GraphPartition, Labels]
+            ),
         ]
 
     def tell(self, here: Partition) -> Outgoing:
-        graph = here.read(Graph)
-        yield tell_friends(here, graph, Relatives(graph.node, unpack(settled(here))[1]))
+        graph = here.read(GraphPartition)
+        yield send_to_friends(here, graph, Relatives(graph.node, unpack(settled(here))[1]))
 
     def cut(self, here: Partition) -> Outgoing:
-        graph, first = here.read(Graph), unpack(settled(here))[1]
+        graph, first = here.read(GraphPartition), unpack(settled(here))[1]
         is_found = (first[:, 0] == first[:, 1]) & (graph.degree > 0)
         yield here.keep(Labels(np.where(is_found, first[:, 0], self.labels(here))))
         own = np.where(is_found, -1, pack(*first.T))
-        theirs = pack(*told_by_friends(here, Relatives).first.reshape(-1, 2).T)
+        theirs = pack(*from_friends(here, Relatives).first.reshape(-1, 2).T)
         rest = graph.only(own.repeat(graph.degree) == theirs.take(graph.friend_index))
         rest.distinct_friends, rest.member = factorize(graph.distinct_friends.take(rest.member))
         here.report(arcs=len(rest.member))
@@ -104,13 +112,13 @@ class CutApart(_Round):
 class FinishStrong(_Round):
     def steps(self) -> list[Step]:
         return [
-            Step(self.gather, reads=[Graph], sends=[LastEdges]),
+            Step(self.gather, reads=[GraphPartition], sends=[LastEdges]),
             Step(self.solve, reads=[LastEdges], may_send=[LastLabels]),
             Step(self.label, reads=[*self.known, LastLabels], sends=[Labels]).local(),
         ]
 
     def gather(self, here: Partition) -> Outgoing:
-        out = here.read(Graph).following(OUT)
+        out = here.read(GraphPartition).following(OUT)
         yield here.post(LastEdges(out.node.repeat(out.degree), out.friend), 0)
 
     def solve(self, here: Partition) -> Outgoing:
@@ -130,7 +138,7 @@ class FinishStrong(_Round):
 
 @Kernel
 def _spread_least(
-    heard: KernelLists, arrow: int, order: Array, is_open: Array, least: Array
+    reverse: KernelCsr, direction: int, order: Array, is_open: Array, least: Array
 ) -> None:
     """Rows come in the *order* of their values, so each falls once at most."""
     stack = np.empty_like(order)
@@ -139,8 +147,8 @@ def _spread_least(
         while size:
             size -= 1
             row = stack[size]
-            for edge in range(heard.start[row], heard.end[row]):
-                to = heard.member[edge]
-                if least[row] < least[to] and heard.worth[edge] & arrow and is_open[to]:
+            for edge in range(reverse.start[row], reverse.end[row]):
+                to = reverse.member[edge]
+                if least[row] < least[to] and reverse.edge_value[edge] & direction and is_open[to]:
                     least[to], stack[size] = least[row], to
                     size += 1

@@ -18,19 +18,19 @@ from typing import Any
 import numpy as np
 from typing_extensions import Self
 
-from mr_jobs.engine import Figures, Kernel, Outgoing, Partition, Shape, Step, by_node
+from mr_jobs.engine import Aggregates, Kernel, Outgoing, Partition, ResultSchema, Step, by_node
 from mr_jobs.engine.arrays import add_up, distinct, numbering, pack, run_sizes, run_starts, unpack
 from mr_jobs.engine.table import Array, Bytes, Counts, Nodes, Table
-from mr_jobs.graph import Graph, KernelLists, Lists, Names, SinglePass, write_by_node
-from mr_jobs.graph.ordering import FriendDegrees, tell_degrees, upward_edges
+from mr_jobs.graph import Csr, GraphPartition, KernelCsr, NodeIds, SinglePass, write_by_node
+from mr_jobs.graph.ordering import FriendDegrees, send_degrees, upward_edges
 
 
-class Sides(Lists):
+class TriangleSides(Csr):
     """Some edges of each node, in order of their far ends."""
 
-    by_member = (*Lists.by_member, "worth")
+    by_member = (*Csr.by_member, "edge_value")
 
-    worth: Bytes  # what the edge adds to the opposite corner
+    edge_value: Bytes  # what the edge adds to the opposite corner
 
     def starting_in(self, row: int, rows: int) -> Self:
         """The edges of the nodes in a grid row."""
@@ -46,15 +46,15 @@ class Sides(Lists):
         return (indexed.only(column == each) for each in range(columns))
 
 
-class Lefts(Sides):
+class Lefts(TriangleSides):
     """From each of the sender's nodes, as a tip."""
 
 
-class Rights(Sides):
+class Rights(TriangleSides):
     """The same edges backwards: each ends at its tip's place."""
 
 
-class Bases(Sides):
+class Bases(TriangleSides):
     """From the right corner to the left."""
 
 
@@ -66,17 +66,17 @@ class Corners(Table):
 class Triangles(SinglePass):
     is_counted: bool = False  # by `CountCorners`, so that only the writing is left
 
-    def shape(self) -> Shape:
+    def result_schema(self) -> ResultSchema:
         return by_node("-triangles", triangles=int)
 
     def steps(self) -> list[Step]:
         to_cells = [Lefts, Rights, Bases]
-        write = Step(self.write, reads=[Graph, Names, Corners])
+        write = Step(self.write, reads=[GraphPartition, NodeIds, Corners])
         if self.is_counted:
             return [write]
         return [
-            tell_degrees(),
-            Step(self.orient, reads=[Graph, FriendDegrees], sends=to_cells),
+            send_degrees(),
+            Step(self.orient, reads=[GraphPartition, FriendDegrees], sends=to_cells),
             Step(self.count, reads=to_cells, may_send=[Corners]),
             write,
         ]
@@ -86,17 +86,17 @@ class Triangles(SinglePass):
         rows = math.isqrt(self.partitions)
         return rows, self.partitions // rows
 
-    def edge_worth(self, graph: Graph) -> Array:
+    def edge_values(self, graph: GraphPartition) -> Array:
         return np.ones(len(graph.friend_index), np.uint8)
 
     def orient(self, here: Partition) -> Outgoing:
-        graph = here.read(Graph)
+        graph = here.read(GraphPartition)
         nodes = graph.node
         upward = graph.only(upward_edges(here, graph))
         leftward = graph.only(graph.friend < nodes.repeat(graph.degree))
-        lefts = Lefts(nodes, upward.degree, upward.friend, self.edge_worth(upward))
+        lefts = Lefts(nodes, upward.degree, upward.friend, self.edge_values(upward))
         rights = _backwards(lefts, upward.row)
-        bases = Bases(nodes, leftward.degree, leftward.friend, self.edge_worth(leftward))
+        bases = Bases(nodes, leftward.degree, leftward.friend, self.edge_values(leftward))
 
         rows, columns = self.grid
         cells = np.arange(rows * columns).reshape(rows, columns)
@@ -118,14 +118,16 @@ class Triangles(SinglePass):
         right_of, left_of = (numbering(c, len(bases.member)) for c in (right_corners, left_corners))
         at_right, at_left = (np.zeros(len(c) + 1, np.int64) for c in (right_corners, left_corners))
         bases.member = left_of(bases.member)
-        by_right = _at_indices(bases.for_kernel(bases.worth), right_of(bases.node), len(at_right))
+        by_right = _at_indices(
+            bases.for_kernel(bases.edge_value), right_of(bases.node), len(at_right)
+        )
         marks = np.zeros(len(at_left), np.uint8)
         for lefts, rights in zip(here.read_each(Lefts), here.read_each(Rights), strict=True):
             lefts.member, at_edge = left_of(lefts.member), np.zeros(len(rights.member), np.int64)
             pairs = (lefts.size * float(columns)) @ (lefts.size + 1)
             # Looked up here, many at a time. In the loop each would wait for memory alone.
-            by_edge = lefts.for_kernel(lefts.worth).take(rights.member)
-            sides = rights.for_kernel(rights.worth), by_edge, by_right
+            by_edge = lefts.for_kernel(lefts.edge_value).take(rights.member)
+            sides = rights.for_kernel(rights.edge_value), by_edge, by_right
             close_wedges = _close_wedges.for_work(pairs + 2 * len(bases.member))
             close_wedges(right_of(rights.node), *sides, (at_edge, at_right, at_left), marks)
             at_tip = add_up(rights.member, at_edge, len(lefts.node))
@@ -135,13 +137,13 @@ class Triangles(SinglePass):
             yield here.send_to_owners(Corners(corners, counts).take(counts > 0))
 
     def write(self, here: Partition) -> Outgoing:
-        degree = here.read(Graph).degree
+        degree = here.read(GraphPartition).degree
         triangles = count_corners(here, len(degree))
         here.report(corners=triangles.sum(), wedges=(degree * (degree - 1) // 2).sum())
         yield write_by_node(here, triangles)
 
-    def summarize(self, figures: Figures) -> dict[str, Any]:
-        corners, wedges = figures.count("corners"), figures.count("wedges")
+    def summarize(self, aggregates: Aggregates) -> dict[str, Any]:
+        corners, wedges = aggregates.count("corners"), aggregates.count("wedges")
         return {"triangles": corners // 3, "transitivity": corners / wedges if wedges else 0.0}
 
 
@@ -149,10 +151,13 @@ class CountCorners(Triangles):
     """Leaves each partition its `Corners`, from which several results can be written."""
 
     def steps(self) -> list[Step]:
-        return [*super().steps()[:-1], Step(self.add_up, [Graph, Corners], sends=[Corners]).local()]
+        return [
+            *super().steps()[:-1],
+            Step(self.add_up, [GraphPartition, Corners], sends=[Corners]).local(),
+        ]
 
     def add_up(self, here: Partition) -> Outgoing:
-        nodes = here.read(Graph).node
+        nodes = here.read(GraphPartition).node
         yield here.keep(Corners(nodes, count_corners(here, len(nodes))))
 
 
@@ -167,10 +172,10 @@ def _backwards(lefts: Lefts, tips: Array) -> Rights:
     ends, edges = unpack(np.sort(pack(lefts.member, np.arange(len(tips)))))
     starts = run_starts(ends)
     sizes = run_sizes(starts, len(ends))
-    return Rights(ends.take(starts), sizes, tips.take(edges), lefts.worth.take(edges))
+    return Rights(ends.take(starts), sizes, tips.take(edges), lefts.edge_value.take(edges))
 
 
-def _at_indices(lists: KernelLists, indices: Array, count: int) -> KernelLists:
+def _at_indices(lists: KernelCsr, indices: Array, count: int) -> KernelCsr:
     """The same lists at some of *count* indices, with empty ones at the others."""
     start, end = np.zeros((2, count), np.uint64)
     start[indices], end[indices] = lists.start, lists.end
@@ -180,9 +185,9 @@ def _at_indices(lists: KernelLists, indices: Array, count: int) -> KernelLists:
 @Kernel
 def _close_wedges(
     right_corners: Array,
-    rights: KernelLists,
-    lefts: KernelLists,
-    bases: KernelLists,
+    rights: KernelCsr,
+    lefts: KernelCsr,
+    bases: KernelCsr,
     counts: tuple[Array, Array, Array],
     marks: Array,
 ) -> None:
@@ -192,17 +197,17 @@ def _close_wedges(
     for row, right in enumerate(right_corners):
         last_mark, for_right = -1, 0
         for base in range(bases.start[right], bases.end[right]):
-            marks[bases.member[base]], last_mark = bases.worth[base], int(bases.member[base])
+            marks[bases.member[base]], last_mark = bases.edge_value[base], int(bases.member[base])
         for edge in range(rights.start[row], rights.end[row] if right else rights.start[row]):
-            worth, for_tip = rights.worth[edge], 0
+            edge_value, for_tip = rights.edge_value[edge], 0
             for side in range(lefts.start[edge], lefts.end[edge]):
                 left = lefts.member[side]
                 if left > last_mark:
                     break
                 closes = marks[left] > 0  # multiplying beats a branch that cannot be predicted
                 for_tip += int(marks[left])
-                for_right += int(closes * lefts.worth[side])
-                at_left[left] += closes * worth
+                for_right += int(closes * lefts.edge_value[side])
+                at_left[left] += closes * edge_value
             at_edge[edge] = for_tip
         at_right[right] += for_right
         for base in range(bases.start[right], bases.end[right]):

@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
-from mr_jobs.errors import InputError, PassingFault, SocialmrError
+from mr_jobs.errors import InputError, SocialmrError, TransientError
 from mr_jobs.storage.jvm import JavaError, Jvm, java_errors
 
 Answer = TypeVar("Answer")
@@ -48,11 +48,11 @@ class Caller:
             while True:
                 try:
                     return self._attempt(uri, work)
-                except PassingFault:
+                except TransientError:
                     if not self._has_answered or time.monotonic() > deadline:
                         raise
                 time.sleep(1)
-        except (PassingFault, KeyboardInterrupt):
+        except (TransientError, KeyboardInterrupt):
             self._has_answered = False  # so that tidying up does not wait all over again
             raise
 
@@ -81,12 +81,12 @@ class Caller:
             if re.search(sign, text):
                 return OSError(number, error.cause, uri)
         if re.search("BlockMissingException|could only be written", text):
-            return PassingFault(
+            return TransientError(
                 f"No DataNode serves {uri} ({error.cause[:200]}). Check that they are running and "
                 "have room, then repeat the command: with --resume, unless HDFS has lost data."
             )
         if _MAY_PASS.search(text):
-            return PassingFault(
+            return TransientError(
                 f"{self._service} does not answer ({error.cause[:200]}). Check that the cluster is "
                 "running and can be reached, then repeat the command; an analysis with --resume."
             )

@@ -11,7 +11,7 @@ from boto3.exceptions import S3UploadFailedError
 from botocore.exceptions import BotoCoreError, ClientError, HTTPClientError, IncompleteReadError
 from urllib3.exceptions import SSLError
 
-from mr_jobs.errors import InputError, PassingFault, SocialmrError
+from mr_jobs.errors import InputError, SocialmrError, TransientError
 from mr_jobs.storage.aws import blame_credentials, code_of, connect
 from mr_jobs.storage.store import Entry, Store
 
@@ -143,7 +143,9 @@ class _Download(io.RawIOBase):
                 return len(data)
             time.sleep(pause)
             self._request()
-        raise PassingFault(f"S3 keeps breaking off {self._uri}. Repeat the command with --resume.")
+        raise TransientError(
+            f"S3 keeps breaking off {self._uri}. Repeat the command with --resume."
+        )
 
     def close(self) -> None:
         self._body.close()

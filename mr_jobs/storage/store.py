@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from typing import IO, Any, NamedTuple
 
-from mr_jobs.errors import PassingFault
+from mr_jobs.errors import TransientError
 
 COPY_BYTES = 1 << 20
 PART = re.compile(r"part-\d+")  # a file of a job's output
@@ -103,7 +103,7 @@ class Head(io.RawIOBase):
         wanted = min(len(buffer), self._left)
         data = self._stream.read(wanted)
         if wanted and not data:
-            raise PassingFault(
+            raise TransientError(
                 f"{self._name} ended before its listed size: it has changed, or the transfer "
                 "broke off. Repeat the command."
             )

@@ -9,7 +9,7 @@ from chains.graph import GraphInput
 from mr_jobs.engine import Step
 from mr_jobs.engine.step import ContractError
 from mr_jobs.engine.table import Counts, Table
-from mr_jobs.graph import Graph, GraphJob, Names
+from mr_jobs.graph import GraphJob, GraphPartition, NodeIds
 from mr_jobs.graph import Labels as TheirLabels
 from tests.support import SAMPLE
 
@@ -19,7 +19,7 @@ class Labels(Table):
 
 
 def send(here):
-    yield here.keep(Labels(np.array([len(here.read(Names).id)])))
+    yield here.keep(Labels(np.array([len(here.read(NodeIds).id)])))
 
 
 def send_no_rows(here):
@@ -39,7 +39,7 @@ def count(here):
 
 
 def change_what_was_read(here):
-    here.read(Graph).member[0] = 0
+    here.read(GraphPartition).member[0] = 0
 
 
 def change_what_was_sent(here):
@@ -51,23 +51,23 @@ def idle(here):
     pass
 
 
-SEND = Step(send, reads=[Names], sends=[Labels])
+SEND = Step(send, reads=[NodeIds], sends=[Labels])
 STEPS = {
     "carried": [SEND, Step(idle, reads=[], carries=[Labels]), Step(count, reads=[Labels])],
-    "no rows": [Step(send_no_rows, [Names], sends=[Labels]), Step(count, reads=[Labels])],
-    "optional": [Step(idle, [Names], may_send=[Labels]), Step(count, reads=[Labels, Names])],
-    "only declared": [Step(idle, [Names], sends=[Labels]), Step(count, reads=[Labels])],
-    "not yielded": [Step(forget_to_yield, [Names], sends=[Labels]), Step(count, reads=[Labels])],
-    "undeclared read": [SEND, Step(count, reads=[Graph])],
-    "undeclared send": [Step(send, reads=[Names])],
-    "undeclared send of no rows": [Step(send_no_rows, reads=[Names])],
-    "never sent": [Step(count, reads=[Names, Labels])],
+    "no rows": [Step(send_no_rows, [NodeIds], sends=[Labels]), Step(count, reads=[Labels])],
+    "optional": [Step(idle, [NodeIds], may_send=[Labels]), Step(count, reads=[Labels, NodeIds])],
+    "only declared": [Step(idle, [NodeIds], sends=[Labels]), Step(count, reads=[Labels])],
+    "not yielded": [Step(forget_to_yield, [NodeIds], sends=[Labels]), Step(count, reads=[Labels])],
+    "undeclared read": [SEND, Step(count, reads=[GraphPartition])],
+    "undeclared send": [Step(send, reads=[NodeIds])],
+    "undeclared send of no rows": [Step(send_no_rows, reads=[NodeIds])],
+    "never sent": [Step(count, reads=[NodeIds, Labels])],
     "not carried": [SEND, Step(idle, reads=[Labels]), Step(count, reads=[Labels])],
     "a namesake": [SEND, Step(idle, reads=[TheirLabels])],
-    "not local": [Step(send_away, reads=[Names], sends=[Labels]).local()],
-    "carried twice": [Step(idle, reads=[Names], carries=[Graph])],
-    "read": [Step(change_what_was_read, reads=[Graph])],
-    "sent": [Step(change_what_was_sent, reads=[Graph], sends=[Labels])],
+    "not local": [Step(send_away, reads=[NodeIds], sends=[Labels]).local()],
+    "carried twice": [Step(idle, reads=[NodeIds], carries=[GraphPartition])],
+    "read": [Step(change_what_was_read, reads=[GraphPartition])],
+    "sent": [Step(change_what_was_sent, reads=[GraphPartition], sends=[Labels])],
     "mrjob's step": [MRStep(reducer=idle, reducer_final=idle)],
 }
 
@@ -81,7 +81,7 @@ class Scripted(GraphJob):
 
 def run(case, runner="inline"):
     with GraphInput("degree", SAMPLE, None, {"runner": runner, "partitions": 3}) as graph:
-        return graph.load().run(Scripted, case=case).figures
+        return graph.load().run(Scripted, case=case).aggregates
 
 
 @pytest.mark.parametrize(("case", "total"), [("carried", 200), ("no rows", 0), ("optional", 0)])

@@ -101,7 +101,7 @@ def test_a_pagerank_step_shuffles_messages_only_and_all_are_counted(tmp_path, sh
     edges = rmat_file("1M", tmp_path)
     summary = chains.pagerank(edges, directed=True, partitions=8, runner="inline").summary
     for step in shuffles[3:-1]:
-        assert set(kinds_in(step)) == {"Combined", "whereabouts"}
+        assert set(kinds_in(step)) == {"Combined", "state_locations"}
         assert sum(map(len, step)) < 5e6
     assert summary["shuffled_bytes"] == pytest.approx(
         sum(len(line) for job in shuffles for line in job), rel=0.01

@@ -8,7 +8,7 @@ import pytest
 import chains
 from chains.runners import local
 from mr_jobs.engine.protocol import hadoop_hash
-from mr_jobs.engine.task import JobSpec, Turn, first_failure
+from mr_jobs.engine.task import JobSpec, JobStage, first_failure
 from tests.support import ROOT, SAMPLE, by_id
 
 # Without site-packages: neither socialmr nor NumPy is installed.
@@ -16,7 +16,9 @@ BARE_PYTHON = ["--python-bin", f"{sys.executable} -S", "--num-cores", "1"]
 
 
 def task(phase, lines):
-    order = JobSpec(1, [Turn("mr_jobs.network.degree", "", "Degree", {"turn_tag": 1}, [], [0])], {})
+    order = JobSpec(
+        1, [JobStage("mr_jobs.network.degree", "", "Degree", {"stage_tag": 1}, [], [0])], {}
+    )
     command = [sys.executable, "-m", "mr_jobs.engine.task", order.to_word(), phase]
     return subprocess.run(command, input=lines, capture_output=True, cwd=ROOT, check=True).stdout
 

@@ -33,8 +33,8 @@ def test_equals_its_stages_run_one_by_one(tmp_path, users, user_file, whole_grap
         path = write_edges(tmp_path / "edges.tsv", [(a, b, impact[a]) for a, b in arcs])
         for user in sorted(members, key=lambda user: (-round(rank[user], 9), user))[:2]:
             alone = chains.cascade(path, start=[user], probability="column", trials=100).summary
-            figures = rank[user], impact[user], alone["mean_spread"], alone["standard_error"]
-            wanted[user] = pytest.approx((community, *figures), abs=2e-6)
+            aggregates = rank[user], impact[user], alone["mean_spread"], alone["standard_error"]
+            wanted[user] = pytest.approx((community, *aggregates), abs=2e-6)
     assert by_id(result) == wanted
     assert result.summary["communities"] == len(communities) > 1
     assert result.summary["candidates"] == len(wanted)

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import chains
-from chains.results.ranking import shape_of
+from chains.results.ranking import schema_of
 from tests.cluster.support import assert_same
 from tests.released import record
 from tests.results.support import page_of
@@ -92,7 +92,7 @@ def test_columns_summary_keys_and_answers_stay(release, name, tmp_path):
             assert_same(now, then, but=("contents",))
         assert {*now.summary.get("contents", ()), "louvain"} >= {*then.summary.get("contents", ())}
         if then.columns:
-            assert shape_of(now) == shape_of(then)
+            assert schema_of(now) == schema_of(then)
 
 
 def test_a_given_number_of_power_steps_gives_the_ranks_of_the_release():

@@ -12,7 +12,7 @@ import chains
 from chains.runners.emr.nodes import bootstrap_commands
 from chains.runners.hadoop_failure import explain_failure
 from mr_jobs import errors, libraries
-from mr_jobs.engine.task import JobSpec, Turn
+from mr_jobs.engine.task import JobSpec, JobStage
 from tests.support import ROOT
 
 
@@ -61,7 +61,7 @@ def test_an_old_python_gets_far_enough_to_say_so():
 )
 @pytest.mark.parametrize("attempt", [0, 7, 1000])
 def test_whether_a_task_is_retried_depends_on_its_fault_alone(fault, status, attempt):
-    word = JobSpec(1, [Turn("program.py", f"raise {fault}", "Job", {}, [], [])], {}).to_word()
+    word = JobSpec(1, [JobStage("program.py", f"raise {fault}", "Job", {}, [], [])], {}).to_word()
     environment = os.environ | {"mapreduce_task_attempt_id": f"attempt_1_1_r_0_{attempt}"}
     command = [sys.executable, "mr_jobs/engine/task.py", word, "mapper"]
     environment["PYTHONPATH"] = str(ROOT)

@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from mr_jobs.errors import PassingFault, SocialmrError
+from mr_jobs.errors import SocialmrError, TransientError
 from mr_jobs.formats import Source, Split
 from mr_jobs.formats.source import byte_blocks
 from mr_jobs.storage import Storage
@@ -15,7 +15,7 @@ def test_a_cut_transfer_is_not_blamed_on_the_archive(tmp_path):
     packed = gzip.compress(b"1 2\n" * 99)
     (tmp_path / "edges.gz").write_bytes(packed[:-9])
     source = Source(str(tmp_path / "edges.gz"), "edges.gz", len(packed), "gz")
-    with pytest.raises(PassingFault, match=r"edges\.gz ended before its listed size"):
+    with pytest.raises(TransientError, match=r"edges\.gz ended before its listed size"):
         list(byte_blocks(Split(source), Storage()))
 
 

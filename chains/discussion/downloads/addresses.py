@@ -19,19 +19,19 @@ _ADDRESSES = {
 }
 
 
-class Address(NamedTuple):
+class PostAddress(NamedTuple):
     service: str
     post: str  # its id, which on Bluesky is account/key, and on Mastodon server/id
 
 
-def parse_address(url: str) -> Address:
+def parse_address(url: str) -> PostAddress:
     """
     >>> parse_address("https://old.reddit.com/r/tea/comments/1abc2d/green_or_black/?sort=top")
     Address(service='reddit', post='1abc2d')
     """
     for service, pattern in _ADDRESSES.items():
         if found := re.match(rf"{pattern}(?:[/?#]|\.json|$)", url.strip(), re.ASCII | re.I):
-            return Address(service, unquote("/".join(found.groups())))
+            return PostAddress(service, unquote("/".join(found.groups())))
     if re.match(rf"{_WEB}(?:reddit\.com/r/\w+/s/|t\.co/)", url):
         raise InputError("That is a short link. Open it, and give the address that it leads to.")
     raise InputError(

@@ -10,7 +10,7 @@ from atproto_client.exceptions import RequestErrorBase
 from atproto_client.request import Request
 
 from chains.discussion.downloads import connection
-from chains.discussion.downloads.connection import Refusal, base_url, patiently
+from chains.discussion.downloads.connection import Refusal, base_url, with_retries
 from chains.discussion.downloads.conversation import Conversation
 from mr_jobs.errors import InputError
 from mr_jobs.formats.discussions.fields import Fields
@@ -116,7 +116,9 @@ class BlueskyDownload:
         request = functools.partial(self._client.invoke_query, method, parameters)
         failures = RequestErrorBase, httpx.HTTPError
         try:
-            answer = patiently(request, "Bluesky", self._conversation.progress, *failures).content
+            answer = with_retries(
+                request, "Bluesky", self._conversation.progress, *failures
+            ).content
         except Refusal as refusal:
             if refusal.status == 400:  # how Bluesky says "not found"
                 return Fields()

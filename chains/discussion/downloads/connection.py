@@ -54,13 +54,13 @@ class OpenApi:
 
     def object(self, path: str) -> Fields:
         """It is empty where the answer is null."""
-        answer = patiently(
+        answer = with_retries(
             lambda: self._client.get(path).raise_for_status().json(), *self._patience
         )
         return Fields(answer=answer).object("answer")
 
 
-def patiently(
+def with_retries(
     request: Callable[[], Any], service: str, progress: Progress, *failures: type[Exception]
 ) -> Any:
     """Repeat a request that meets a rate limit or an outage. *failures* are its client's."""

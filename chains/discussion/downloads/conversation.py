@@ -9,7 +9,7 @@ import ujson
 from chains.commands import Progress
 from mr_jobs.discussion.threads.keys import Index
 from mr_jobs.discussion.threads.mentions import mentioned_locally
-from mr_jobs.discussion.threads.tables import Messages
+from mr_jobs.discussion.threads.tables import MessageRows
 from mr_jobs.formats.discussions.fields import Fields
 from mr_jobs.formats.discussions.layout import Conventions
 from mr_jobs.formats.discussions.message import FORMAT_VERSION, LinkRow, MessageRow, own_line
@@ -67,7 +67,9 @@ class Conversation:
 
     def _targets(self) -> dict[str, list[str]]:
         """Of each message: its parent, and the latest ancestor by each author it mentions."""
-        table = Messages.of_rows([m._replace(discussion=self.root) for m in self.messages.values()])
+        table = MessageRows.of_rows(
+            [m._replace(discussion=self.root) for m in self.messages.values()]
+        )
         mentioned = mentioned_locally(table, table.id, Index(table.id).rows(table.parent))
         targets = {m.id: [m.parent] if m.parent else [] for m in self.messages.values()}
         pairs = set(mentioned.rows())

@@ -11,7 +11,7 @@ import prawcore
 from prawcore.sessions import FiniteRetryStrategy
 
 from chains.discussion.downloads import connection
-from chains.discussion.downloads.connection import Refusal, base_url, patiently
+from chains.discussion.downloads.connection import Refusal, base_url, with_retries
 from chains.discussion.downloads.conversation import Conversation
 from chains.version import VERSION
 from mr_jobs.errors import InputError
@@ -109,7 +109,7 @@ class RedditDownload:
             params=parameters,
             timeout=connection.TIMEOUT_SECONDS,
         )
-        return patiently(call, "Reddit", self._conversation.progress, prawcore.PrawcoreException)
+        return with_retries(call, "Reddit", self._conversation.progress, prawcore.PrawcoreException)
 
 
 def _session() -> prawcore.Session:

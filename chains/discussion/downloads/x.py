@@ -8,7 +8,7 @@ import requests
 import tweepy
 
 from chains.discussion.downloads import connection
-from chains.discussion.downloads.connection import Refusal, base_url, patiently
+from chains.discussion.downloads.connection import Refusal, base_url, with_retries
 from chains.discussion.downloads.conversation import Conversation
 from mr_jobs.errors import InputError
 from mr_jobs.formats.discussions.fields import Fields
@@ -122,7 +122,7 @@ class XDownload:
 
         failures = tweepy.TweepyException, requests.RequestException
         try:
-            page = patiently(request, "X", self._conversation.progress, *failures)
+            page = with_retries(request, "X", self._conversation.progress, *failures)
             return Fields(page=page).object("page")
         except Refusal as refusal:
             if refusal.status == 400 and self._fields is _OLDER_FIELDS:

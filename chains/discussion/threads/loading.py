@@ -12,11 +12,11 @@ from mr_jobs.discussion.threads.linking import read_classifier
 from mr_jobs.discussion.threads.loader import ReadDiscussions
 from mr_jobs.discussion.threads.mentions import FindMentions, PlanTour
 from mr_jobs.discussion.threads.numbering import NumberByDepth
-from mr_jobs.discussion.threads.pointer_jumping import Climb
+from mr_jobs.discussion.threads.pointer_jumping import PointerJumping
 from mr_jobs.discussion.threads.roots import FindRoots, Regroup
 from mr_jobs.discussion.threads.scattered import LinkScattered, MergeScattered
 from mr_jobs.discussion.threads.whole import SPREAD_ABOVE
-from mr_jobs.engine import Figures
+from mr_jobs.engine import Aggregates
 from mr_jobs.errors import InputError
 from mr_jobs.formats import Readable
 from mr_jobs.formats.discussions.labels import detect_labels
@@ -47,27 +47,33 @@ def load_discussions(
     conventions = asdict(files.conventions)
     linked = chain.read(ReadDiscussions, files.readables + labels, conventions=conventions, **whole)
     outputs = [linked]
-    rows = linked.figures.count("rows")
+    rows = linked.aggregates.count("rows")
     if not rows:
-        raise _no_messages(chain, linked.figures)
-    if linked.figures.count("strays"):
+        raise _no_messages(chain, linked.aggregates)
+    if linked.aggregates.count("strays"):
         roots = climb(chain, linked, rows, FindRoots)
         outputs.append(Loaded(chain, [], whole).run(Regroup, linked, roots))
-    if outputs[-1].figures.joined("scattered"):
+    if outputs[-1].aggregates.joined("scattered"):
         outputs += _link_scattered(chain, outputs[-1], rows, linking)
-    figures = Figures(report for out in outputs for step in out.steps for report in step.reports)
-    chain.notes += files.notes(has_links=any(map(figures.count, SOURCES)))
-    if needs_authors and not figures.count("signed"):
+    aggregates = Aggregates(
+        report for out in outputs for step in out.steps for report in step.reports
+    )
+    chain.notes += files.notes(has_links=any(map(aggregates.count, SOURCES)))
+    if needs_authors and not aggregates.count("signed"):
         raise InputError(
             f"{chain.input_name}: no message has an author. If a field names one, pass "
             "--fields author=NAME."
         )
-    chain.facts |= summarize_loading(chain, figures, needs_intentions) | files.facts()
+    chain.facts |= summarize_loading(chain, aggregates, needs_intentions) | files.facts()
     return Loaded(chain, outputs[-1:], {"linked_only": options.get("intentions") is not None})
 
 
 def climb(
-    chain: Chain, start: JobOutput, longest: int, job_class: type[Climb] = Climb, **settings: Any
+    chain: Chain,
+    start: JobOutput,
+    longest: int,
+    job_class: type[PointerJumping] = PointerJumping,
+    **settings: Any,
 ) -> JobOutput:
     """Follow the `Pointers` of an output, which is left as it is, to their ends."""
     return Loaded(chain, [start]).run(job_class, longest=longest, **settings)
@@ -79,7 +85,7 @@ def _link_scattered(
     merged = Loaded(chain, []).run(MergeScattered, partly_linked)
     on_merged = Loaded(chain, [merged])
     spent = [merged, on_merged.run(NumberByDepth, climb(chain, merged, rows))]
-    if has_mentions := bool(merged.figures.count("mentioning")):
+    if has_mentions := bool(merged.aggregates.count("mentioning")):
         tour = on_merged.run(PlanTour)
         spent.append(on_merged.run(FindMentions, tour, climb(chain, tour, 2 * rows)))
         spent += [on_merged.run(FindEarlier)] if linking["all_mentions"] else []
@@ -124,7 +130,7 @@ def _shipped_model(chain: Chain) -> dict[str, Any] | None:
     return asdict(chain.reachable(sources[0]))
 
 
-def _no_messages(chain: Chain, figures: Figures | None = None) -> InputError:
-    left_out = figures and (figures.count("retweets") or figures.count("bad_rows"))
+def _no_messages(chain: Chain, aggregates: Aggregates | None = None) -> InputError:
+    left_out = aggregates and (aggregates.count("retweets") or aggregates.count("bad_rows"))
     other = ", only retweets or bad rows" if left_out else ""
     return InputError(f"{chain.input_name} holds no messages{other}. Check the file.")

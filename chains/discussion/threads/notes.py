@@ -5,16 +5,18 @@ from typing import Any
 from chains.commands import InputError, plural
 from chains.engine import Chain
 from mr_jobs.discussion.threads.linking import read_classifier
-from mr_jobs.engine import Figures
+from mr_jobs.engine import Aggregates
 from mr_jobs.formats.discussions.message import SOURCES
 
 _ALWAYS_COUNTED = ("rows", "duplicates", "missing_parents")
 _COUNTED_IF_ANY = ("missing_targets", "retweets", "more_stubs", "notices", "label_rows")
 
 
-def summarize_loading(chain: Chain, figures: Figures, needs_intentions: bool) -> dict[str, Any]:
+def summarize_loading(
+    chain: Chain, aggregates: Aggregates, needs_intentions: bool
+) -> dict[str, Any]:
     """Also refuses input whose answer would rest on no intention at all."""
-    labels = {source: count for source in SOURCES if (count := figures.count(source))}
+    labels = {source: count for source in SOURCES if (count := aggregates.count(source))}
     if "labels" in chain.sources and "labels" not in labels:
         raise InputError(
             f"No row of {chain.options['labels']} names a link of the input. A row goes from a "
@@ -22,14 +24,14 @@ def summarize_loading(chain: Chain, figures: Figures, needs_intentions: bool) ->
         )
     if needs_intentions and set(labels) == {"unlabelled"}:
         raise _no_intentions(chain)
-    facts: dict[str, Any] = {key: figures.count(key) for key in _ALWAYS_COUNTED}
-    facts |= {key: count for key in _COUNTED_IF_ANY if (count := figures.count(key))}
-    if partial := figures.count("partial") + len(set(figures.joined("partial_names"))):
+    facts: dict[str, Any] = {key: aggregates.count(key) for key in _ALWAYS_COUNTED}
+    facts |= {key: count for key in _COUNTED_IF_ANY if (count := aggregates.count(key))}
+    if partial := aggregates.count("partial") + len(set(aggregates.joined("partial_names"))):
         facts["partial_discussions"] = partial
     if labels:
         facts["label_sources"] = labels
     facts["notes"] = _reading_notes(facts)
-    if predicted := figures.count("predicted"):
+    if predicted := aggregates.count("predicted"):
         _note_predictions(chain, predicted, facts)
     if stored := labels.get("built-in", 0) + labels.get("model", 0) - predicted:
         facts["notes"].append(

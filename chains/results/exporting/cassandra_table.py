@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from chains.results.exporting.server import SHORTER_ROWS
-from chains.results.table import Layout, Row
+from chains.results.table import Row, TableLayout
 from mr_jobs.formats import BadRow, shown
 
 _CQL_TYPES = {str: "text", int: "bigint", float: "double"}
@@ -31,7 +31,7 @@ class CassandraTable:
         keyspace = self._known.keyspaces.get(self._keyspace)
         return keyspace is not None and self._name in keyspace.tables
 
-    def make_ready(self, layout: Layout) -> None:
+    def make_ready(self, layout: TableLayout) -> None:
         """Create it, or check it: under another key, rows would silently replace each other."""
         wanted = {name: _CQL_TYPES[kind] for name, kind in layout.columns.items()}
         if not self.exists:  # even IF NOT EXISTS needs the right to create
@@ -47,7 +47,7 @@ class CassandraTable:
                 "Name a new table",
             )
 
-    def write(self, layout: Layout, rows: Iterable[Row]) -> int:
+    def write(self, layout: TableLayout, rows: Iterable[Row]) -> int:
         """Returns once a quorum has every row. No two may share a key: they go in any order."""
         insert, count = self._insert(tuple(layout.columns)), 0
         # The driver's own helper reads rows on its network thread, where an error would be lost.
@@ -61,7 +61,7 @@ class CassandraTable:
             self._confirm(layout, insert, write, row)
         return count
 
-    def _confirm(self, layout: Layout, insert: Any, write: Any, row: Row) -> None:
+    def _confirm(self, layout: TableLayout, insert: Any, write: Any, row: Row) -> None:
         from cassandra import InvalidRequest, WriteFailure
 
         try:
@@ -100,7 +100,7 @@ class CassandraTable:
             self._inserts[columns] = insert
         return self._inserts[columns]
 
-    def _create(self, types: dict[str, str], layout: Layout) -> None:
+    def _create(self, types: dict[str, str], layout: TableLayout) -> None:
         if self._keyspace not in self._known.keyspaces:
             nodes = Counter(host.datacenter for host in self._known.all_hosts())
             replicas = {centre: min(_MOST_REPLICAS, count) for centre, count in nodes.items()}

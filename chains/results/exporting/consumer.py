@@ -10,7 +10,7 @@ from chains.results.exporting.cassandra_table import CassandraTable
 from chains.results.exporting.kafka import Kafka
 from chains.results.exporting.published import HEADER, read_message
 from chains.results.exporting.reading_topic import read_topic
-from chains.results.table import Layout, Row
+from chains.results.table import Row, TableLayout
 from mr_jobs.errors import InputError
 from mr_jobs.formats import BadRow
 
@@ -37,7 +37,7 @@ def consume(
 class _Moving:
     def __init__(self, table: CassandraTable, skips_bad_rows: bool) -> None:
         self._table, self._skips_bad_rows = table, skips_bad_rows
-        self._fitting: Layout | None = None
+        self._fitting: TableLayout | None = None
         self.rows = self.bad_rows = 0
         self.bad_examples: list[str] = []
 
@@ -45,7 +45,7 @@ class _Moving:
         for layout, entries in itertools.groupby(self._read(messages), lambda entry: entry[0]):
             self._write_alike(layout, [(row, message) for _, row, message in entries])
 
-    def _write_alike(self, layout: Layout, entries: list[tuple[Row, Any]]) -> None:
+    def _write_alike(self, layout: TableLayout, entries: list[tuple[Row, Any]]) -> None:
         """If the table refuses a row, each half is written in turn, until that row stands alone."""
         at = list(map(list(layout.columns).index, layout.key))
         latest = {tuple(row[place] for place in at): row for row, _ in entries}
@@ -59,7 +59,7 @@ class _Moving:
             else:
                 self._reject(entries[0][1], bad)
 
-    def _read(self, messages: list[Any]) -> Iterator[tuple[Layout, Row, Any]]:
+    def _read(self, messages: list[Any]) -> Iterator[tuple[TableLayout, Row, Any]]:
         for message in messages:
             header = dict(message.headers() or ()).get(HEADER)
             try:

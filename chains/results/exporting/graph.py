@@ -18,10 +18,10 @@ from chains.engine.output.origin import paths_behind
 from chains.engine.output.result import SUCCESS, open_stored, read_summary
 from chains.graph import GraphInput
 from chains.graph.load import load
-from chains.results.disk_dict import Shelf
+from chains.results.disk_dict import DiskDict
 from chains.results.exporting.gephi import Network
 from chains.results.names import Names
-from chains.results.ranking import shape_of
+from chains.results.ranking import schema_of
 from chains.results.table import Row, inner_results
 from chains.runners.choose import storage_for
 from mr_jobs.formats import shown
@@ -70,12 +70,12 @@ class _NodeValues:
     """A column that two results have gets their folders' names in front, or else their commands."""
 
     def __init__(self, tables: Sequence[Result]) -> None:
-        self._tables, self._shelf, self._untaken = tables, Shelf(), Counter[int]()
+        self._tables, self._on_disk, self._untaken = tables, DiskDict(), Counter[int]()
         self.columns: dict[str, type] = {}
         uses = Counter(name for table in tables for name in table.columns) + Counter(["label"])
         folders = [os.path.basename(str(table.folder)) for table in tables]
         for number, table in enumerate(tables):
-            columns, key, _ = shape_of(table)
+            columns, key, _ = schema_of(table)
             if list(key) != ["id"]:
                 raise InputError(
                     f"{table.folder} does not have one row for each node, as the results of "
@@ -87,12 +87,12 @@ class _NodeValues:
                 if name != "id":
                     self._add_column(f"{folder}_{name}" if uses[name] > 1 else name, kind)
             for row in table.rows():
-                self._shelf.add(f"{number} {row[at]}", json.dumps(row[:at] + row[at + 1 :]))
+                self._on_disk.add(f"{number} {row[at]}", json.dumps(row[:at] + row[at + 1 :]))
                 self._untaken[number] += 1
 
     def take(self, node: str) -> Iterator[Any]:
         for number, table in enumerate(self._tables):
-            cells = self._shelf.get(f"{number} {node}")
+            cells = self._on_disk.get(f"{number} {node}")
             self._untaken[number] -= bool(cells)
             yield from json.loads(cells) if cells else [None] * (len(table.columns) - 1)
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from chains.engine.output.migration import undeclared_order
 from chains.engine.output.result import TYPES
-from chains.results.table import MESSAGES, Layout, Row, message_row
+from chains.results.table import MESSAGES, Row, TableLayout, message_row
 from mr_jobs.engine.result_schema import CHUNK
 from mr_jobs.formats import BadRow
 
@@ -18,13 +18,13 @@ _FOREIGN = "it is not a row that `socialmr export` published"
 _REMEDY = "Check the topic's name"
 
 
-def header_of(layout: Layout) -> bytes:
+def header_of(layout: TableLayout) -> bytes:
     columns = {name: _TYPE_NAMES[kind] for name, kind in layout.columns.items()}
     described = {"format_version": VERSION, "columns": columns, "key": list(layout.key)}
     return json.dumps(described, separators=(",", ":")).encode()
 
 
-def read_message(value: bytes | None, header: bytes | None) -> tuple[Layout, Row]:
+def read_message(value: bytes | None, header: bytes | None) -> tuple[TableLayout, Row]:
     """
     >>> read_message(b'{"id": "7", "rank": 0.5}', None)
     (Layout(columns={'id': <class 'str'>, 'rank': <class 'float'>}, key=['id']), ('7', 0.5))
@@ -47,23 +47,23 @@ def read_message(value: bytes | None, header: bytes | None) -> tuple[Layout, Row
 
 
 @functools.lru_cache(maxsize=8)  # all messages of an export have the same
-def _declared(sent: bytes) -> Layout:
+def _declared(sent: bytes) -> TableLayout:
     header = json.loads(sent)
     if header["format_version"] > VERSION:
         raise BadRow("a later socialmr published it", "Upgrade")
     columns = {name: TYPES[kind] for name, kind in header["columns"].items()}
-    return _checked(Layout(columns, header["key"]))
+    return _checked(TableLayout(columns, header["key"]))
 
 
-def _undeclared(record: dict[str, Any]) -> Layout:
+def _undeclared(record: dict[str, Any]) -> TableLayout:
     """A topic may still hold rows that were stored before messages had a header."""
     if record.keys() >= {*MESSAGES.key, "text"}:
         return MESSAGES
     key = undeclared_order(list(record))[0] + [CHUNK] * (CHUNK in record)
-    return _checked(Layout({name: type(cell) for name, cell in record.items()}, key))
+    return _checked(TableLayout({name: type(cell) for name, cell in record.items()}, key))
 
 
-def _checked(layout: Layout) -> Layout:
+def _checked(layout: TableLayout) -> TableLayout:
     has_key = layout.key and set(layout.key) <= layout.columns.keys()
     if not has_key or not set(layout.columns.values()) <= _TYPE_NAMES.keys():
         raise BadRow(_FOREIGN, _REMEDY)

@@ -103,7 +103,7 @@ class NetworkPictures:
         between = np.clip(np.sqrt(len(ids)) / 3.5, 1.2, 4)  # or small groups would shrink to dots
         wanted = layout.distances(len(ids), edges, np.where(is_inside, 1, between))
         frame = _WIDTH - 4 * _MARGIN, _HEIGHT - 4 * _MARGIN
-        points, _ = layout.fit(placing.arrange(wanted), np.zeros(len(ids)), *frame)
+        points, _ = layout.fit(layout.arrange(wanted), np.zeros(len(ids)), *frame)
         largest = np.clip(170 / np.sqrt(len(ids)), 7, 16)
         radii = largest * np.maximum(0.25, np.sqrt(degree / max(1, degree.max())))
         points = _in_frame(layout.separate(points, radii + 0.8), radii, _WIDTH, _HEIGHT)
@@ -129,7 +129,7 @@ class NetworkPictures:
         gap = 0.5 + 2.2 * (1 - np.sqrt(ties / max(1, ties.max())))
         pairs = np.argwhere(np.triu(np.ones_like(ties), 1))
         lengths = (radii[:, None] + radii + np.where(ties, gap, 4))[tuple(pairs.T)]
-        points = layout.arrange(placing.distances(len(members), pairs, lengths))
+        points = layout.arrange(layout.distances(len(members), pairs, lengths))
         points = layout.separate(points, np.maximum(radii, 0.45) + 0.18)
         frame = _WIDTH - 2 * _MARGIN, _HEIGHT - 2 * _MARGIN
         points, scale = layout.fit(points, np.maximum(radii, 0.4), *frame)
@@ -161,7 +161,7 @@ class NetworkPictures:
         wanted = layout.distances(len(ids), edges, lengths)
         wanted[0, 1:] = wanted[1:, 0] = 1
         frame = (_SMALL - 2 * _MARGIN,) * 2
-        points, _ = layout.fit(placing.arrange(wanted), np.zeros(len(ids)), *frame)
+        points, _ = layout.fit(layout.arrange(wanted), np.zeros(len(ids)), *frame)
         radii = np.append(7, np.full(drawn, 2.8))
         points = _in_frame(layout.separate(points, radii + 0.3), radii, _SMALL, _SMALL)
         strokes = [

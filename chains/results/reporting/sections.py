@@ -57,7 +57,7 @@ _SILENT_AT_ZERO = {"bad_rows", "self_loops", "outside_friends", "duplicates", "m
 
 
 @dataclass(frozen=True)
-class Listing:
+class RowListing:
     caption: str
     columns: list[str]
     rows: list[list[Any]]
@@ -70,7 +70,7 @@ class Section:
     source: str
     figures: dict[str, str]
     pictures: list[Picture]
-    listing: Listing | None
+    listing: RowListing | None
 
 
 def section_of(summary: Summary, with_input: bool) -> Section:
@@ -117,15 +117,15 @@ def input_name(summary: Summary) -> str:
     return f"{name} and {others:,} more" if others > 0 else name
 
 
-def _listing(summary: Summary) -> Listing:
+def _listing(summary: Summary) -> RowListing:
     columns = [name.replace("_", " ") for name in summary["columns"]]
     if "sizes" not in summary:
-        return Listing("Top rows", columns, summary["top"])
+        return RowListing("Top rows", columns, summary["top"])
     # The top rows begin with one member of each of the largest groups.
     groups = zip(summary["top"], largest_sizes(summary["sizes"], len(summary["top"])), strict=False)
     rows = [[group, size] for (_, group), size in groups]
     groups_are = "groups" if "program" in summary else summary["command"]
-    return Listing(f"Largest {groups_are}", [columns[1], "nodes"], rows)
+    return RowListing(f"Largest {groups_are}", [columns[1], "nodes"], rows)
 
 
 def _subject(summary: Summary) -> tuple[str, str, tuple[str, ...]]:

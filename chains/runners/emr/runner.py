@@ -8,7 +8,7 @@ from typing import Any
 from mrjob.emr import EMRJobRunner
 
 from chains.commands import Progress
-from chains.runners.cluster_capacity import Room
+from chains.runners.cluster_capacity import ClusterCapacity
 from chains.runners.emr import account, nodes, sizing
 from chains.runners.emr.aws import Aws, AwsError
 from chains.runners.emr.cluster import Cluster
@@ -87,8 +87,8 @@ class EmrRunner(StreamingRunner):
         return streaming(self.options, self._environment, self._files.name)
 
     @functools.cached_property
-    def room(self) -> Room:
-        return sizing.measure_room(*self._hardware, self.options["jobconf"])
+    def cluster_capacity(self) -> ClusterCapacity:
+        return sizing.measure_capacity(*self._hardware, self.options["jobconf"])
 
     def plan(self, partitions: int | None) -> dict[str, Any]:
         plan = {"region": self.options["region"], "work_folder": self.options["cloud_tmp_dir"]}
@@ -97,7 +97,9 @@ class EmrRunner(StreamingRunner):
         else:
             plan |= {"creates_cluster": self._request(), "bootstrap": self.options["bootstrap"]}
         given = self.options["jobconf"]
-        containers = {name: given.get(name, value) for name, value in self.room.jobconf.items()}
+        containers = {
+            name: given.get(name, value) for name, value in self.cluster_capacity.jobconf.items()
+        }
         plan |= self.describe() | {"containers": containers}
         capacity = self.capacity()
         least = max(capacity.lone_bytes, capacity.tasks * capacity.bytes_worth_a_task) >> 20
@@ -115,7 +117,7 @@ class EmrRunner(StreamingRunner):
                 self._check_request()
         except SocialmrError as error:
             raise InputError(str(error)) from None
-        self._streaming.tuning = TUNING | _ON_S3 | self.room.jobconf
+        self._streaming.tuning = TUNING | _ON_S3 | self.cluster_capacity.jobconf
         if self._environment:
             python = None if self._named else nodes.python_of(self.options)
             nodes.check_environment(self._environment, self.storage, python, self._hardware[0])

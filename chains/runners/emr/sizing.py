@@ -16,7 +16,7 @@ from chains.runners.cluster_capacity import (
     MOST_SLOTS,
     SMALL_CLASS_SPACE,
     SORT_MB,
-    Room,
+    ClusterCapacity,
 )
 from mr_jobs.errors import InputError
 
@@ -86,9 +86,9 @@ def workers_among(instances: list[Instances]) -> list[Instances]:
     return [each for each in instances if each.role != "MASTER"] or instances
 
 
-def measure_room(
+def measure_capacity(
     workers: list[Instances], configurations: list[dict[str, Any]], given: Mapping[str, Any]
-) -> Room:
+) -> ClusterCapacity:
     """A reducer for each core, as far as memory goes. *given* is the user's `-D`."""
     sites = (site for site in configurations if site.get("Classification") == "yarn-site")
     set_mb = int(next(sites, {}).get("Properties", {}).get(_NODE_MB, 0))
@@ -107,7 +107,9 @@ def measure_room(
     # Half, which is also what HBase would leave. A size that the user gave is kept.
     lone_mb = max(reducer_mb, 0 if _REDUCER_MB in given else (free_mb[smallest] + MASTER_MB) // 2)
     nodes = sum(each.number for each in workers)
-    return Room(nodes, min(slots, MOST_SLOTS), _containers(reducer_mb), reducer_mb, lone_mb)
+    return ClusterCapacity(
+        nodes, min(slots, MOST_SLOTS), _containers(reducer_mb), reducer_mb, lone_mb
+    )
 
 
 def _given_mb(given: Mapping[str, Any]) -> int:

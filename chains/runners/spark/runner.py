@@ -14,7 +14,7 @@ from typing import Any, cast
 from chains.commands import Progress
 from chains.commands.inputs import to_uri
 from chains.runners import yarn
-from chains.runners.cluster_capacity import BYTES_WORTH_A_TASK, MOST_SLOTS, Room
+from chains.runners.cluster_capacity import BYTES_WORTH_A_TASK, MOST_SLOTS, ClusterCapacity
 from chains.runners.hadoop_client import work_folder
 from chains.runners.interrupts import uninterrupted
 from chains.runners.mrjob_options import MrjobOptions
@@ -60,12 +60,12 @@ class SparkRunner(LineRunner):
             application.require_java()
         if self._shared_folder:
             self.check_work_folder("--spark-tmp-dir")
-        if self._room and not self._room.nodes:
+        if self._cluster_capacity and not self._cluster_capacity.nodes:
             raise SocialmrError(yarn.NO_NODES)
 
     def capacity(self) -> Capacity:
-        if self._room:
-            return self._room.capacity()
+        if self._cluster_capacity:
+            return self._cluster_capacity.capacity()
         tasks = self._master.threads or min(MOST_SLOTS, self._cores)
         return Capacity(tasks, BYTES_WORTH_A_TASK, lone_bytes=PARTITION_BYTES)
 
@@ -143,9 +143,11 @@ class SparkRunner(LineRunner):
     @contextlib.contextmanager
     def _own_context(self) -> Iterator[Any]:
         chosen, variables = settings.of_any_master(self._master), {}
-        if room := self._room:
-            executors = min(room.slots, self._partitions)
-            chosen |= settings.of_executors(executors, room.mb_for_lone(self._lone_bytes))
+        if cluster_capacity := self._cluster_capacity:
+            executors = min(cluster_capacity.slots, self._partitions)
+            chosen |= settings.of_executors(
+                executors, cluster_capacity.mb_for_lone(self._lone_bytes)
+            )
             variables = self._ask_yarn("YARN", settings.site_variables)
         if "local_tmp_dir" in self.options:
             chosen["spark.local.dir"] = self.local_tmp_dir()
@@ -157,17 +159,17 @@ class SparkRunner(LineRunner):
             with application.own_context(chosen, arguments, variables, self.progress) as context:
                 yield context
         finally:
-            if room:  # one that still waits in its queue knows nothing of its driver
+            if cluster_capacity:  # one that still waits in its queue knows nothing of its driver
                 with contextlib.suppress(OSError, SocialmrError):
                     self._ask_yarn("YARN", lambda jvm: yarn.kill_waiting(jvm, tag))
 
     @functools.cached_property
-    def _room(self) -> Room | None:
+    def _cluster_capacity(self) -> ClusterCapacity | None:
         if self._active or not self._master.is_yarn:
             return None
         given = self.options.get("jobconf", {})
         queue = {"mapreduce.job.queuename": given.get("spark.yarn.queue")}
-        return self._ask_yarn("YARN", lambda jvm: yarn.measure_room(jvm, queue | given))
+        return self._ask_yarn("YARN", lambda jvm: yarn.measure_capacity(jvm, queue | given))
 
     @functools.cached_property
     def _shared_folder(self) -> str:

@@ -1,8 +1,8 @@
 """Finds a cycle of attacks, on which the optimized and original algorithms would never end.
 
 Peeling is `GroundedStep`, but a message waits for all its attackers. What it leaves lies on or
-after a cycle. Each such message points to an attacker that is also left, so `Climb` must go
-round, and names a message when it does.
+after a cycle. Each such message points to an attacker that is also left, so `PointerJumping` must
+go round, and names a message when it does.
 """
 
 from mr_jobs.discussion.defeaters.grounded import GroundedStep

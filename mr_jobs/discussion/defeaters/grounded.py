@@ -39,7 +39,7 @@ class GroundedStep(SettlingJob):
         sent = [Verdicts, Waiting, News]
         return [
             Step(self.start, reads=[Posts, Links, Incoming], sends=sent),
-            Step(self.hear, reads=[Links, *sent], sends=sent),
+            Step(self.receive, reads=[Links, *sent], sends=sent),
         ]
 
     def edges(self, here: Partition, kind: type[Links]) -> Links:
@@ -52,7 +52,7 @@ class GroundedStep(SettlingJob):
         waiting = np.bincount(here.place(self.edges(here, Incoming).target), minlength=count)
         return self.settle(here, verdicts, waiting)
 
-    def hear(self, here: Partition) -> Outgoing:
+    def receive(self, here: Partition) -> Outgoing:
         verdicts, news = here.read_copy(Verdicts), here.read(News)
         waiting = here.read_copy(Waiting).open_defeaters
         np.subtract.at(waiting, here.place(news.target), 1)

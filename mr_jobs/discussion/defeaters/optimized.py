@@ -26,14 +26,14 @@ class OptimizedStep(SettlingJob):
         sent = [Verdicts, Changes]
         return [
             Step(self.start, reads=[Posts, Links], sends=sent),
-            Step(self.hear, reads=[Links, *sent], sends=sent),
+            Step(self.receive, reads=[Links, *sent], sends=sent),
         ]
 
     def start(self, here: Partition) -> Outgoing:
         count = len(here.read(Posts).id)
         return self.update(here, np.full(count, DEFEATED), np.zeros(count, np.int64))
 
-    def hear(self, here: Partition) -> Outgoing:
+    def receive(self, here: Partition) -> Outgoing:
         before, changes = here.read(Verdicts), here.read(Changes)
         received = add_up(here.place(changes.target), changes.change, len(before.status))
         return self.update(here, before.status, before.defeaters + received)

@@ -3,7 +3,7 @@
 from typing import Any
 
 from mr_jobs.discussion.threads import DiscussionJob
-from mr_jobs.engine import Figures
+from mr_jobs.engine import Aggregates
 from mr_jobs.engine.table import Bytes, Counts, Table
 
 STATUSES = ("accepted", "defeated", "undecided")
@@ -20,5 +20,5 @@ class Verdicts(Table):
 class SettlingJob(DiscussionJob):
     until_none = "pending"
 
-    def summarize_steps(self, steps: list[Figures]) -> dict[str, Any]:
+    def summarize_steps(self, steps: list[Aggregates]) -> dict[str, Any]:
         return {"supersteps": len(steps), "messages_sent": sum(s.count("sent") for s in steps)}

@@ -8,7 +8,7 @@ from mr_jobs.discussion.defeaters.verdicts import ACCEPTED, STATUSES, Verdicts
 from mr_jobs.discussion.threads import Contents, DiscussionJob, Incoming, Links, Posts
 from mr_jobs.discussion.threads.job import group_numbers
 from mr_jobs.discussion.threads.keys import owners
-from mr_jobs.engine import Figures, Outgoing, Partition, Shape, Step
+from mr_jobs.engine import Aggregates, Outgoing, Partition, ResultSchema, Step
 from mr_jobs.engine.arrays import add_up
 from mr_jobs.engine.table import Array, Counts, Table, Texts, texts
 from mr_jobs.formats.discussions.message import plain_number
@@ -53,16 +53,16 @@ class VerdictJob(DiscussionJob):
         return ~np.isin(places, here.place(links.source[links.is_reply == 1]))
 
     @classmethod
-    def census(cls, figures: Figures) -> dict[str, Any]:
-        reported = filter(figures.each, (*STATUSES, "roots", "accepted_roots", "anonymous"))
-        return super().census(figures) | {name: figures.count(name) for name in reported}
+    def census(cls, aggregates: Aggregates) -> dict[str, Any]:
+        reported = filter(aggregates.each, (*STATUSES, "roots", "accepted_roots", "anonymous"))
+        return super().census(aggregates) | {name: aggregates.count(name) for name in reported}
 
 
 class WriteVerdicts(VerdictJob):
-    def shape(self) -> Shape:
+    def result_schema(self) -> ResultSchema:
         columns = {"discussion": str, "id": str, "status": str, "weight": float, "defeaters": int}
         ranking = ["plain(status)", "-plain(weight)", "plain(discussion)", "plain(id)"]
-        return Shape(columns, ["discussion", "id"], ranking)
+        return ResultSchema(columns, ["discussion", "id"], ranking)
 
     def steps(self) -> list[Step]:
         return [Step(self.write, reads=_JUDGED)]
@@ -76,9 +76,11 @@ class WriteVerdicts(VerdictJob):
 
 
 class WriteTotals(VerdictJob):
-    def shape(self) -> Shape:
+    def result_schema(self) -> ResultSchema:
         counts = dict.fromkeys(("nodes", "links", "attacks", *STATUSES), int)
-        return Shape({"discussion": str, **counts}, ["discussion"], ["-nodes", "plain(discussion)"])
+        return ResultSchema(
+            {"discussion": str, **counts}, ["discussion"], ["-nodes", "plain(discussion)"]
+        )
 
     def steps(self) -> list[Step]:
         return [Step(self.count, reads=_JUDGED, sends=[Totals]), Step(self.write, reads=[Totals])]
@@ -96,7 +98,7 @@ class WriteTotals(VerdictJob):
 
     def write(self, here: Partition) -> Outgoing:
         parts = here.read(Totals)
-        counts = parts.counts.reshape(-1, len(self.shape().columns) - 1)
+        counts = parts.counts.reshape(-1, len(self.result_schema().columns) - 1)
         totals = Totals.of(parts.name, *counts.T)
         here.report(groups=len(totals.name))
         yield here.write(totals.name, *totals.counts.T)
@@ -105,12 +107,14 @@ class WriteTotals(VerdictJob):
 class WriteAuthors(WriteTotals):
     """Messages by nobody known are only counted."""
 
-    def shape(self) -> Shape:
+    def result_schema(self) -> ResultSchema:
         counts = dict.fromkeys(("messages", *STATUSES), int)
-        return Shape({"author": str, **counts}, ["author"], ["-accepted", "defeated", "author"])
+        return ResultSchema(
+            {"author": str, **counts}, ["author"], ["-accepted", "defeated", "author"]
+        )
 
-    def summarize(self, figures: Figures) -> dict[str, Any]:
-        return {"authors": figures.count("groups")}
+    def summarize(self, aggregates: Aggregates) -> dict[str, Any]:
+        return {"authors": aggregates.count("groups")}
 
     def count(self, here: Partition) -> Outgoing:
         places, _, verdicts = self.judged(here)

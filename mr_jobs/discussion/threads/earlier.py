@@ -9,7 +9,7 @@ from collections import defaultdict
 
 from mr_jobs.discussion.threads.keys import SEPARATOR, keys_of, owners
 from mr_jobs.discussion.threads.mentions import Mentioned
-from mr_jobs.discussion.threads.tables import Messages, Scattered
+from mr_jobs.discussion.threads.tables import MessageRows, Scattered
 from mr_jobs.engine import BlockJob, InputError, Outgoing, Partition, Step
 from mr_jobs.engine.ids import id_order
 from mr_jobs.engine.table import Bytes, Table, Texts, rows_of
@@ -26,7 +26,7 @@ class Namings(Table):
     is_mention: Bytes
 
     @classmethod
-    def of(cls, messages: Messages) -> "Namings":
+    def of(cls, messages: MessageRows) -> "Namings":
         signed = rows_of(messages.author, messages.handle)
         each = zip(
             rows_of(messages.discussion, messages.id, messages.mentions), signed, strict=True

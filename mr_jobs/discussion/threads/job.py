@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from mr_jobs.discussion.threads.tables import Incoming, Links, Posts
-from mr_jobs.engine import Array, BlockJob, Figures, Partition
+from mr_jobs.engine import Aggregates, Array, BlockJob, Partition
 from mr_jobs.formats.discussions.message import ATTACK, SUPPORT
 
 
@@ -34,10 +34,10 @@ class DiscussionJob(BlockJob):
         )
 
     @classmethod
-    def census(cls, figures: Figures) -> dict[str, Any]:
+    def census(cls, aggregates: Aggregates) -> dict[str, Any]:
         return {
-            "discussions": figures.count("whole") + len(set(figures.joined("scattered"))),
-            **{name: figures.count(name) for name in ("nodes", "links", "attacks", "supports")},
+            "discussions": aggregates.count("whole") + len(set(aggregates.joined("scattered"))),
+            **{name: aggregates.count(name) for name in ("nodes", "links", "attacks", "supports")},
         }
 
 

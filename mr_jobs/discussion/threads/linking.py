@@ -20,7 +20,7 @@ from mr_jobs.discussion.threads.tables import (
     Incoming,
     LinkDetails,
     Links,
-    Messages,
+    MessageRows,
     Posts,
 )
 from mr_jobs.engine import BlockJob, Outgoing, Partition
@@ -89,7 +89,7 @@ class LinkingJob(BlockJob):
     all_mentions: bool = False
     contents: Sequence[str] = ()  # the columns of `Contents` to keep
 
-    def claim(self, messages: Messages, nodes: Array, mentioned: Mentioned) -> Claims:
+    def claim(self, messages: MessageRows, nodes: Array, mentioned: Mentioned) -> Claims:
         stated = _stated_links(messages, mentioned)
         rows = stated.row
         to_classify = (stated.labelled_by == message.UNLABELLED) & self.stance
@@ -105,7 +105,7 @@ class LinkingJob(BlockJob):
         )
 
     def confirm(
-        self, here: Partition, messages: Messages, nodes: Array, claimed: Iterable[Claims]
+        self, here: Partition, messages: MessageRows, nodes: Array, claimed: Iterable[Claims]
     ) -> Outgoing:
         """Turn the claims on these messages into links, and count them by their label's source."""
         index = Index(messages.keys())
@@ -125,7 +125,7 @@ class LinkingJob(BlockJob):
         here.report(signed=np.count_nonzero(messages.author), **counts)
 
     def send_posts(
-        self, here: Partition, messages: Messages, nodes: Array, is_scattered: bool
+        self, here: Partition, messages: MessageRows, nodes: Array, is_scattered: bool
     ) -> Outgoing:
         flags, homes = np.full(len(nodes), is_scattered), here.owner(nodes)
         yield here.send(Posts(messages.discussion, messages.id, messages.weight, flags), homes)
@@ -156,7 +156,7 @@ class LinkingJob(BlockJob):
         return len(rows)
 
     def _send_links(
-        self, here: Partition, claims: Claims, messages: Messages, nodes: Array, targets: Array
+        self, here: Partition, claims: Claims, messages: MessageRows, nodes: Array, targets: Array
     ) -> Outgoing:
         outweighs = np.greater if self.strict else np.greater_equal
         defeats = (
@@ -178,7 +178,7 @@ def read_classifier(model: Source | None, storage: Storage) -> "Classifier":
     return load_classifier(b"".join(byte_blocks(Split(model), storage)) if model else None)
 
 
-def _stated_links(messages: Messages, mentioned: Mentioned) -> Stated:
+def _stated_links(messages: MessageRows, mentioned: Mentioned) -> Stated:
     """One link for each pair: to the parent, to mentioned ancestors, and as the input lists."""
     ancestors = defaultdict(list)
     if len(mentioned.key):

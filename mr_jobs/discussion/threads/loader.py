@@ -16,7 +16,7 @@ from mr_jobs.discussion.threads.keys import keys_of, owners
 from mr_jobs.discussion.threads.linking import GivenLabels
 from mr_jobs.discussion.threads.pointer_jumping import Pointers
 from mr_jobs.discussion.threads.roots import Anchors
-from mr_jobs.discussion.threads.tables import Messages, Strays, without_duplicates
+from mr_jobs.discussion.threads.tables import MessageRows, Strays, without_duplicates
 from mr_jobs.discussion.threads.whole import LinkWhole
 from mr_jobs.engine import Outgoing, Partition, Sender, Step
 from mr_jobs.engine.table import Counts, Table, Texts
@@ -41,7 +41,7 @@ class ReadDiscussions(ReadingJob, LinkWhole):
     conventions: Mapping[str, Any] = MappingProxyType({})
 
     def steps(self) -> list[Step]:
-        link, unplaced = self.link_step(), [Messages, Strays, Pointers, Anchors]
+        link, unplaced = self.link_step(), [MessageRows, Strays, Pointers, Anchors]
         reads, sends = [*link.reads, Strays, Tally], [*link.sends, *unplaced]
         return [self.reading(Step(self.gather, reads, may_send=sends, carries=link.carries))]
 
@@ -80,7 +80,7 @@ class ReadDiscussions(ReadingJob, LinkWhole):
         here.report(duplicates=len(copies.id) - len(strays.id))
         yield here.keep(strays)
         yield here.keep(Pointers(strays.keys(), strays.parent_keys()))
-        for named in here.read_each(Messages):
+        for named in here.read_each(MessageRows):
             keys = keys_of(np.full(len(named.id), "", object), named.id)
             anchors = Anchors(keys, named.discussion).unique()
             yield here.send(anchors, owners(here, anchors.key))
@@ -105,12 +105,12 @@ def _route(messages: Iterable[MessageRow], sender: Sender, counts: Counter[str])
         yield sender.send(strays, owners(sender, strays.keys()))
 
 
-def _tables(messages: Iterable[MessageRow]) -> Iterator[Messages]:
+def _tables(messages: Iterable[MessageRow]) -> Iterator[MessageRows]:
     rows, characters = [], 0
     for message in messages:
         rows.append(message)
         characters += len(message.text) + len(message.properties)
         if len(rows) == _ROWS_AT_ONCE or characters > _CHARACTERS_AT_ONCE:
-            yield Messages.of_rows(rows)
+            yield MessageRows.of_rows(rows)
             rows, characters = [], 0
-    yield Messages.of_rows(rows)
+    yield MessageRows.of_rows(rows)

@@ -1,8 +1,8 @@
 """A mention links to the latest message of that author among the message's ancestors.
 
 On a depth-first tour of the replies, those ancestors are the author's messages that have been
-entered and not yet left. A whole discussion is toured in place. For a scattered one, `Climb`
-numbers the stops of the tour, and each author's visits then meet in one partition.
+entered and not yet left. A whole discussion is toured in place. For a scattered one,
+`PointerJumping` numbers the stops of the tour, and each author's visits then meet in one partition.
 
 The work is linear in messages and mentions, whatever the depth.
 """
@@ -14,7 +14,7 @@ import numpy as np
 
 from mr_jobs.discussion.threads.keys import ABSENT, SEPARATOR, is_among, owners
 from mr_jobs.discussion.threads.pointer_jumping import CLIMBED, Pointers, climbed
-from mr_jobs.discussion.threads.tables import Messages, Scattered
+from mr_jobs.discussion.threads.tables import MessageRows, Scattered
 from mr_jobs.engine import BlockJob, Outgoing, Partition, Step
 from mr_jobs.engine.table import Array, Bytes, Counts, Table, Texts, rows_of
 
@@ -84,7 +84,7 @@ class FindMentions(BlockJob):
         yield here.send(mentioned, owners(here, mentioned.key))
 
 
-def mentioned_locally(messages: Messages, keys: Array, parent_rows: Array) -> Mentioned:
+def mentioned_locally(messages: MessageRows, keys: Array, parent_rows: Array) -> Mentioned:
     """For whole discussions. Those without mentions are not toured."""
     mentioning = messages.discussion[messages.mentions.astype(bool)]
     toured = np.flatnonzero(is_among(messages.discussion, mentioning))
@@ -108,7 +108,7 @@ def _exit(key: str) -> str:
     return key + SEPARATOR
 
 
-def _visits(messages: Messages, row: int, key: str, leaving: bool) -> Iterator[Visit]:
+def _visits(messages: MessageRows, row: int, key: str, leaving: bool) -> Iterator[Visit]:
     if not leaving:
         yield from ((_ASK, name, key) for name in messages.mentions[row] or ())
     for name in {messages.author[row], messages.handle[row]} - {""}:

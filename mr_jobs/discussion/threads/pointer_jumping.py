@@ -41,7 +41,7 @@ class Answers(Climbers):
 CLIMBED = (Climbers, Answers)  # what `climbed` reads
 
 
-class Climb(BlockJob):
+class PointerJumping(BlockJob):
     start_tables: ClassVar[Kinds] = (Pointers,)  # what `first_climbers` reads
     until_none = "climbing"
 

@@ -7,8 +7,14 @@ import numpy as np
 
 from mr_jobs.discussion.threads.keys import ABSENT, SEPARATOR, Index, owners
 from mr_jobs.discussion.threads.linking import GivenLabels
-from mr_jobs.discussion.threads.pointer_jumping import CLIMBED, Climb, Climbers, Pointers, climbed
-from mr_jobs.discussion.threads.tables import Messages, Strays
+from mr_jobs.discussion.threads.pointer_jumping import (
+    CLIMBED,
+    Climbers,
+    PointerJumping,
+    Pointers,
+    climbed,
+)
+from mr_jobs.discussion.threads.tables import MessageRows, Strays
 from mr_jobs.discussion.threads.whole import LinkWhole
 from mr_jobs.engine import InputError, Outgoing, Partition, Step
 from mr_jobs.engine.table import Table, Texts, texts
@@ -28,7 +34,7 @@ class Anchors(Table):
         return Anchors(texts(found), texts(found.values()))
 
 
-class FindRoots(Climb):
+class FindRoots(PointerJumping):
     start_tables = (Pointers, Anchors)
 
     def first_climbers(self, here: Partition) -> Climbers:
@@ -45,14 +51,14 @@ class FindRoots(Climb):
 
 class Regroup(LinkWhole):
     def steps(self) -> list[Step]:
-        reads, placed = [Strays, *CLIMBED], [Messages, GivenLabels]
-        return [Step(self.regroup, reads, sends=[Messages], carries=placed), self.link_step()]
+        reads, placed = [Strays, *CLIMBED], [MessageRows, GivenLabels]
+        return [Step(self.regroup, reads, sends=[MessageRows], carries=placed), self.link_step()]
 
     def regroup(self, here: Partition) -> Outgoing:
         strays, climbers = here.read(Strays), climbed(here)
         tops = climbers.top[Index(climbers.key).rows(strays.keys())]
         strays.discussion = texts(map(_discussion_of, tops.tolist()))
-        yield here.send(Messages(*strays.columns()), owners(here, strays.discussion))
+        yield here.send(MessageRows(*strays.columns()), owners(here, strays.discussion))
 
 
 def _discussion_of(top: str) -> str:

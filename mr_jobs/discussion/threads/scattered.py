@@ -1,7 +1,7 @@
 """Links the discussions that are spread over all partitions.
 
-Between the two jobs, `Climb` finds depths and cycles, `NumberByDepth` numbers the messages, and
-mentions are looked up.
+Between the two jobs, `PointerJumping` finds depths and cycles, `NumberByDepth` numbers the
+messages, and mentions are looked up.
 """
 
 import numpy as np

@@ -11,7 +11,7 @@ from mr_jobs.formats import shown
 from mr_jobs.formats.discussions.message import ATTACK, MessageRow, are_different, has_words
 
 
-class Messages(Table):
+class MessageRows(Table):
     """The fields of `MessageRow`."""
 
     discussion: Texts
@@ -37,11 +37,11 @@ class Messages(Table):
         return MessageRow(*(column[row] for column in self.columns()))
 
 
-class Strays(Messages):
+class Strays(MessageRows):
     """Messages that do not name their discussion, each with the owner of its key."""
 
 
-class Scattered(Messages):
+class Scattered(MessageRows):
     """Messages of discussions too large for a partition, each with the owner of its key."""
 
 
@@ -95,7 +95,7 @@ class LinkDetails(Table):
 LINKED = (Posts, Contents, Links, LinkDetails, Incoming)
 
 
-def without_duplicates(messages: Messages) -> Messages:
+def without_duplicates(messages: MessageRows) -> MessageRows:
     """Of several copies keep the best labelled, then one with its text, then the heaviest."""
     keys = messages.keys()
     last_copy = Index(keys).rows(keys)

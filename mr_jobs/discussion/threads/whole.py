@@ -12,7 +12,7 @@ from mr_jobs.discussion.threads.keys import Index, is_among, owners
 from mr_jobs.discussion.threads.linking import GivenLabels, LinkingJob
 from mr_jobs.discussion.threads.mentions import Mentioned, mentioned_locally
 from mr_jobs.discussion.threads.pointer_jumping import climb_locally
-from mr_jobs.discussion.threads.tables import LINKED, Messages, Scattered, without_duplicates
+from mr_jobs.discussion.threads.tables import LINKED, MessageRows, Scattered, without_duplicates
 from mr_jobs.engine import Outgoing, Partition, Step
 
 SPREAD_ABOVE = 250_000  # messages
@@ -22,20 +22,20 @@ class LinkWhole(LinkingJob):
     spread_above: int = SPREAD_ABOVE
 
     def link_step(self) -> Step:
-        given = [Messages, GivenLabels]
+        given = [MessageRows, GivenLabels]
         return Step(self.link, reads=given, may_send=[*LINKED, Scattered], carries=[GivenLabels])
 
     def link(self, here: Partition) -> Outgoing:
         too_large = self._too_large(here)
         here.report(scattered=too_large)
         whole = []
-        for table in here.read_each(Messages):
+        for table in here.read_each(MessageRows):
             leaves = is_among(table.discussion, too_large)
             leaving = Scattered(*table.take(leaves).columns())
             yield here.send(leaving, owners(here, leaving.keys()))
             whole.append(table.take(~leaves))
         copies = sum(len(table.id) for table in whole)
-        messages = Messages.join(whole)
+        messages = MessageRows.join(whole)
         whole.clear()
         here.report(partial=len(set(messages.discussion[np.flatnonzero(messages.partial)])))
         messages = without_duplicates(messages)
@@ -55,6 +55,6 @@ class LinkWhole(LinkingJob):
     def _too_large(self, here: Partition) -> list[str]:
         sizes: Counter[str] = Counter()
         if self.partitions > 1:
-            for table in here.read_each(Messages):
+            for table in here.read_each(MessageRows):
                 sizes.update(table.discussion.tolist())
         return [name for name, size in sizes.items() if size > self.spread_above]

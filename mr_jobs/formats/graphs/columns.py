@@ -7,7 +7,7 @@ from mr_jobs.formats import InputError
 from mr_jobs.formats.graphs import column_names
 from mr_jobs.formats.graphs.column_names import ACTIVE, PASSIVE, TIME, WEIGHT, find, find_ends
 from mr_jobs.formats.graphs.dialect import DIRECTED, FRACTION, UNDIRECTED, Dialect, Hints
-from mr_jobs.formats.tables import BLANKS, Table, is_number
+from mr_jobs.formats.tables import BLANKS, TableSample, is_number
 
 _MOST_UNNAMED = 4  # two ids, a weight and a time
 _COMPARED = 16  # columns
@@ -21,7 +21,7 @@ _NO_ID = (
 )
 
 
-def choose_columns(table: Table, dialect: Dialect, hints: Hints) -> None:
+def choose_columns(table: TableSample, dialect: Dialect, hints: Hints) -> None:
     names, width = dialect.names, max(table.width, len(dialect.names), 2)
     if hints.columns:
         widest = max([width, *(len(row.cells) for row in table.rows)])
@@ -49,7 +49,7 @@ def choose_columns(table: Table, dialect: Dialect, hints: Hints) -> None:
         dialect.zero_share = zeros / len(weights)
 
 
-def _find_ends(table: Table, hints: Hints) -> list[int]:
+def _find_ends(table: TableSample, hints: Hints) -> list[int]:
     """An edge leads from the one who acts. It asks about any doubt, unless --format is given."""
     ends = find_ends(table.dialect.names) or _possible_ids(table)[:2]
     if find(pair := table.names_of(ends), ACTIVE) == [1] or find(pair, PASSIVE) == [0]:
@@ -66,7 +66,7 @@ def _find_ends(table: Table, hints: Hints) -> list[int]:
     return ends
 
 
-def _find_weight(table: Table, ends: list[int], width: int) -> list[int]:
+def _find_weight(table: TableSample, ends: list[int], width: int) -> list[int]:
     """By its name, or else the column after the ends."""
     names, third = table.dialect.names, max(ends) + 1
     if named := [n for n in find(names, "weight", WEIGHT) if n not in ends]:
@@ -77,7 +77,7 @@ def _find_weight(table: Table, ends: list[int], width: int) -> list[int]:
     return [third] if len(names) == third + 1 == 3 and not find(names[2:], TIME) else []
 
 
-def _set_widths(table: Table, dialect: Dialect, width: int, are_chosen: bool) -> None:
+def _set_widths(table: TableSample, dialect: Dialect, width: int, are_chosen: bool) -> None:
     source, target, names = dialect.parts["source"] + 1, dialect.parts["target"] + 1, dialect.names
     dialect.max_fields = max(width, last := max(dialect.parts.values()) + 1)
     could_shift = dialect.delimiter == BLANKS and not (names or are_chosen) and last <= width
@@ -93,7 +93,7 @@ def _set_widths(table: Table, dialect: Dialect, width: int, are_chosen: bool) ->
     dialect.refuse_commas = may_list and not any("," in row.line for row in table.rows)
 
 
-def _possible_ids(table: Table) -> list[int]:
+def _possible_ids(table: TableSample) -> list[int]:
     """Those that hold anything, as far as their names allow."""
     names = table.dialect.names
     every = [n for n in range(table.width)[:100] if table.column(n) and names[n : n + 1] != [""]]
@@ -105,7 +105,7 @@ def _possible_ids(table: Table) -> list[int]:
     return possible if possible[1:] and table.width > 2 else [0, 1]
 
 
-def _shared(table: Table, first: int, second: int) -> int:
+def _shared(table: TableSample, first: int, second: int) -> int:
     """How many values two columns share. One that counts the rows shares none, but in a path."""
     cells, others = table.column(first), table.column(second)
     if table.width > 2 and cells[_SHORTEST_COUNTER:] and cells[0].isdecimal():
@@ -115,7 +115,7 @@ def _shared(table: Table, first: int, second: int) -> int:
     return len({*cells} & {*others})
 
 
-def _doubt_on_columns(table: Table, ends: list[int], is_weighted: bool) -> str:
+def _doubt_on_columns(table: TableSample, ends: list[int], is_weighted: bool) -> str:
     """Why other columns than the *ends* may hold ids, where no names say so."""
     if find_ends(names := table.dialect.names) or table.width <= 2:
         return ""
@@ -141,7 +141,7 @@ def _doubt_on_columns(table: Table, ends: list[int], is_weighted: bool) -> str:
     return ""
 
 
-def _doubt_on_ids(table: Table, ends: list[int]) -> str:
+def _doubt_on_ids(table: TableSample, ends: list[int]) -> str:
     """Why the cells of the *ends* may be something else."""
     names, (sources, targets) = table.dialect.names, map(table.column, ends)
     ids, end_names = {*sources, *targets}, table.names_of(ends)
@@ -161,7 +161,7 @@ def _doubt_on_ids(table: Table, ends: list[int]) -> str:
     return ""
 
 
-def _question(table: Table, doubt: str, usual: list[int], hints: Hints) -> InputError:
+def _question(table: TableSample, doubt: str, usual: list[int], hints: Hints) -> InputError:
     """It offers the three likeliest pairs of columns, and the usual one."""
     compared, readings = range(table.width)[:_COMPARED], {}
     numeric = [n for n in compared if all(map(is_number, table.column(n)))]

@@ -13,7 +13,7 @@ from mr_jobs.formats.graphs.json_edges import sample_json
 from mr_jobs.formats.graphs.lists import choose_lists
 from mr_jobs.formats.json_values import is_json_lines, looks_like_json
 from mr_jobs.formats.source import COLUMNAR
-from mr_jobs.formats.tables import BLANKS, Table, cut_rows, header, is_number
+from mr_jobs.formats.tables import BLANKS, TableSample, cut_rows, header, is_number
 from mr_jobs.formats.tables.printed import are_printed
 from mr_jobs.formats.text import too_large
 from mr_jobs.storage import Storage
@@ -64,11 +64,11 @@ def detect_vertices(source: Source, hints: Hints, storage: Storage) -> Dialect |
     sample = _sample_of(source, hints, storage)
     dialect = Dialect.of(Hints(comments=hints.comments is not False, format="vertices"))
     if source.compression in COLUMNAR:
-        table = Table.of_columns(sample, dialect, lambda names: id_column(names) or [0])
+        table = TableSample.of_columns(sample, dialect, lambda names: id_column(names) or [0])
     else:
-        table = Table.of_text(sample, dialect, lambda row: len(id_column(row)))
+        table = TableSample.of_text(sample, dialect, lambda row: len(id_column(row)))
         if dialect.delimiter == BLANKS and not all(map(is_number, table.column(0)[1:])):
-            table = Table.of_text(sample, dialect, len, "\t")  # the spaces are in the ids
+            table = TableSample.of_text(sample, dialect, len, "\t")  # the spaces are in the ids
         if table.rows and not header.take_named_header(table, lambda row: len(id_column(row))):
             remedy = "Start the table with a header that names its column of ids `id`"
             header.take_header(table, None, table.width > 1 and hints.header, remedy)
@@ -85,7 +85,7 @@ def own_result(sample: Sample, columns: list[str], hints: Hints) -> Dialect:
         return replace(dialect, format="adjacency", parts={"node": 0, "friends": 1})
     dialect.names, dialect.hinted = columns, DIRECTED
     hints = replace(hints, columns=[*(hints.columns or columns[:2]), columns[2]][:3])
-    choose_columns(Table(sample.source.name, dialect, [], False), dialect, hints)
+    choose_columns(TableSample(sample.source.name, dialect, [], False), dialect, hints)
     return dialect
 
 
@@ -135,15 +135,15 @@ def _detect(sample: Sample, hints: Hints) -> Dialect | None:
     return dialect
 
 
-def _table_of(sample: Sample, dialect: Dialect, hints: Hints) -> Table:
+def _table_of(sample: Sample, dialect: Dialect, hints: Hints) -> TableSample:
     if sample.source.compression in COLUMNAR:
-        return Table.of_columns(sample, dialect, lambda names: _needed(names, hints))
+        return TableSample.of_columns(sample, dialect, lambda names: _needed(names, hints))
     if looks_like_json(sample) and not hints.delimiter and not are_printed(sample.lines):
         return sample_json(sample, dialect, hints)
     return below_heading(sample, dialect, hints)
 
 
-def _read_table(table: Table, dialect: Dialect, hints: Hints) -> None:
+def _read_table(table: TableSample, dialect: Dialect, hints: Hints) -> None:
     names, otherwise = dialect.names, "or pass --columns SOURCE,TARGET"
     may_be_yelp = dialect.container == "json" or _OF_YELP & {*names}
     is_yelp = may_be_yelp and "user_id" in names and "friends" in names

@@ -8,7 +8,7 @@ from mr_jobs.formats.graphs.column_names import known_names
 from mr_jobs.formats.graphs.dialect import DIRECTED, UNDIRECTED, Dialect, Hints
 from mr_jobs.formats.graphs.documents.matrix import is_matrix
 from mr_jobs.formats.graphs.numbered import is_count
-from mr_jobs.formats.tables import BLANKS, Table, cut_rows, header
+from mr_jobs.formats.tables import BLANKS, TableSample, cut_rows, header
 from mr_jobs.formats.tables.delimited import MAY_BE_ROW, TAG
 from mr_jobs.formats.tables.printed import printed_names
 from mr_jobs.formats.tables.sample import Known
@@ -25,12 +25,12 @@ def with_konect(sample: Sample, hints: Hints) -> Hints:
     return replace(hints, header=bool(hints.header), declared=declared)
 
 
-def below_heading(sample: Sample, dialect: Dialect, hints: Hints) -> Table:
+def below_heading(sample: Sample, dialect: Dialect, hints: Hints) -> TableSample:
     def known(names: list[str]) -> int:
         asked = {name.lower() for name in hints.columns or () if not name.isdecimal()}
         return int(asked <= {*map(str.lower, names)}) if asked else known_names(names)
 
-    table = Table.of_text(sample, dialect, known, hints.delimiter, hints.skip_lines)
+    table = TableSample.of_text(sample, dialect, known, hints.delimiter, hints.skip_lines)
     if not table.rows and not sample.is_whole:
         raise InputError(f"{table.name} has no row in its first MB. Remove those lines.")
     if not table.rows or is_matrix(table, dialect, hints):
@@ -49,7 +49,7 @@ def below_heading(sample: Sample, dialect: Dialect, hints: Hints) -> Table:
     return table
 
 
-def _read_comments(table: Table, dialect: Dialect, known: Known) -> None:
+def _read_comments(table: TableSample, dialect: Dialect, known: Known) -> None:
     """One may be the header, as SNAP, STRING and NumPy write it, or an edge between hashtags."""
     ids, plain = {*table.column(0), *table.column(1)}, replace(dialect, comment="")
     for comment in table.comments:
@@ -64,7 +64,7 @@ def _read_comments(table: Table, dialect: Dialect, known: Known) -> None:
             raise table.choice(MAY_BE_ROW.problem, readings, comment)
 
 
-def _take_counts(table: Table, dialect: Dialect) -> bool:
+def _take_counts(table: TableSample, dialect: Dialect) -> bool:
     """Takes `n m`, `n n m` or two lone numbers for counts if they are unlike an edge. The loader
     checks that m rows follow, and asks if as many follow what was taken for an edge."""
     lines = 2 if [len(row.cells) for row in table.rows[:2]] == [1, 1] else 1

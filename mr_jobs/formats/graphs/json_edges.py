@@ -8,10 +8,10 @@ from mr_jobs.formats import BadRow, Sample, Text
 from mr_jobs.formats.graphs.dialect import Dialect, Hints
 from mr_jobs.formats.graphs.documents.matrix import is_matrix
 from mr_jobs.formats.json_values import is_json_lines, json_id, json_values
-from mr_jobs.formats.tables import SAMPLED_ROWS, Batch, Table
+from mr_jobs.formats.tables import SAMPLED_ROWS, Batch, TableSample
 
 
-def sample_json(sample: Sample, dialect: Dialect, hints: Hints) -> Table:
+def sample_json(sample: Sample, dialect: Dialect, hints: Hints) -> TableSample:
     dialect.container, dialect.by_line = "json", is_json_lines(sample)
     dialect.splittable = sample.has_plain_lines and dialect.by_line
     found = _records(text := sample.text(skip_bad_rows=True), dialect)
@@ -25,7 +25,7 @@ def sample_json(sample: Sample, dialect: Dialect, hints: Hints) -> Table:
         edges = [{}] if records or text.bad_rows else []
     dialect.names = [key for key in keys if isinstance(key, str)][:1000]
     rows = (map(edge.get, dialect.names) if dialect.names else edge.values() for edge in edges)
-    table = Table.of_values(text.name, dialect, rows)
+    table = TableSample.of_values(text.name, dialect, rows)
     if edges and not dialect.names:
         is_matrix(table, dialect, hints)
     return table

@@ -7,7 +7,7 @@ import numpy as np
 from mr_jobs.engine import Array, Strings
 from mr_jobs.formats.graphs.column_names import LIST, find
 from mr_jobs.formats.graphs.dialect import FRACTION, Dialect, Hints
-from mr_jobs.formats.tables import BLANKS, Table, is_number
+from mr_jobs.formats.tables import BLANKS, TableSample, is_number
 from mr_jobs.formats.tables.dialect import IN_LIST, PADDING
 from mr_jobs.formats.tables.printed import ends_in_list, printed_list
 
@@ -15,7 +15,7 @@ _NO_FRIEND = re.compile(rf"{FRACTION}|\d+[,:][\d.]+|-1|.*\|.*")  # a weight, or 
 _EITHER: dict[str, list[str]] = {"--format adjacency": [], "--format edges": []}
 
 
-def choose_lists(table: Table, dialect: Dialect, hints: Hints) -> bool:
+def choose_lists(table: TableSample, dialect: Dialect, hints: Hints) -> bool:
     """Whether rows list friends. If so, notes how in the dialect."""
     if dialect.container == "json" or dialect.style == "attributes":
         return False
@@ -41,7 +41,7 @@ def choose_lists(table: Table, dialect: Dialect, hints: Hints) -> bool:
     return True
 
 
-def _are_lists(table: Table, separator: str, hints: Hints) -> bool:
+def _are_lists(table: TableSample, separator: str, hints: Hints) -> bool:
     heads, lists, names = table.column(0), table.column(1), table.dialect.names
     widths = {len(row.cells) for row in table.rows}
     are_bracketed = bool(lists) and all(printed_list(cell) is not None for cell in lists)

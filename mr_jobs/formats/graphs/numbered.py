@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from mr_jobs.formats import BadRow, InputError, Sample, Text, limits
 from mr_jobs.formats.graphs.dialect import DIRECTED, UNDIRECTED, Dialect, Hints
 from mr_jobs.formats.graphs.documents.document import cell_value
-from mr_jobs.formats.tables import BLANKS, SAMPLED_ROWS, Batch, Table
+from mr_jobs.formats.tables import BLANKS, SAMPLED_ROWS, Batch, TableSample
 
 _PARTS = ("source", "target", "weight")
 _NODES_IN_A_BYTE = 10  # even of a packed file
@@ -32,7 +32,7 @@ def read_heading(sample: Sample, dialect: Dialect, hints: Hints) -> None:
     """Of Matrix Market, DIMACS or METIS."""
     banner, format = sample.first_line.lower(), dialect.format
     dialect.comment = r"[cnv]\b" if format == "dimacs" else "%|#"  # with DIMACS's facts on nodes
-    table = Table.of_text(sample, dialect, len, BLANKS, hints.skip_lines)
+    table = TableSample.of_text(sample, dialect, len, BLANKS, hints.skip_lines)
     size = table.rows[0].cells if table.rows else []
     edge = table.rows[1].cells if table.rows[1:] else ["e"]
     counts, is_dense = size[2:] if format == "dimacs" else size, " array" in banner

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 
 from mr_jobs.formats.tables.rows import Row
-from mr_jobs.formats.tables.sample import TITLE_ROWS, Known, Table
+from mr_jobs.formats.tables.sample import TITLE_ROWS, Known, TableSample
 
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
 _NUMBER_OR_TIME = re.compile(r"[+-]?[.,]?\d[\d.,:/ TZeE+-]*", re.ASCII)
@@ -15,7 +15,7 @@ _DOUBT = "this may be a header or data"
 _SHORTEST_KEY = 10  # names of columns are not all as long as the ids below them
 
 
-def take_named_header(table: Table, known: Known, told: bool | None = None) -> bool:
+def take_named_header(table: TableSample, known: Known, told: bool | None = None) -> bool:
     """A row of known names is the header, and what stands above it is a title."""
     rows = table.rows
     place = max(range(len(rows[: TITLE_ROWS + 1])), key=lambda n: known(rows[n].cells), default=0)
@@ -37,7 +37,7 @@ def take_named_header(table: Table, known: Known, told: bool | None = None) -> b
 
 
 def take_header(
-    table: Table, told: bool | None, if_unsure: bool | None = None, remedy: str = ""
+    table: TableSample, told: bool | None, if_unsure: bool | None = None, remedy: str = ""
 ) -> None:
     """Of a table whose names are not known. Without an answer *if_unsure*, it asks."""
     table.skip(_count_titles(table.rows, table.width))
@@ -92,7 +92,7 @@ def _is_header(first: Row, below: list[Row]) -> bool | None:
     return False if is_data else None
 
 
-def _take(table: Table, place: int) -> None:
+def _take(table: TableSample, place: int) -> None:
     table.dialect.has_header, table.dialect.names = True, table.rows[place].cells
     table.skip(place + 1)
     below = "".join(cell for row in table.rows[:1] for cell in row.cells)

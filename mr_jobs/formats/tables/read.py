@@ -13,7 +13,7 @@ from mr_jobs.formats.tables.columnar import ColumnarFile, as_column, as_values
 from mr_jobs.formats.tables.delimited import read_delimited
 from mr_jobs.formats.tables.dialect import Batch, TableDialect
 from mr_jobs.formats.tables.header import take_header, take_named_header
-from mr_jobs.formats.tables.sample import Known, Table
+from mr_jobs.formats.tables.sample import Known, TableSample
 from mr_jobs.formats.text import Sample, Text
 
 _ROWS_IN_A_BATCH = 200_000
@@ -29,7 +29,7 @@ def named_dialect(
     dialect = TableDialect(encoding=sample.encoding, comment=comment)
     if looks_like_json(sample):
         return replace(dialect, container="json", by_line=is_json_lines(sample))
-    table = Table.of_text(sample, dialect, known)
+    table = TableSample.of_text(sample, dialect, known)
     if table.rows and not take_named_header(table, known):
         take_header(table, has_header, if_unsure=False)
     dialect.min_fields = dialect.max_fields = len(dialect.names) or table.width

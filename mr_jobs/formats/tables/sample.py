@@ -33,7 +33,7 @@ Readings = Mapping[str, Sequence[str]]  # what a file may mean: the flags, and t
 
 
 @dataclass
-class Table:
+class TableSample:
     """The rows lose their heading once that is found, and the dialect gains what is decided."""
 
     name: str
@@ -45,7 +45,7 @@ class Table:
     @classmethod
     def of_text(
         cls, sample: Sample, dialect: TableDialect, known: Known, delimiter: str = "", skip: int = 0
-    ) -> "Table":
+    ) -> "TableSample":
         """Also chooses the delimiter, unless one is given."""
         delimiter = "," if sample.source.compression == "xlsx" else delimiter
         if declared := _DECLARED.fullmatch("".join(sample.lines[skip : skip + 1])):
@@ -61,14 +61,16 @@ class Table:
         return cls(sample.source.name, dialect, rows, is_whole, [Row(*r, []) for r in above])
 
     @classmethod
-    def of_values(cls, name: str, dialect: TableDialect, rows: Iterable[Iterable[Any]]) -> "Table":
+    def of_values(
+        cls, name: str, dialect: TableDialect, rows: Iterable[Iterable[Any]]
+    ) -> "TableSample":
         cells = [["" if cell is None else str(cell) for cell in row] for row in rows]
         numbered = [Row(n, ",".join(row), row, len(row)) for n, row in enumerate(cells, 1)]
         dialect.max_fields = max([len(dialect.names), *map(len, cells)])
         return cls(name, dialect, numbered, len(cells) < SAMPLED_ROWS)
 
     @classmethod
-    def of_columns(cls, sample: Sample, dialect: TableDialect, needed: Needed) -> "Table":
+    def of_columns(cls, sample: Sample, dialect: TableDialect, needed: Needed) -> "TableSample":
         with open_stored(source := sample.source, sample.storage) as stream:
             file = ColumnarFile(source, stream)
             wanted = [file.names[n] for n in needed(file.names)]

@@ -7,11 +7,11 @@ The shuffle is a row for each out-edge of a node that the trial reached.
 
 import numpy as np
 
-from mr_jobs.engine import Kernel, Outgoing, Partition, Shape, Step
+from mr_jobs.engine import Kernel, Outgoing, Partition, ResultSchema, Step
 from mr_jobs.engine.arrays import run_starts
 from mr_jobs.engine.strings import Strings
 from mr_jobs.engine.table import Array, Bytes, Ids, Nodes, Reals, Table, rows_of, texts
-from mr_jobs.graph import GraphJob, Names
+from mr_jobs.graph import GraphJob, NodeIds
 from mr_jobs.influence.model.chances import Chances
 from mr_jobs.influence.model.coins import WORK_PER_TOSS, passes, word_keys
 from mr_jobs.influence.model.spread import Joined
@@ -31,18 +31,18 @@ class Tries(Table):
 class WriteTrace(GraphJob):
     """Of several who succeed at once, the smallest id counts."""
 
-    def shape(self) -> Shape:
+    def result_schema(self) -> ResultSchema:
         columns = {"superstep": int, "id": str, "activated_by": str}
-        return Shape(columns, ["id"], ["superstep", "id"])
+        return ResultSchema(columns, ["id"], ["superstep", "id"])
 
     def steps(self) -> list[Step]:
         return [
-            Step(self.try_again, reads=[Chances, Names, Joined], sends=[Tries]),
-            Step(self.write, reads=[Names, Joined, Tries]),
+            Step(self.try_again, reads=[Chances, NodeIds, Joined], sends=[Tries]),
+            Step(self.write, reads=[NodeIds, Joined, Tries]),
         ]
 
     def try_again(self, here: Partition) -> Outgoing:
-        chances, joined, ids = here.read(Chances), here.read(Joined), here.read(Names).id
+        chances, joined, ids = here.read(Chances), here.read(Joined), here.read(NodeIds).id
         tried = chances.take(joined.place)
         keys, won = tried.key ^ word_keys(np.array([0])), np.zeros(len(tried.key), np.uint8)
         _try_first_trial.for_work(WORK_PER_TOSS * len(keys))(keys, tried.chance, tried.floor, won)
@@ -54,7 +54,7 @@ class WriteTrace(GraphJob):
 
     def attempts(self, here: Partition) -> tuple[Tries, Strings]:
         """The tries at nodes that were not yet active, in order, and the ids of those nodes."""
-        tries, joined, ids = here.read(Tries), here.read(Joined), here.read(Names).id
+        tries, joined, ids = here.read(Tries), here.read(Joined), here.read(NodeIds).id
         joined_at = np.full(len(ids), np.iinfo(np.int32).max)
         joined_at[joined.place] = joined.superstep
         tries = tries.take(tries.superstep <= joined_at[here.place(tries.target)])
@@ -71,9 +71,9 @@ class WriteTrace(GraphJob):
 
 
 class WriteAttempts(WriteTrace):
-    def shape(self) -> Shape:
+    def result_schema(self) -> ResultSchema:
         columns = {"superstep": int, "id": str, "tried_by": str, "probability": float}
-        return Shape(
+        return ResultSchema(
             columns | {"outcome": str}, ["id", "tried_by"], ["superstep", "id", "tried_by"]
         )
 

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from mr_jobs.engine import Figures, Outgoing, Partition, Shape, Step, by_node
+from mr_jobs.engine import Aggregates, Outgoing, Partition, ResultSchema, Step, by_node
 from mr_jobs.engine.arrays import add_up
 from mr_jobs.engine.table import Counts, Table
-from mr_jobs.graph import Names
+from mr_jobs.graph import NodeIds
 from mr_jobs.influence.model.tally import Tallies, TallyJob
 from mr_jobs.influence.model.trial_sets import Active
 
@@ -20,13 +20,13 @@ class Reached(Table):
 
 
 class WriteCascade(TallyJob):
-    def shape(self) -> Shape:
+    def result_schema(self) -> ResultSchema:
         return by_node("-probability", probability=float)
 
     def steps(self) -> list[Step]:
         return [
             Step(self.tally, reads=[Active], sends=[Reached, Tallies]),
-            Step(self.write, reads=[Names, Reached, Tallies]),
+            Step(self.write, reads=[NodeIds, Reached, Tallies]),
         ]
 
     def tally(self, here: Partition) -> Outgoing:
@@ -40,9 +40,9 @@ class WriteCascade(TallyJob):
         if here.number == 0:
             (mean,), (error,) = self.spread_of(here, cascades=np.array([0]))
             here.report(mean_spread=mean, standard_error=error)
-        ids, reached = here.read(Names).id, here.read(Reached).trials
+        ids, reached = here.read(NodeIds).id, here.read(Reached).trials
         places = np.flatnonzero(reached)
         yield here.write(ids[places], reached[places] / self.trials, order=places)
 
-    def summarize(self, figures: Figures) -> dict[str, Any]:
-        return {key: figures.total(key) for key in ("mean_spread", "standard_error")}
+    def summarize(self, aggregates: Aggregates) -> dict[str, Any]:
+        return {key: aggregates.total(key) for key in ("mean_spread", "standard_error")}

@@ -8,7 +8,7 @@ import numpy as np
 from mr_jobs.engine import Outgoing, Partition, Step
 from mr_jobs.engine.arrays import run_sizes, run_starts
 from mr_jobs.engine.table import Array, Counts, Ids, Nodes, Reals, Table
-from mr_jobs.graph import Graph, GraphJob, Labels, Names, Starts, State
+from mr_jobs.graph import GraphJob, GraphPartition, Labels, NodeIds, Starts, State
 from mr_jobs.influence.model.chances import Impacts
 
 
@@ -31,15 +31,19 @@ class ChooseCandidates(GraphJob):
 
     def steps(self) -> list[Step]:
         return [
-            Step(self.nominate, reads=[Graph, Names, Labels, State, Impacts], sends=[Nominees]),
+            Step(
+                self.nominate,
+                reads=[GraphPartition, NodeIds, Labels, State, Impacts],
+                sends=[Nominees],
+            ),
             Step(self.choose, reads=[Nominees], sends=[Candidates, Starts]),
         ]
 
     def nominate(self, here: Partition) -> Outgoing:
-        ids, rank = here.read(Names).id, here.read(State).value
+        ids, rank = here.read(NodeIds).id, here.read(State).value
         nodes, impact = here.nodes(len(ids)), here.read(Impacts).impact
         users = Nominees(here.read(Labels).label, nodes, ids, rank, impact)
-        befriended = users.take(here.read(Graph).degree > 0)
+        befriended = users.take(here.read(GraphPartition).degree > 0)
         here.report(rank=befriended.rank.sum())
         yield here.send_to_owners(self._leading(befriended)[0])
 

@@ -3,8 +3,8 @@
 The shuffle is a number for each trial, candidate and partition that the candidate reaches.
 """
 
-from mr_jobs.engine import Array, Outgoing, Partition, Shape, Step, by_node
-from mr_jobs.graph import Labels, Names
+from mr_jobs.engine import Array, Outgoing, Partition, ResultSchema, Step, by_node
+from mr_jobs.graph import Labels, NodeIds
 from mr_jobs.influence.influencers.candidates import Candidates, cascade_number
 from mr_jobs.influence.model.tally import Tallies, TallyJob
 from mr_jobs.influence.model.trial_sets import Active
@@ -15,14 +15,14 @@ class WriteInfluencers(TallyJob):
     # Dropping users without friends only scales the others' PageRank, to a sum of 1.
     befriended_rank: float = 1.0
 
-    def shape(self) -> Shape:
+    def result_schema(self) -> ResultSchema:
         figures = dict.fromkeys(("pagerank", "impact", "mean_spread", "standard_error"), float)
         return by_node("-mean_spread", community=str, **figures)
 
     def steps(self) -> list[Step]:
         return [
             Step(self.tally, reads=[Active, Labels], sends=[Tallies]),
-            Step(self.write, reads=[Names, Candidates, Tallies]),
+            Step(self.write, reads=[NodeIds, Candidates, Tallies]),
         ]
 
     def cascades(self, here: Partition, track: Array, place: Array) -> Array:
@@ -32,7 +32,7 @@ class WriteInfluencers(TallyJob):
 
     def write(self, here: Partition) -> Outgoing:
         chosen = here.read(Candidates)
-        community = here.read(Names).id[here.place(chosen.community)]
+        community = here.read(NodeIds).id[here.place(chosen.community)]
         mean, error = self.spread_of(here, chosen.cascade)
         figures = chosen.rank / self.befriended_rank, chosen.impact, mean, error
         yield here.write(chosen.id, community, *figures, order=chosen.node)

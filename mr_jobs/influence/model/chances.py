@@ -11,8 +11,8 @@ from mr_jobs.engine import Outgoing, Partition, Step
 from mr_jobs.engine.arrays import factorize
 from mr_jobs.engine.ids import fingerprints
 from mr_jobs.engine.table import Array, Bits64, Nodes, Reals, Table
-from mr_jobs.graph import IN, OUT, Graph, GraphJob, Labels, Names, Traits
-from mr_jobs.graph.partition import Edges, tell_friends, told_by_friends
+from mr_jobs.graph import IN, OUT, GraphJob, GraphPartition, Labels, NodeAttributes, NodeIds
+from mr_jobs.graph.partition import Edges, from_friends, send_to_friends
 from mr_jobs.influence.impact import Maxima, impact_of_users, share_maxima
 from mr_jobs.influence.model.coins import edge_keys
 
@@ -54,7 +54,7 @@ class LooseEdges(Table):
 
 
 def assemble_chances(here: Partition) -> Outgoing:
-    yield here.keep(here.read(LooseEdges).by_source(here.nodes(len(here.read(Names).id))))
+    yield here.keep(here.read(LooseEdges).by_source(here.nodes(len(here.read(NodeIds).id))))
 
 
 class Impacts(Table):
@@ -75,11 +75,16 @@ class WeighEdges(GraphJob):
     random_seed: int = 0
 
     def steps(self) -> list[Step]:
-        known = [Graph, Names, Traits, *([Labels] if self.within_communities else [])]
-        told = [Introductions, Maxima]
+        known = [
+            GraphPartition,
+            NodeIds,
+            NodeAttributes,
+            *([Labels] if self.within_communities else []),
+        ]
+        sent = [Introductions, Maxima]
         return [
             Step(self.introduce, reads=known, sends=[Introductions], may_send=[Maxima]),
-            Step(self.weigh, reads=[*known, *told], sends=[Chances, Impacts]),
+            Step(self.weigh, reads=[*known, *sent], sends=[Chances, Impacts]),
         ]
 
     def regions(self, here: Partition, places: int) -> Array:
@@ -87,16 +92,16 @@ class WeighEdges(GraphJob):
         return here.read(Labels).label if self.within_communities else np.zeros(places, np.int32)
 
     def introduce(self, here: Partition) -> Outgoing:
-        graph, ids = here.read(Graph), here.read(Names).id
+        graph, ids = here.read(GraphPartition), here.read(NodeIds).id
         in_degree, regions = graph.degree_along(IN), self.regions(here, len(ids))
         own = Introductions(graph.node, fingerprints(ids), in_degree, regions)
-        yield tell_friends(here, graph, own)
+        yield send_to_friends(here, graph, own)
         if self.weights is not None:
             yield from share_maxima(here)
 
     def weigh(self, here: Partition) -> Outgoing:
-        graph, ids = here.read(Graph).following(OUT), here.read(Names).id
-        friends = told_by_friends(here, Introductions).take(graph.friend_index)
+        graph, ids = here.read(GraphPartition).following(OUT), here.read(NodeIds).id
+        friends = from_friends(here, Introductions).take(graph.friend_index)
         impact = np.zeros(len(ids)) if self.weights is None else impact_of_users(here, self.weights)
         chance = self.edge_chances(graph, friends, impact)
         key = edge_keys(self.random_seed, fingerprints(ids)[graph.row], friends.fingerprint)
@@ -109,7 +114,7 @@ class WeighEdges(GraphJob):
         edges.chance = np.minimum(edges.chance, 1)  # an impact can round to just above it
         yield here.keep(edges.only(is_inside & (edges.chance > 0)))
 
-    def edge_chances(self, graph: Graph, friends: Introductions, impact: Array) -> Array:
+    def edge_chances(self, graph: GraphPartition, friends: Introductions, impact: Array) -> Array:
         match self.probability:
             case "weighted":
                 return 1 / friends.in_degree

@@ -13,14 +13,14 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from mr_jobs.engine import Figures, Kernel, Kinds, Outgoing, Partition, Step
+from mr_jobs.engine import Aggregates, Kernel, Kinds, Outgoing, Partition, Step
 from mr_jobs.engine.arrays import batches, ranges
 from mr_jobs.engine.table import Array, Nodes, Table
 from mr_jobs.graph import Starts
 from mr_jobs.influence.model.arrivals import Arrivals, unite
 from mr_jobs.influence.model.chances import Chances
 from mr_jobs.influence.model.coins import WORK_PER_TOSS, passes, trials_in, word_keys
-from mr_jobs.influence.model.trial_sets import Active, Cells, TrialsJob, admit, in_bands
+from mr_jobs.influence.model.trial_sets import Active, CellNumbering, TrialsJob, admit, in_bands
 from mr_jobs.influence.model.whole import run_cascades
 
 _TRIES_AT_ONCE = 1 << 22
@@ -53,16 +53,18 @@ class SpreadStep(TrialsJob):
             Step(self.advance, reads=[Chances, *sent], may_send=sent),
         ]
 
-    def summarize_steps(self, steps: list[Figures]) -> dict[str, Any]:
+    def summarize_steps(self, steps: list[Aggregates]) -> dict[str, Any]:
         return {"supersteps": len(steps) + steps[0].largest("hops")}
 
-    def starts_in(self, here: Partition, lanes: Array) -> Cells:
+    def starts_in(self, here: Partition, lanes: Array) -> CellNumbering:
         """Lane by lane: those of this partition's nodes, and perhaps others."""
         starts, (track, word) = here.read(Starts), np.divmod(lanes, self.words)
         starts = starts.take(np.argsort(starts.track))
         first, end = np.searchsorted(starts.track, [track, track + 1])
         sizes, trials = end - first, trials_in(word, self.trials)
-        return Cells(lanes.repeat(sizes), starts.node[ranges(first, sizes)], trials.repeat(sizes))
+        return CellNumbering(
+            lanes.repeat(sizes), starts.node[ranges(first, sizes)], trials.repeat(sizes)
+        )
 
     def run_whole(self, here: Partition) -> Outgoing:
         chances = here.read(Chances)
@@ -72,7 +74,7 @@ class SpreadStep(TrialsJob):
             for cells, hops in run_cascades(chances, starts, self._word_keys(starts.lane)):
                 active = Active(self.cell_at(cells.lane, here.place(cells.node)), cells.trials)
                 yield here.send(active, to=here.owner(cells.node))
-                here.report(hops=max(hops, here.figures.get("hops", 0)))
+                here.report(hops=max(hops, here.aggregates.get("hops", 0)))
 
     def start(self, here: Partition) -> Outgoing:
         return self.activate(here, iter(()), self._first_arrivals(here), Joined.empty())
@@ -110,7 +112,7 @@ class SpreadStep(TrialsJob):
             target = chances.distinct_friends.take(hit_friend)
             sent = Arrivals(self.cell_at(hit_lane, here.place(target)), hit_trials)
             yield here.send(sent, to=here.owner(target))
-            here.report(messages=here.figures.get("messages", 0) + count)
+            here.report(messages=here.aggregates.get("messages", 0) + count)
 
     def _first_arrivals(self, here: Partition) -> Iterator[Arrivals]:
         for lanes in self._batches_of_lanes(0, 1):

@@ -14,7 +14,7 @@ from mr_jobs.engine.draws import draw_words
 from mr_jobs.engine.ids import fingerprints
 from mr_jobs.engine.strings import Strings
 from mr_jobs.engine.table import rows_of
-from mr_jobs.graph import Names
+from mr_jobs.graph import NodeIds
 from mr_jobs.influence.model.chances import (
     Chances,
     Impacts,
@@ -38,8 +38,8 @@ class StackEdges(WeighEdges):
         return [
             introduce,
             weigh,
-            Step(self.stack, [Names, LooseEdges, Outside], sends=[LooseEdges], carries=[Impacts]),
-            Step(assemble_chances, [Names, LooseEdges], sends=[Chances], carries=[Impacts]),
+            Step(self.stack, [NodeIds, LooseEdges, Outside], sends=[LooseEdges], carries=[Impacts]),
+            Step(assemble_chances, [NodeIds, LooseEdges], sends=[Chances], carries=[Impacts]),
         ]
 
     def pass_on(self, here: Partition, edges: Chances, is_inside: Array) -> Outgoing:
@@ -49,7 +49,7 @@ class StackEdges(WeighEdges):
             yield here.send(sent, to=here.owner(sent.target))
 
     def stack(self, here: Partition) -> Outgoing:
-        edges, ids = here.read(LooseEdges), here.read(Names).id
+        edges, ids = here.read(LooseEdges), here.read(NodeIds).id
         every = LooseEdges.join([edges, here.read(Outside)])
         total = np.bincount(here.place(every.target), every.chance, len(ids))
         first = np.flatnonzero(total > 1 + ROUNDING)[:1]

@@ -14,7 +14,7 @@ from mr_jobs.graph import GraphJob
 from mr_jobs.influence.model import trial_sets
 from mr_jobs.influence.model.chances import Chances, LooseEdges
 from mr_jobs.influence.model.coins import WORK_PER_TOSS, passes
-from mr_jobs.influence.model.trial_sets import Cells
+from mr_jobs.influence.model.trial_sets import CellNumbering
 
 
 class CopyEdges(GraphJob):
@@ -33,7 +33,9 @@ class CopyEdges(GraphJob):
         yield here.keep(here.read(LooseEdges).by_source(np.arange(self.nodes)))
 
 
-def run_cascades(chances: Chances, starts: Cells, word_key: Array) -> Iterator[tuple[Cells, int]]:
+def run_cascades(
+    chances: Chances, starts: CellNumbering, word_key: Array
+) -> Iterator[tuple[CellNumbering, int]]:
     """The active cells, a band at a time, each with the most hops in which a try succeeded.
 
     *starts* come lane by lane, with a *word_key* for each.
@@ -50,7 +52,7 @@ def run_cascades(chances: Chances, starts: Cells, word_key: Array) -> Iterator[t
         left = (column[done:] for column in (*starts.columns(), word_key))
         rows, cells, hops = run(tuple(left), edges, found, band)
         done += rows
-        yield Cells(*found).take(slice(cells)), hops
+        yield CellNumbering(*found).take(slice(cells)), hops
 
 
 @Kernel

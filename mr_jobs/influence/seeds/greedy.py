@@ -12,11 +12,11 @@ from typing import Any
 
 import numpy as np
 
-from mr_jobs.engine import Figures, Outgoing, Partition, Shape, Step
+from mr_jobs.engine import Aggregates, Outgoing, Partition, ResultSchema, Step
 from mr_jobs.engine.arrays import add_up, batches
 from mr_jobs.engine.strings import Strings
 from mr_jobs.engine.table import Array, Bits64, Counts, Ids, Nodes, Table
-from mr_jobs.graph import Names
+from mr_jobs.graph import NodeIds
 from mr_jobs.influence.model.trial_sets import Active, TrialsJob
 
 OFFERED_CELLS = 1 << 22
@@ -57,13 +57,17 @@ class PickSeeds(TrialsJob):
         earlier, offered = [Covered, Picks] if self.picked else [], [Offers, BestHeldBack]
         return [
             Step(
-                self.offer, [Names, Active, *earlier], offered, may_send=[Coverage], carries=earlier
+                self.offer,
+                [NodeIds, Active, *earlier],
+                offered,
+                may_send=[Coverage],
+                carries=earlier,
             ),
             Step(self.pick, reads=[*offered, Coverage, *earlier], sends=[Covered, Picks]),
         ]
 
     def offer(self, here: Partition) -> Outgoing:
-        ids = here.read(Names).id
+        ids = here.read(NodeIds).id
         gain, cells = np.zeros((2, len(ids)), np.int64)
         for members in self._uncovered(here):
             place = here.place(members.node)
@@ -107,8 +111,8 @@ class PickSeeds(TrialsJob):
 class WriteSeeds(TrialsJob):
     """The seeds in the order of picking, each with the spread that it adds to those before it."""
 
-    def shape(self) -> Shape:
-        return Shape({"rank": int, "id": str, "gain": float}, ["id"], ["rank"])
+    def result_schema(self) -> ResultSchema:
+        return ResultSchema({"rank": int, "id": str, "gain": float}, ["id"], ["rank"])
 
     def steps(self) -> list[Step]:
         return [Step(self.write, reads=[Picks])]
@@ -121,10 +125,10 @@ class WriteSeeds(TrialsJob):
             gain = picks.gain * self.nodes / self.trials
             yield here.write(rank, picks.id, gain)
 
-    def summarize(self, figures: Figures) -> dict[str, Any]:
+    def summarize(self, aggregates: Aggregates) -> dict[str, Any]:
         return {
-            "seeds": figures.joined("seeds"),
-            "estimated_spread": figures.count("covered") * self.nodes / self.trials,
+            "seeds": aggregates.joined("seeds"),
+            "estimated_spread": aggregates.count("covered") * self.nodes / self.trials,
             "samples": self.trials,
         }
 

@@ -16,11 +16,11 @@ import numpy as np
 from mr_jobs.engine import Array, Outgoing, Partition, Step
 from mr_jobs.engine.arrays import ranges, run_starts
 from mr_jobs.engine.draws import draw_chances
-from mr_jobs.graph import GraphJob, Names
+from mr_jobs.graph import GraphJob, NodeIds
 from mr_jobs.influence.model.chances import Chances, LooseEdges, assemble_chances
 from mr_jobs.influence.model.coins import WORD, trials_in
 from mr_jobs.influence.model.spread import SpreadStep
-from mr_jobs.influence.model.trial_sets import Cells
+from mr_jobs.influence.model.trial_sets import CellNumbering
 
 
 class ReverseEdges(GraphJob):
@@ -29,7 +29,7 @@ class ReverseEdges(GraphJob):
     def steps(self) -> list[Step]:
         return [
             Step(self.turn_round, reads=[Chances], sends=[LooseEdges]),
-            Step(assemble_chances, reads=[Names, LooseEdges], sends=[Chances]).local(),
+            Step(assemble_chances, reads=[NodeIds, LooseEdges], sends=[Chances]).local(),
         ]
 
     def turn_round(self, here: Partition) -> Outgoing:
@@ -41,18 +41,21 @@ class SampleStep(SpreadStep):
 
     random_seed: int = 0
 
-    def starts_in(self, here: Partition, lanes: Array) -> Cells:
+    def starts_in(self, here: Partition, lanes: Array) -> CellNumbering:
         """Any partition can draw any root, which saves a job."""
         lowest, highest = self._node_at(lanes * WORD), self._node_at((lanes + 1) * WORD)
-        words, is_mixed = Cells(lanes, lowest, trials_in(lanes, self.trials)), lowest != highest
-        return Cells.join([words.take(~is_mixed), self._draw_roots(words.take(is_mixed))])
+        words, is_mixed = (
+            CellNumbering(lanes, lowest, trials_in(lanes, self.trials)),
+            lowest != highest,
+        )
+        return CellNumbering.join([words.take(~is_mixed), self._draw_roots(words.take(is_mixed))])
 
-    def _draw_roots(self, words: Cells) -> Cells:
+    def _draw_roots(self, words: CellNumbering) -> CellNumbering:
         sample = ranges(words.lane * WORD, np.bitwise_count(words.trials).astype(np.int64))
         within = draw_chances(self.first_word * WORD + sample, self.random_seed)
         root, (lane, bit) = self._node_at(sample + within), np.divmod(sample, WORD)
         runs, bits = run_starts(lane, root), np.uint64(1) << bit.astype(np.uint64)
-        return Cells(lane[runs], root[runs], np.bitwise_or.reduceat(bits, runs))
+        return CellNumbering(lane[runs], root[runs], np.bitwise_or.reduceat(bits, runs))
 
     def _node_at(self, positions: Array) -> Array:
         """Sample s has the stretch from position s up to s + 1."""

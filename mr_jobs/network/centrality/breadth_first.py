@@ -5,31 +5,31 @@ from typing import NamedTuple
 import numpy as np
 
 from mr_jobs.engine import Array, Kernel
-from mr_jobs.graph import KernelLists, Lists
+from mr_jobs.graph import Csr, KernelCsr
 
 
-class Layout(NamedTuple):
+class BreadthFirstOrder(NamedTuple):
     """A row for each node, breadth first, so that a search finds friends near each other."""
 
-    edges: Lists  # whose members are rows
+    edges: Csr  # whose members are rows
     root: Array  # by row: the first row of its component, if the graph is undirected
 
     @classmethod
-    def of(cls, lists: Lists) -> "Layout":
+    def of(cls, lists: Csr) -> "BreadthFirstOrder":
         list_of = np.zeros(lists.node.max(initial=0) + 1, np.int32)
         list_of[lists.node] = np.arange(len(lists.node))
         order, root = np.empty((2, len(lists.node)), np.int32)
         member, starts = np.empty_like(lists.member), np.argsort(lists.node)
         _lay_out.for_work(len(member))(lists.for_kernel(), list_of, starts, order, root, member)
-        return cls(Lists(lists.node[order], lists.size[order], member), root)
+        return cls(Csr(lists.node[order], lists.size[order], member), root)
 
-    def without_trees(self) -> tuple[Lists, Array, Array]:
+    def without_trees(self) -> tuple[Csr, Array, Array]:
         """All paths to a tree that hangs from an undirected graph pass one node, which can stand
         for the tree. Gives the edges that are left, and by row: how many nodes it stands for, and
         how many pairs it lies between of which one is such a node.
 
-        >>> path = Lists(np.arange(4), np.array([1, 2, 2, 1]), np.array([1, 0, 2, 1, 3, 2]))
-        >>> Layout.of(path).without_trees()[2].tolist()
+        >>> path = Csr(np.arange(4), np.array([1, 2, 2, 1]), np.array([1, 0, 2, 1, 3, 2]))
+        >>> BreadthFirstOrder.of(path).without_trees()[2].tolist()
         [0.0, 2.0, 2.0, 0.0]
         """
         edges, connected = self.edges, np.bincount(self.root)[self.root]
@@ -41,7 +41,7 @@ class Layout(NamedTuple):
 
 @Kernel
 def _lay_out(
-    edges: KernelLists, list_of: Array, starts: Array, order: Array, root: Array, member: Array
+    edges: KernelCsr, list_of: Array, starts: Array, order: Array, root: Array, member: Array
 ) -> None:
     """It writes the members as it goes, so that the edges are copied only once."""
     row = np.full(len(order), -1, np.int32)
@@ -62,7 +62,7 @@ def _lay_out(
 
 
 @Kernel
-def _fold(edges: KernelLists, connected: Array, degree: Array, weight: Array, pairs: Array) -> None:
+def _fold(edges: KernelCsr, connected: Array, degree: Array, weight: Array, pairs: Array) -> None:
     """Fold each leaf into its friend, and that one too if it becomes a leaf."""
     for node in range(len(degree)):
         leaf = node

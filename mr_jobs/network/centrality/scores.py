@@ -13,11 +13,11 @@ from typing import Any
 
 import numpy as np
 
-from mr_jobs.engine import Figures, InputError, Outgoing, Partition, Shape, Step, by_node
+from mr_jobs.engine import Aggregates, InputError, Outgoing, Partition, ResultSchema, Step, by_node
 from mr_jobs.engine.arrays import add_up
 from mr_jobs.engine.draws import draw_sample
 from mr_jobs.engine.table import Array, Nodes, Reals, Table
-from mr_jobs.graph import IN, OUT, Graph, GraphJob, Names, write_by_node
+from mr_jobs.graph import IN, OUT, GraphJob, GraphPartition, NodeIds, write_by_node
 
 # Only the ratios of path counts matter. Counting in this unit lets them reach 1e596, not 1e308.
 ONE_PATH = 2.0**-960
@@ -37,7 +37,7 @@ class SampledJob(GraphJob):
     random_seed: int = 0
     samples: int = 0  # at most the node count
     searched: int = 0  # how many of them earlier rounds have taken
-    arrows: int = OUT  # which edges this job's searches follow
+    direction: int = OUT  # which edges this job's searches follow
 
     @property
     def counts_paths(self) -> bool:
@@ -59,7 +59,7 @@ class SampledJob(GraphJob):
     def sources(self) -> Array:
         drawn = draw_sample(self.population, self.samples, self.random_seed)[self.searched :]
         direction, node = np.divmod(drawn, self.nodes)
-        sources: Array = node[direction == self.directions.index(self.arrows)]
+        sources: Array = node[direction == self.directions.index(self.direction)]
         return sources
 
     def credit(self, here: Partition) -> Credit:
@@ -72,11 +72,11 @@ class SampledJob(GraphJob):
         return total
 
 
-class Tally(SampledJob):
+class AddUpCredit(SampledJob):
     """Adds up the rounds so far, and reports the error of each partition's leaders."""
 
     def steps(self) -> list[Step]:
-        return [Step(self.add_round, reads=[Graph, Credit], sends=[Credit]).local()]
+        return [Step(self.add_round, reads=[GraphPartition, Credit], sends=[Credit]).local()]
 
     def add_round(self, here: Partition) -> Outgoing:
         credit = self.credit(here)
@@ -98,18 +98,18 @@ class Tally(SampledJob):
 
     def report_leaders(self, here: Partition, credit: Credit) -> None:
         """Seven digits rank them, so that the order of adding cannot decide between equals."""
-        credit = credit.take(self._can_score(here.read(Graph)))
+        credit = credit.take(self._can_score(here.read(GraphPartition)))
         standing = -self.scores(credit).astype(np.float32)
         first = np.argsort(standing, kind="stable")[:LEADERS]
         columns = standing[first], credit.node[first], self._errors(credit.take(first))
         here.report(leaders=np.column_stack(columns))
 
-    def summarize_steps(self, steps: list[Figures]) -> dict[str, Any]:
+    def summarize_steps(self, steps: list[Aggregates]) -> dict[str, Any]:
         leaders = sorted(steps[-1].joined("leaders"))[:LEADERS]
         error = round(max((error for _, _, error in leaders), default=0.0), 4)
         return {"samples": self.samples, "exact": self.is_exact, "relative_error": error}
 
-    def _can_score(self, graph: Graph) -> Array:
+    def _can_score(self, graph: GraphPartition) -> Array:
         """By place. The others' 0 is certain, whatever the sample."""
         is_reached = graph.degree_along(IN) > 0
         leads_on = (graph.degree_along(OUT) > 0) & (graph.degree > 1)
@@ -128,12 +128,12 @@ class Tally(SampledJob):
         return shares
 
 
-class WriteScores(Tally):
-    def shape(self) -> Shape:
+class WriteScores(AddUpCredit):
+    def result_schema(self) -> ResultSchema:
         return by_node(f"-{self.measure}", **{self.measure: float})
 
     def steps(self) -> list[Step]:
-        return [Step(self.write, reads=[Names, Graph, Credit])]
+        return [Step(self.write, reads=[NodeIds, GraphPartition, Credit])]
 
     def write(self, here: Partition) -> Outgoing:
         credit = self.credit(here)

@@ -4,7 +4,7 @@ import numpy as np
 
 from mr_jobs.engine import Array, Kernel
 from mr_jobs.engine.kernel import count_bits
-from mr_jobs.graph import KernelLists
+from mr_jobs.graph import KernelCsr
 from mr_jobs.network.centrality.scores import ONE_PATH
 
 WORD = 64
@@ -12,7 +12,7 @@ WORD = 64
 
 @Kernel
 def share_paths(
-    edges: KernelLists, sources: Array, amount: Array, square: Array, weight: Array, scales: bool
+    edges: KernelCsr, sources: Array, amount: Array, square: Array, weight: Array, scales: bool
 ) -> None:
     """Brandes: path counts go forwards, breadth first, and each node's share in them backwards.
     As the end of a path, a node stands for *weight* nodes."""
@@ -55,7 +55,7 @@ def share_paths(
 
 
 @Kernel
-def add_nearness(edges: KernelLists, sources: Array, amount: Array, square: Array) -> None:
+def add_nearness(edges: KernelCsr, sources: Array, amount: Array, square: Array) -> None:
     """1 / hops from each source. A word holds a bit for each of 64 searches, which so go along
     an edge together (Then et al. 2014)."""
     seen, arriving = np.zeros(len(amount), np.uint64), np.zeros(len(amount), np.uint64)

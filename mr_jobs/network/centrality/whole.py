@@ -6,8 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from mr_jobs.engine import Array, Outgoing, Partition, Step
-from mr_jobs.graph import Graph, Lists
-from mr_jobs.network.centrality.breadth_first import Layout
+from mr_jobs.graph import Csr, GraphPartition
+from mr_jobs.network.centrality.breadth_first import BreadthFirstOrder
 from mr_jobs.network.centrality.scores import Credit, SampledJob
 from mr_jobs.network.centrality.searches import WORD, add_nearness, share_paths
 
@@ -20,17 +20,17 @@ def fits_whole(nodes: int, edges: int, directed: bool) -> bool:
     return 56 * min(nodes, 2 * edges) + (4 if directed else 8) * edges <= WHOLE_BYTES
 
 
-class AllLists(Lists):
+class AllLists(Csr):
     """Of the nodes that have an edge, in one direction."""
 
 
 class ShareLists(SampledJob):
     def steps(self) -> list[Step]:
-        return [Step(self.share, reads=[Graph], sends=[AllLists])]
+        return [Step(self.share, reads=[GraphPartition], sends=[AllLists])]
 
     def share(self, here: Partition) -> Outgoing:
-        graph = here.read(Graph)
-        followed = graph.following(self.arrows)
+        graph = here.read(GraphPartition)
+        followed = graph.following(self.direction)
         lists = AllLists(followed.node, followed.degree, followed.friend)
         yield here.broadcast(lists.take(graph.degree > 0))
 
@@ -40,7 +40,7 @@ class SearchWhole(SampledJob):
         return [Step(self.search, reads=[AllLists], sends=[Credit])]
 
     def search(self, here: Partition) -> Outgoing:
-        layout = Layout.of(here.read(AllLists))
+        layout = BreadthFirstOrder.of(here.read(AllLists))
         lists, weight = layout.edges, np.ones(len(layout.root))
         amount, square = np.zeros((2, len(weight)))
         if self.counts_paths and self.is_exact and not self.directed:

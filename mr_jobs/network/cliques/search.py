@@ -13,7 +13,7 @@ import numpy as np
 from mr_jobs.engine import Array, Kernel
 from mr_jobs.engine.arrays import find, offsets_of, sum_lists
 from mr_jobs.engine.kernel import count_bits
-from mr_jobs.graph import Graph, Lists
+from mr_jobs.graph import Csr, GraphPartition
 
 BUFFER_MEMBERS = 1 << 21
 _ONE = np.uint64(1)
@@ -39,7 +39,7 @@ class Stack(NamedTuple):
     earlier_count: Array
 
 
-def new_subproblems(graph: Graph, upward: Array) -> Subproblems:
+def new_subproblems(graph: GraphPartition, upward: Array) -> Subproblems:
     later = sum_lists(upward, graph.degree)
     friend_index = graph.friend_index[np.argsort(graph.row * np.int64(2) + ~upward, kind="stable")]
     row_offsets = offsets_of(graph.degree * ((later + 63) // 64))
@@ -48,17 +48,17 @@ def new_subproblems(graph: Graph, upward: Array) -> Subproblems:
     )
 
 
-def add_edges(problems: Subproblems, friends: Array, later_friends: Lists) -> None:
+def add_edges(problems: Subproblems, friends: Array, later_friends: Csr) -> None:
     """Fill in the rows of some friends, from the lists of their own later friends."""
     friend_index, is_friend = find(friends, later_friends.member)
-    lists = Lists(later_friends.node, later_friends.size, friend_index).only(is_friend)
+    lists = Csr(later_friends.node, later_friends.size, friend_index).only(is_friend)
     list_of = np.full(len(friends), -1)
     list_of[np.searchsorted(friends, lists.node)] = np.arange(len(lists.node))
     fill_rows = _fill_rows.for_work(len(problems.friend_index) + 10 * len(lists.member))
     fill_rows(problems, list_of, lists.offsets, lists.member, np.full_like(list_of, -1))
 
 
-def find_cliques(problems: Subproblems, min_size: int) -> Iterator[Lists]:
+def find_cliques(problems: Subproblems, min_size: int) -> Iterator[Csr]:
     """Buffers of cliques: each one's first node as a place, its others as indices of friends."""
     depth, degree = int(problems.later.max(initial=0)) + 1, np.diff(problems.offsets)
     candidates, excluded, branches = np.zeros((3, depth + 1, (depth + 63) // 64), np.uint64)
@@ -71,7 +71,7 @@ def find_cliques(problems: Subproblems, min_size: int) -> Iterator[Lists]:
     while stack.cursor[0] < len(degree):
         place, size, member = np.empty((3, BUFFER_MEMBERS + depth), np.int32)
         cliques, members = search(problems, stack, min_size, place, size, member)
-        yield Lists(place[:cliques], size[:cliques], member[:members])
+        yield Csr(place[:cliques], size[:cliques], member[:members])
 
 
 @Kernel

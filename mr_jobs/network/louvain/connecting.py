@@ -1,30 +1,30 @@
 """Splits each community into its connected parts, which can only raise modularity."""
 
 from mr_jobs.engine import Outgoing, Partition, Step
-from mr_jobs.graph import Graph, GraphJob, Labels
-from mr_jobs.graph.delivery import Told
-from mr_jobs.graph.partition import tell_friends, told_by_friends
+from mr_jobs.graph import GraphJob, GraphPartition, Labels
+from mr_jobs.graph.delivery import Messages
+from mr_jobs.graph.partition import from_friends, send_to_friends
 from mr_jobs.network.components import ComponentsStep
 
 
-class TellLabels(GraphJob):
+class SendLabels(GraphJob):
     """Leaves what label propagation leaves."""
 
     def steps(self) -> list[Step]:
-        return [Step(self.tell, reads=[Graph, Labels], sends=[Told], carries=[Labels])]
+        return [Step(self.tell, reads=[GraphPartition, Labels], sends=[Messages], carries=[Labels])]
 
     def tell(self, here: Partition) -> Outgoing:
-        graph = here.read(Graph)
-        yield tell_friends(here, graph, Told(graph.node, here.read(Labels).label))
+        graph = here.read(GraphPartition)
+        yield send_to_friends(here, graph, Messages(graph.node, here.read(Labels).label))
 
 
 class ConnectedParts(ComponentsStep):
     def steps(self) -> list[Step]:
         start, go_on = super().steps()
-        start.reads |= {Labels, Told}
+        start.reads |= {Labels, Messages}
         return [start, go_on]
 
-    def edges(self, here: Partition) -> Graph:
-        graph, label = here.read(Graph), here.read(Labels).label
-        theirs = told_by_friends(here, Told).message.take(graph.friend_index)
+    def edges(self, here: Partition) -> GraphPartition:
+        graph, label = here.read(GraphPartition), here.read(Labels).label
+        theirs = from_friends(here, Messages).message.take(graph.friend_index)
         return graph.only(theirs == label.repeat(graph.degree))

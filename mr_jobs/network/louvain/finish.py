@@ -10,20 +10,20 @@ from typing import Any
 
 import numpy as np
 
-from mr_jobs.engine import Array, Figures, Outgoing, Partition, Step
+from mr_jobs.engine import Aggregates, Array, Outgoing, Partition, Step
 from mr_jobs.engine.arrays import add_up, numbering, pack, positions_in
 from mr_jobs.engine.draws import draw_words
 from mr_jobs.engine.table import Nodes, Table
-from mr_jobs.graph import Labels, Names
+from mr_jobs.graph import Labels, NodeIds
 from mr_jobs.network.louvain.gain import Standing, move_in_turn
-from mr_jobs.network.louvain.level import Level, Links, Members, Volumes
+from mr_jobs.network.louvain.level import Level, LevelMembers, Volumes, WeightedPairs
 from mr_jobs.network.louvain.moving import LouvainJob
 
 _MOST_TRIES = 4
 _ARCS_WORTH_A_TRY = 1_000_000
 
 
-class Joined(Table):
+class CommunityLabels(Table):
     node: Nodes
     label: Nodes
 
@@ -40,36 +40,48 @@ class FinishLevels(LouvainJob):
 
     def steps(self) -> list[Step]:
         return [
-            Step(self.gather, reads=[Level], may_send=[Links, Volumes], carries=[Members]),
-            Step(self.solve, reads=[Links, Volumes], may_send=[Joined], carries=[Members]),
-            Step(self.hand_back, reads=[Members, Joined], may_send=[Joined]),
-            Step(self.label, reads=[Names, Joined], sends=[Labels]).local(),
+            Step(
+                self.gather,
+                reads=[Level],
+                may_send=[WeightedPairs, Volumes],
+                carries=[LevelMembers],
+            ),
+            Step(
+                self.solve,
+                reads=[WeightedPairs, Volumes],
+                may_send=[CommunityLabels],
+                carries=[LevelMembers],
+            ),
+            Step(self.hand_back, reads=[LevelMembers, CommunityLabels], may_send=[CommunityLabels]),
+            Step(self.label, reads=[NodeIds, CommunityLabels], sends=[Labels]).local(),
         ]
 
     def gather(self, here: Partition) -> Outgoing:
         level = here.read(Level)
         if self.gathers and len(level.node):
             pairs = pack(level.node.repeat(level.size), level.friend)
-            yield here.post(Links(pairs, level.weight), 0)
+            yield here.post(WeightedPairs(pairs, level.weight), 0)
             yield here.post(Volumes(level.node, level.volume), 0)
 
     def solve(self, here: Partition) -> Outgoing:
-        level = Level.of(here.read(Links), here.read(Volumes))
+        level = Level.of(here.read(WeightedPairs), here.read(Volumes))
         tries = range(min(_MOST_TRIES, 1 + _ARCS_WORTH_A_TRY // (1 + len(level.member))))
         found = (self._communities(level, self.level, attempt) for attempt in tries)
         label, levels = max(found, key=lambda each: self._quality(level, each[0]))
         here.report(levels=levels)
-        yield here.send_to_owners(Joined(level.node, label))
+        yield here.send_to_owners(CommunityLabels(level.node, label))
 
     def hand_back(self, here: Partition) -> Outgoing:
-        members, joined = here.read(Members), here.read(Joined)
-        yield here.send_to_owners(Joined(members.node, joined.applied_to(members.level_node)))
+        members, joined = here.read(LevelMembers), here.read(CommunityLabels)
+        yield here.send_to_owners(
+            CommunityLabels(members.node, joined.applied_to(members.level_node))
+        )
 
     def label(self, here: Partition) -> Outgoing:
-        joined = here.read(Joined)
+        joined = here.read(CommunityLabels)
         yield here.keep(Labels(joined.label[np.argsort(joined.node)]))
 
-    def summarize_steps(self, steps: list[Figures]) -> dict[str, Any]:
+    def summarize_steps(self, steps: list[Aggregates]) -> dict[str, Any]:
         return {"levels": steps[1].largest("levels")}
 
     def _communities(self, level: Level, number: int, attempt: int) -> tuple[Array, int]:
@@ -81,7 +93,7 @@ class FinishLevels(LouvainJob):
             return label, number
         coarse = Level.of(level.links_between(label, label), Volumes(label, level.volume))
         coarse_label, levels = self._communities(coarse, number + 1, attempt)
-        label = Joined(coarse.node, coarse_label).applied_to(label)
+        label = CommunityLabels(coarse.node, coarse_label).applied_to(label)
         return self._moved(level, label, order), levels
 
     def _moved(self, level: Level, label: Array, order: Array) -> Array:

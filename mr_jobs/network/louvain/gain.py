@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mr_jobs.engine import Array, Kernel
-from mr_jobs.graph import KernelLists
+from mr_jobs.graph import KernelCsr
 
 
 class Standing(NamedTuple):
@@ -23,7 +23,7 @@ class Standing(NamedTuple):
 
 
 @Kernel
-def choose_at_once(edges: KernelLists, now: Standing, rows: Array, chosen: Array) -> None:
+def choose_at_once(edges: KernelCsr, now: Standing, rows: Array, chosen: Array) -> None:
     """Each of some nodes chooses as if no other moved."""
     tally, met = _scratch(now)
     for row in rows:
@@ -31,7 +31,7 @@ def choose_at_once(edges: KernelLists, now: Standing, rows: Array, chosen: Array
 
 
 @Kernel
-def mark_due(edges: KernelLists, now: Standing, has_moved: Array, is_due: Array) -> None:
+def mark_due(edges: KernelCsr, now: Standing, has_moved: Array, is_due: Array) -> None:
     """A node is due once a friend has moved to a community that is not its own."""
     for row in range(len(is_due)):
         edge = edges.start[row]
@@ -41,7 +41,7 @@ def mark_due(edges: KernelLists, now: Standing, has_moved: Array, is_due: Array)
 
 
 @Kernel
-def move_in_turn(edges: KernelLists, now: Standing, queue: Array) -> None:
+def move_in_turn(edges: KernelCsr, now: Standing, queue: Array) -> None:
     """Until none in the queue can gain. A node that moves puts its friends back (Traag, Waltman
     and van Eck 2019). `now.of_friend` must be `now.community`."""
     tally, met = _scratch(now)
@@ -68,7 +68,7 @@ def _scratch(now: Standing) -> tuple[Array, Array]:
     return np.zeros(communities, np.int64), np.empty(communities, np.int32)
 
 
-def _best_community(row: int, edges: KernelLists, now: Standing, tally: Array, met: Array) -> int:
+def _best_community(row: int, edges: KernelCsr, now: Standing, tally: Array, met: Array) -> int:
     """Of equals, its own, or else that of its smallest friend."""
     count = 0
     for edge in range(edges.start[row], edges.end[row]):
@@ -76,23 +76,23 @@ def _best_community(row: int, edges: KernelLists, now: Standing, tally: Array, m
         if not tally[community]:
             met[count] = community
             count += 1
-        tally[community] += edges.worth[edge]
+        tally[community] += edges.edge_value[edge]
     best: int = now.community[row]
     # A gain that is only rounding could move nodes in a circle for ever.
-    most = _worth(row, best, 1, now, tally) + 1e-12 * (now.volume[row, 0] + now.volume[row, 1])
+    most = _gain(row, best, 1, now, tally) + 1e-12 * (now.volume[row, 0] + now.volume[row, 1])
     for community in met[:count]:
         if tally[community] > most:  # else its volume need not be fetched
-            worth = _worth(row, community, 0, now, tally)
-            if worth > most:
-                best, most = community, worth
+            gain = _gain(row, community, 0, now, tally)
+            if gain > most:
+                best, most = community, gain
         tally[community] = 0
     return best
 
 
-def _worth(row: int, community: int, is_in: int, now: Standing, tally: Array) -> float:
+def _gain(row: int, community: int, is_in: int, now: Standing, tally: Array) -> float:
     leaving, entering = now.volume[row, 0], now.volume[row, 1]
     others_leaving = now.community_volume[community, 0] - is_in * leaving
     others_entering = now.community_volume[community, 1] - is_in * entering
     by_chance = float(leaving) * others_entering + float(entering) * others_leaving
-    worth: float = tally[community] - now.chance * by_chance
-    return worth
+    gain: float = tally[community] - now.chance * by_chance
+    return gain

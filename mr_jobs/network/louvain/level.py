@@ -19,20 +19,22 @@ from mr_jobs.engine.arrays import (
     unpack,
 )
 from mr_jobs.engine.table import Array, Counts, Nodes, Table, Values
-from mr_jobs.graph import GraphJob, Labels, Names
-from mr_jobs.graph.delivery import Routes, Told
-from mr_jobs.graph.partition import Edges, routes_to_friends, told_by_friends
+from mr_jobs.graph import GraphJob, Labels, NodeIds
+from mr_jobs.graph.delivery import Messages, Routes
+from mr_jobs.graph.partition import Edges, from_friends, routes_to_friends
 
 
-class Links(Table):
+class WeightedPairs(Table):
     pair: Counts
     weight: Counts
 
-    def merged(self) -> "Links":
+    def merged(self) -> "WeightedPairs":
         """Each pair once and in order."""
         pair, weight = sort_together(self.pair, self.weight)
         starts = run_starts(pair)
-        return Links(pair[starts], np.diff(offsets_of(weight)[np.append(starts, len(pair))]))
+        return WeightedPairs(
+            pair[starts], np.diff(offsets_of(weight)[np.append(starts, len(pair))])
+        )
 
 
 class Volumes(Table):
@@ -59,19 +61,19 @@ class Level(Edges):
     volume: Counts
 
     @classmethod
-    def of(cls, links: Links, volumes: Volumes) -> "Level":
+    def of(cls, links: WeightedPairs, volumes: Volumes) -> "Level":
         links = links.merged()
         source, target = unpack(links.pair)
         starts, (friends, index) = run_starts(source), factorize(target)
         nodes, size = source[starts], run_sizes(starts, len(source))
         return cls(nodes, size, index, friends, links.weight, volumes.merged().of(nodes))
 
-    def links_between(self, label: Array, friend_label: Array) -> Links:
+    def links_between(self, label: Array, friend_label: Array) -> WeightedPairs:
         source, target = label.repeat(self.size), friend_label.take(self.member)
-        return Links(pack(source, target), self.weight).take(source != target).merged()
+        return WeightedPairs(pack(source, target), self.weight).take(source != target).merged()
 
 
-class Members(Table):
+class LevelMembers(Table):
     """The graph's own nodes, each at the partition of the level's node that stands for it."""
 
     level_node: Nodes
@@ -79,12 +81,14 @@ class Members(Table):
 
 
 def assembling() -> Step:
-    """Leaves each partition its `Level`, `Routes` and `Members`."""
-    return Step(_assemble, [Names, Links, Volumes], [Level, Routes], carries=[Members]).local()
+    """Leaves each partition its `Level`, `Routes` and `LevelMembers`."""
+    return Step(
+        _assemble, [NodeIds, WeightedPairs, Volumes], [Level, Routes], carries=[LevelMembers]
+    ).local()
 
 
 def _assemble(here: Partition) -> Outgoing:
-    return keep_level(here, Level.of(here.read(Links), here.read(Volumes)))
+    return keep_level(here, Level.of(here.read(WeightedPairs), here.read(Volumes)))
 
 
 def keep_level(here: Partition, level: Level) -> Outgoing:
@@ -96,16 +100,16 @@ class NextLevel(GraphJob):
     """Contracts each community that `MoveNodes` found."""
 
     def steps(self) -> list[Step]:
-        sent = [Links, Volumes, Members]
+        sent = [WeightedPairs, Volumes, LevelMembers]
         return [
-            Step(self.contract, [Level, Members, Labels, Told], may_send=sent),
+            Step(self.contract, [Level, LevelMembers, Labels, Messages], may_send=sent),
             assembling(),
         ]
 
     def contract(self, here: Partition) -> Outgoing:
-        level, members, label = here.read(Level), here.read(Members), here.read(Labels).label
-        yield here.send_to_owners(Members(label[here.place(members.level_node)], members.node))
+        level, members, label = here.read(Level), here.read(LevelMembers), here.read(Labels).label
+        yield here.send_to_owners(LevelMembers(label[here.place(members.level_node)], members.node))
         label = label[here.place(level.node)]
-        links = level.links_between(label, told_by_friends(here, Told).message)
+        links = level.links_between(label, from_friends(here, Messages).message)
         yield here.send(links, to=here.owner(unpack(links.pair)[0]))
         yield here.send_to_owners(Volumes(label, level.volume).merged())

@@ -1,4 +1,4 @@
-from mr_jobs.network.paths.search import Search
+from mr_jobs.network.paths.search import ShortestPaths
 
 if __name__ == "__main__":
-    Search.run()
+    ShortestPaths.run()

@@ -9,26 +9,26 @@ import heapq
 import numpy as np
 
 from mr_jobs.engine import Array, Kernel, Partition
-from mr_jobs.graph import KernelLists, Listeners, Settling, Starts
+from mr_jobs.graph import FixedPointProgram, KernelCsr, ReverseIndex, Starts
 
 DISTANCE, HOPS, PREVIOUS = range(3)  # the columns of a way; a start is its own previous node
 
 
-class Search(Settling):
+class ShortestPaths(FixedPointProgram):
     start_tables = (Starts,)
-    unheard = np.full(3, np.inf)
+    default_state = np.full(3, np.inf)
 
     def first_state(self, here: Partition, degree: Array) -> Array:
         way, starts = np.full((len(degree), 3), np.inf), here.read(Starts).node
         way[here.place(starts)] = np.outer(starts, [0, 0, 1])
         return way
 
-    def solve(self, heard: Listeners, is_open: Array, state: Array) -> None:
-        edges = heard.for_kernel(heard.worth.astype(float, copy=False))
-        extend = _extend_ways.for_work(5 * len(heard.member))
+    def solve(self, reverse: ReverseIndex, is_open: Array, state: Array) -> None:
+        edges = reverse.for_kernel(reverse.edge_value.astype(float, copy=False))
+        extend = _extend_ways.for_work(5 * len(reverse.member))
         for is_nearest_first in (False, True):  # the given rows need no order, as they never change
             rows = np.flatnonzero((is_open == is_nearest_first) & (state[:, HOPS] < np.inf))
-            extend(edges, heard.node, is_open, state, rows, is_nearest_first)
+            extend(edges, reverse.node, is_open, state, rows, is_nearest_first)
 
     def may_change(self, state: Array, least: Array, greatest: Array) -> Array:
         is_as_far: Array = state[:, DISTANCE] >= least[DISTANCE]
@@ -37,7 +37,7 @@ class Search(Settling):
 
 @Kernel
 def _extend_ways(
-    heard: KernelLists, node: Array, is_open: Array, way: Array, rows: Array, goes_on: bool
+    reverse: KernelCsr, node: Array, is_open: Array, way: Array, rows: Array, goes_on: bool
 ) -> None:
     """By the edges of some rows, and if it *goes_on*, of each row whose way that shortens.
     Without lengths, an edge is 1."""
@@ -48,9 +48,9 @@ def _extend_ways(
         so_far, hops, row = heapq.heappop(queue) if goes_on else queue.pop()
         if so_far != way[row, DISTANCE] or hops != way[row, HOPS]:
             continue
-        for edge in range(heard.start[row], heard.end[row]):
-            to = heard.member[edge]
-            distance = so_far + (heard.worth[edge] if len(heard.worth) else 1.0)
+        for edge in range(reverse.start[row], reverse.end[row]):
+            to = reverse.member[edge]
+            distance = so_far + (reverse.edge_value[edge] if len(reverse.edge_value) else 1.0)
             if not is_open[to] or distance > way[to, DISTANCE]:
                 continue
             if distance < way[to, DISTANCE] or hops + 1 < way[to, HOPS]:

@@ -10,7 +10,7 @@ from mr_jobs.engine import Outgoing, Partition, Step
 from mr_jobs.engine.arrays import find
 from mr_jobs.engine.ids import find_ids
 from mr_jobs.engine.table import Nodes, Table
-from mr_jobs.graph import SETTLED, GraphJob, Names, settled
+from mr_jobs.graph import SETTLED, GraphJob, NodeIds, settled
 from mr_jobs.network.paths.search import HOPS, PREVIOUS
 
 
@@ -34,14 +34,14 @@ class TracePath(GraphJob):
     gathers: bool = False
 
     def steps(self) -> list[Step]:
-        lasting = [BackLinks, OnPath]
+        side_inputs = [BackLinks, OnPath]
         return [
-            Step(self.start, reads=[Names, *SETTLED], may_send=[BackLinks, Walker, OnPath]),
-            Step(self.walk, [BackLinks, Walker], may_send=[Walker, OnPath], carries=lasting),
+            Step(self.start, reads=[NodeIds, *SETTLED], may_send=[BackLinks, Walker, OnPath]),
+            Step(self.walk, [BackLinks, Walker], may_send=[Walker, OnPath], carries=side_inputs),
         ]
 
     def start(self, here: Partition) -> Outgoing:
-        way, found = settled(here), find_ids(here.read(Names).id, [self.to])
+        way, found = settled(here), find_ids(here.read(NodeIds).id, [self.to])
         places = np.flatnonzero((way[:, HOPS] > 0) & (way[:, HOPS] < np.inf))
         links = BackLinks(here.node_at(places), way[places, PREVIOUS])
         ends = here.node_at(np.array([at for at in found.values() if way[at, HOPS] < np.inf]))

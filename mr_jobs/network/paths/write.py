@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from mr_jobs.engine import Figures, InputError, Outgoing, Partition, Shape, Step, by_node
+from mr_jobs.engine import Aggregates, InputError, Outgoing, Partition, ResultSchema, Step, by_node
 from mr_jobs.engine.arrays import value_counts
 from mr_jobs.engine.strings import Strings
 from mr_jobs.engine.table import rows_of
-from mr_jobs.graph import SETTLED, GraphJob, Names, settled
-from mr_jobs.graph.node_ids import ToldNames, WantedNames, answer_names, answered_names, ask_names
+from mr_jobs.graph import SETTLED, GraphJob, NodeIds, settled
+from mr_jobs.graph.node_ids import SentIds, WantedIds, answer_ids, answered_ids, ask_ids
 from mr_jobs.network.paths.search import HOPS, PREVIOUS
 from mr_jobs.network.paths.trace import OnPath
 
@@ -20,23 +20,23 @@ class WritePaths(GraphJob):
     weighted: bool = False
     to: str | None = None
 
-    def shape(self) -> Shape:
+    def result_schema(self) -> ResultSchema:
         return by_node("-distance", distance=float if self.weighted else int, previous=str)
 
     def steps(self) -> list[Step]:
         path = [] if self.to is None else [OnPath]
         return [
-            Step(self.ask, reads=SETTLED, sends=[WantedNames]),
-            Step(answer_names, reads=[Names, WantedNames], may_send=[ToldNames]),
-            Step(self.write, reads=[Names, ToldNames, *SETTLED, *path]),
+            Step(self.ask, reads=SETTLED, sends=[WantedIds]),
+            Step(answer_ids, reads=[NodeIds, WantedIds], may_send=[SentIds]),
+            Step(self.write, reads=[NodeIds, SentIds, *SETTLED, *path]),
         ]
 
     def ask(self, here: Partition) -> Outgoing:
         previous = settled(here)[:, PREVIOUS]
-        yield ask_names(here, previous[previous < np.inf].astype(np.int32))
+        yield ask_ids(here, previous[previous < np.inf].astype(np.int32))
 
     def write(self, here: Partition) -> Outgoing:
-        way, ids = settled(here), here.read(Names).id
+        way, ids = settled(here), here.read(NodeIds).id
         if self.to is not None:
             places = here.place(here.read(OnPath).node)
             here.report(path=list(rows_of(way[places, HOPS], Strings.of(ids[places]))))
@@ -44,19 +44,19 @@ class WritePaths(GraphJob):
         distance, hops, previous = way[places].T
         if np.isinf(distance).any():
             raise InputError("The lengths of a path add up to more than 1e308. Scale them down.")
-        named = Strings.join([[""], answered_names(here).of(previous[hops > 0].astype(np.int32))])
+        named = Strings.join([[""], answered_ids(here).of(previous[hops > 0].astype(np.int32))])
         before = named[np.cumsum(hops > 0) * (hops > 0)]
-        distance = distance.astype(self.shape().columns["distance"])
+        distance = distance.astype(self.result_schema().columns["distance"])
         here.report(farthest=distance.max(initial=0))
         bars = np.minimum(hops, MOST_HOPS).astype(int)
         here.report(histogram=value_counts(bars))
         yield here.write(ids[places], distance, before, order=places)
 
-    def summarize(self, figures: Figures) -> dict[str, Any]:
-        histogram = figures.histogram("histogram")
-        summary = {"reached": sum(histogram.values()), "farthest": figures.largest("farthest")}
+    def summarize(self, aggregates: Aggregates) -> dict[str, Any]:
+        histogram = aggregates.histogram("histogram")
+        summary = {"reached": sum(histogram.values()), "farthest": aggregates.largest("farthest")}
         if self.to is not None:
-            summary["path"] = [name for _, name in sorted(figures.joined("path"))]
+            summary["path"] = [name for _, name in sorted(aggregates.joined("path"))]
             if not summary["path"]:
                 summary["notes"] = [f"No path leads to {self.to!r}."]
         return summary | {"histogram": histogram}

@@ -13,13 +13,13 @@ from typing import Any
 
 import numpy as np
 
-from mr_jobs.engine import Figures, Outgoing, Partition, Shape, Step, by_node
+from mr_jobs.engine import Aggregates, Outgoing, Partition, ResultSchema, Step, by_node
 from mr_jobs.engine.arrays import batches, distinct, offsets_of, ranges, run_sizes, run_starts
 from mr_jobs.engine.ids import find_ids
 from mr_jobs.engine.rows import list_items
 from mr_jobs.engine.table import Array, Nodes, Table
-from mr_jobs.graph import Graph, GraphJob, Lists, Names, check_found
-from mr_jobs.graph.node_ids import ToldNames, WantedNames, answer_names, answered_names, ask_names
+from mr_jobs.graph import Csr, GraphJob, GraphPartition, NodeIds, check_found
+from mr_jobs.graph.node_ids import SentIds, WantedIds, answer_ids, answered_ids, ask_ids
 from mr_jobs.network.recommend.search import best_candidates
 
 ARCS_PER_RANGE = 20_000_000  # the most list entries that a task holds at once, on average
@@ -45,7 +45,7 @@ class WantedLists(Table):
     node: Nodes
 
 
-class FriendLists(Lists):
+class FriendLists(Csr):
     pass
 
 
@@ -53,7 +53,7 @@ class ForUsers(GraphJob):
     users: list[str] | None = None
 
     def chosen_places(self, here: Partition) -> Array:
-        ids = here.read(Names).id
+        ids = here.read(NodeIds).id
         if self.users is None:
             return np.arange(len(ids))
         found = find_ids(ids, self.users)
@@ -70,17 +70,26 @@ class RecommendStep(ForUsers):
     def steps(self) -> list[Step]:
         asked = [Found, WantedLists]
         return [
-            Step(self.start, reads=[Graph, Names], sends=asked, may_send=[WantedNames]),
-            Step(self.serve_lists, [Graph, WantedLists], sends=[FriendLists], carries=[Found]),
-            Step(self.hop, reads=[Graph, Names, Found, FriendLists], sends=[*asked, WantedNames]),
+            Step(self.start, reads=[GraphPartition, NodeIds], sends=asked, may_send=[WantedIds]),
+            Step(
+                self.serve_lists,
+                [GraphPartition, WantedLists],
+                sends=[FriendLists],
+                carries=[Found],
+            ),
+            Step(
+                self.hop,
+                reads=[GraphPartition, NodeIds, Found, FriendLists],
+                sends=[*asked, WantedIds],
+            ),
         ]
 
-    def next_settings(self, figures: Figures) -> dict[str, Any] | None:
+    def next_settings(self, aggregates: Aggregates) -> dict[str, Any] | None:
         if not self.superstep:
-            check_found("--for", self.users or (), figures)
-        return {} if self.superstep % 2 else super().next_settings(figures)
+            check_found("--for", self.users or (), aggregates)
+        return {} if self.superstep % 2 else super().next_settings(aggregates)
 
-    def progress_note(self, figures: Figures) -> str:
+    def progress_note(self, aggregates: Aggregates) -> str:
         return ""
 
     def start(self, here: Partition) -> Outgoing:
@@ -93,15 +102,15 @@ class RecommendStep(ForUsers):
         for lists in self._lists_by_range(here):
             found = self._extend(found, frontier, seen, lists.in_order(), hops)
         yield from self._ask_lists(here, friends, found, hops)
-        yield ask_names(here, found.candidate)
+        yield ask_ids(here, found.candidate)
 
     def serve_lists(self, here: Partition) -> Outgoing:
-        graph = here.read(Graph)
+        graph = here.read(GraphPartition)
         lists = FriendLists(graph.node, graph.degree, graph.friend)
         for asker, wanted in here.read_with_senders(WantedLists):
             yield here.post(lists.take(here.place(wanted.node)), asker)
 
-    def _lists_by_range(self, here: Partition) -> Iterator[Lists]:
+    def _lists_by_range(self, here: Partition) -> Iterator[Csr]:
         count = (
             sum(len(lists.member) for lists in here.read_each(FriendLists)) // ARCS_PER_RANGE + 1
         )
@@ -113,30 +122,30 @@ class RecommendStep(ForUsers):
         groups = here.read_in_groups(FriendLists, count, cut)
         return (FriendLists.join(pieces) for pieces in map(list, groups) if pieces)
 
-    def _friends(self, here: Partition) -> Lists:
+    def _friends(self, here: Partition) -> Csr:
         """Of the chosen users, by place."""
-        graph = here.read(Graph)
-        friends = Lists(np.arange(len(graph.node)), graph.degree, graph.friend)
+        graph = here.read(GraphPartition)
+        friends = Csr(np.arange(len(graph.node)), graph.degree, graph.friend)
         return friends.take(self.chosen_places(here))
 
-    def _ask_lists(self, here: Partition, friends: Lists, found: Found, hops: int) -> Outgoing:
-        frontier = self._frontier(friends, found, hops) if hops < self.max_hops else Lists.empty()
+    def _ask_lists(self, here: Partition, friends: Csr, found: Found, hops: int) -> Outgoing:
+        frontier = self._frontier(friends, found, hops) if hops < self.max_hops else Csr.empty()
         wanted = distinct(frontier.member)
         here.report(frontier=len(wanted))
         yield here.keep(found)
         yield here.send_to_owners(WantedLists(wanted))
 
-    def _frontier(self, friends: Lists, found: Found, hops: int) -> Lists:
+    def _frontier(self, friends: Csr, found: Found, hops: int) -> Csr:
         """The users who go on, each with the nodes at so many hops."""
         if hops == 1:
             return friends
         lacking = np.bincount(found.place)[found.place] < (self.top or np.inf)
         edge = found.take(lacking & (found.hops == hops))
         starts = run_starts(edge.place)
-        return Lists(edge.place[starts], run_sizes(starts, len(edge.place)), edge.candidate)
+        return Csr(edge.place[starts], run_sizes(starts, len(edge.place)), edge.candidate)
 
-    def _extend(self, found: Found, frontier: Lists, seen: Lists, lists: Lists, hops: int) -> Found:
-        rows = Lists(frontier.node, frontier.size, np.searchsorted(lists.node, frontier.member))
+    def _extend(self, found: Found, frontier: Csr, seen: Csr, lists: Csr, hops: int) -> Found:
+        rows = Csr(frontier.node, frontier.size, np.searchsorted(lists.node, frontier.member))
         new = [
             Found(user, node, np.full(len(user), hops), mutual)
             for user, node, mutual in best_candidates(rows, seen, lists, self.top, hops == 2)
@@ -144,13 +153,13 @@ class RecommendStep(ForUsers):
         return Found.join([found, *new]).best(self.top)
 
 
-def _seen(here: Partition, friends: Lists, found: Found) -> Lists:
+def _seen(here: Partition, friends: Csr, found: Found) -> Csr:
     """For each of some users: itself, its friends and its candidates so far."""
     earlier = found.take(np.isin(found.place, friends.node))
     place = np.concatenate([friends.node, friends.node.repeat(friends.size), earlier.place])
     node = np.concatenate([here.node_at(friends.node), friends.member, earlier.candidate])
     order = np.argsort(place, kind="stable")
-    return Lists(friends.node, run_sizes(run_starts(place[order]), len(place)), node[order])
+    return Csr(friends.node, run_sizes(run_starts(place[order]), len(place)), node[order])
 
 
 class WriteRecommendations(ForUsers):
@@ -158,12 +167,12 @@ class WriteRecommendations(ForUsers):
 
     def steps(self) -> list[Step]:
         return [
-            Step(answer_names, reads=[Names, WantedNames], may_send=[ToldNames], carries=[Found]),
-            Step(self.write, reads=[Names, Found, ToldNames]),
+            Step(answer_ids, reads=[NodeIds, WantedIds], may_send=[SentIds], carries=[Found]),
+            Step(self.write, reads=[NodeIds, Found, SentIds]),
         ]
 
     def write(self, here: Partition) -> Outgoing:
-        found, ids, names = here.read(Found), here.read(Names).id, answered_names(here)
+        found, ids, names = here.read(Found), here.read(NodeIds).id, answered_ids(here)
         here.report(recommendations=len(found.hops), hops=found.hops.sum())
         nodes = here.nodes(len(ids))
         count = np.bincount(found.place, minlength=len(ids))
@@ -180,12 +189,12 @@ class WriteRecommendations(ForUsers):
                 columns = (ids[some.place], candidates, some.hops, some.mutual)
                 yield here.write(*columns, order=nodes[some.place])
 
-    def shape(self) -> Shape:
+    def result_schema(self) -> ResultSchema:
         if self.per_user:
             return by_node("-count", count=int, average_hops=float, candidates=str)
         columns = {"id": str, "candidate": str, "hops": int, "mutual": int}
-        return Shape(columns, ["id", "candidate"], ["-mutual", "id", "hops", "candidate"])
+        return ResultSchema(columns, ["id", "candidate"], ["-mutual", "id", "hops", "candidate"])
 
-    def summarize(self, figures: Figures) -> dict[str, Any]:
-        count = figures.count("recommendations")
-        return {"recommendations": count, "average_hops": figures.count("hops") / max(count, 1)}
+    def summarize(self, aggregates: Aggregates) -> dict[str, Any]:
+        count = aggregates.count("recommendations")
+        return {"recommendations": count, "average_hops": aggregates.count("hops") / max(count, 1)}

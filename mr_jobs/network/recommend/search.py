@@ -12,7 +12,7 @@ import numpy as np
 
 from mr_jobs.engine import Array, Kernel
 from mr_jobs.engine.arrays import batches, sum_lists
-from mr_jobs.graph import KernelLists, Lists
+from mr_jobs.graph import Csr, KernelCsr
 
 LONG_LIST = 1000
 CROWD = 16  # users with the same long lists, from which counting those lists once pays
@@ -21,7 +21,7 @@ _NODE_BITS = 2**31 - 1
 _SEEN = -(2**62)
 
 
-class Candidates(NamedTuple):
+class FriendCandidates(NamedTuple):
     user: Array
     node: Array
     mutual: Array
@@ -37,7 +37,7 @@ class Crowd(NamedTuple):
 class Search(NamedTuple):
     """What stays the same from user to user. `tally` is all 0 between two of them."""
 
-    lists: KernelLists
+    lists: KernelCsr
     top: int
     counts: bool
     tally: Array  # by candidate: the lists that it is on, or below 0 if the user has seen it
@@ -45,8 +45,8 @@ class Search(NamedTuple):
 
 
 def best_candidates(
-    frontier: Lists, seen: Lists, lists: Lists, top: int, counts: bool
-) -> Iterator[Candidates]:
+    frontier: Csr, seen: Csr, lists: Csr, top: int, counts: bool
+) -> Iterator[FriendCandidates]:
     """Each user's best *top* candidates (0 for all), in no order.
 
     *frontier* and *seen* have a row per user; the members of *frontier* are rows of *lists*.
@@ -55,7 +55,7 @@ def best_candidates(
     if not len(lists.member):
         return
     low, high = int(lists.member.min()), int(lists.member.max())
-    lists = Lists(lists.node, lists.size, lists.member - low)
+    lists = Csr(lists.node, lists.size, lists.member - low)
     seen = seen.only((seen.member >= low) & (seen.member <= high))
     tally, touched, nothing = np.zeros((3, high - low + 1), np.int64)
     search = Search(lists.for_kernel(), top or len(tally), counts, tally, touched)
@@ -63,9 +63,9 @@ def best_candidates(
     alone = np.ones(len(frontier.node), bool)
     for users in crowds.values():
         alone[users] = False
-    seen = Lists(seen.node, seen.size, seen.member - low)
+    seen = Csr(seen.node, seen.size, seen.member - low)
 
-    def best_of(users: Array, crowd: Crowd) -> Iterator[Candidates]:
+    def best_of(users: Array, crowd: Crowd) -> Iterator[FriendCandidates]:
         own, own_seen = frontier.take(users), seen.take(users)
         if len(crowd.ranking):
             own = own.only(lists.size[own.member] < LONG_LIST)
@@ -77,7 +77,7 @@ def best_candidates(
             lists_of_users = own.take(rows).for_kernel(), own_seen.take(rows).for_kernel()
             found = scan(search, crowd, *lists_of_users, row, key)
             node = low + (~key[:found] & _NODE_BITS)
-            yield Candidates(own.node[rows][row[:found]], node, key[:found] >> 31)
+            yield FriendCandidates(own.node[rows][row[:found]], node, key[:found] >> 31)
 
     yield from best_of(np.flatnonzero(alone), Crowd(nothing, nothing[:0]))
     for shared, users in crowds.items():
@@ -87,7 +87,7 @@ def best_candidates(
         yield from best_of(np.array(users), Crowd(mutual, ranking))
 
 
-def _crowds(frontier: Lists, list_sizes: Array) -> dict[tuple[int, ...], list[int]]:
+def _crowds(frontier: Csr, list_sizes: Array) -> dict[tuple[int, ...], list[int]]:
     """Users grouped by their long lists. Else a hub would cost its degree squared."""
     is_long = list_sizes[frontier.member] >= LONG_LIST
     long_lists: dict[int, list[int]] = defaultdict(list)
@@ -121,12 +121,12 @@ def _offer(keys: Array, start: int, size: int, top: int, key: int) -> int:
     return size
 
 
-def _set_tally(search: Search, seen: KernelLists, user: int, value: int) -> None:
+def _set_tally(search: Search, seen: KernelCsr, user: int, value: int) -> None:
     for at in range(seen.start[user], seen.end[user]):
         search.tally[seen.member[at]] = value
 
 
-def _tally_lists(search: Search, frontier: KernelLists, user: int) -> int:
+def _tally_lists(search: Search, frontier: KernelCsr, user: int) -> int:
     """Go through the lists of a user's frontier. Gives the number of candidates reached."""
     lists, tally, reached = search.lists, search.tally, 0
     for row in frontier.member[frontier.start[user] : frontier.end[user]]:
@@ -171,8 +171,8 @@ def _keep_best(search: Search, crowd: Crowd, reached: int, keys: Array, start: i
 def _scan(
     search: Search,
     crowd: Crowd,
-    frontier: KernelLists,
-    seen: KernelLists,
+    frontier: KernelCsr,
+    seen: KernelCsr,
     users: Array,
     keys: Array,
 ) -> int:

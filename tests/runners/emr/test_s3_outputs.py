@@ -8,7 +8,7 @@ from werkzeug import Response
 
 import chains
 from chains.engine.output.lock import STALE_SECONDS
-from mr_jobs.errors import PassingFault
+from mr_jobs.errors import TransientError
 from mr_jobs.storage import Storage
 from mr_jobs.storage.s3 import S3Store
 from tests.engine.output.interrupted import interrupted
@@ -142,7 +142,7 @@ def test_a_stream_never_joins_two_versions(aws):
 def test_a_stream_that_gives_nothing_is_given_up(aws, monkeypatch):
     monkeypatch.setattr("mr_jobs.storage.s3._PAUSES", (0, 0))
     aws.intercept = lambda _: Response(iter([b""]), headers={"Content-Length": "9", "ETag": "1"})
-    with pytest.raises(PassingFault, match="keeps breaking off"):
+    with pytest.raises(TransientError, match="keeps breaking off"):
         Storage().store(aws.root).read_bytes(f"{aws.root}/file")
 
 

@@ -8,7 +8,7 @@ import pytest
 import chains
 from chains.runners.spark import application
 from chains.runners.spark.runner import SparkRunner
-from mr_jobs.errors import PassingFault
+from mr_jobs.errors import TransientError
 from tests.cluster.support import assert_same
 from tests.support import SAMPLE
 
@@ -44,7 +44,7 @@ def test_nothing_is_written_from_incomplete_input(degree_after):
     def attempt_with_less(tasks, number, pairs):
         for place in range(len(pairs)):
             for taken in (pairs[:place], pairs[:place] + pairs[place + 1 :]):
-                with pytest.raises(PassingFault, match="input broke off"):
+                with pytest.raises(TransientError, match="input broke off"):
                     tasks.reduce(number, iter(taken))
         assert len(os.listdir(tasks.output)) == number + 1
 

@@ -7,7 +7,7 @@ from mr_jobs.formats.graphs import column_names
 from mr_jobs.formats.graphs.dialect import Dialect, Hints
 from mr_jobs.formats.graphs.documents.document import Document, cell_value
 from mr_jobs.formats.json_values import json_values
-from mr_jobs.formats.tables import Row, Table, cut_rows
+from mr_jobs.formats.tables import Row, TableSample, cut_rows
 
 _TOTAL = re.compile(r"(?i)(grand )?totals?|sum|all")
 
@@ -49,7 +49,7 @@ class Axes(NamedTuple):
         return len({*map(_label_key, self.labels)} & {*map(_label_key, self.columns)})
 
 
-def is_matrix(table: Table, dialect: Dialect, hints: Hints) -> bool:
+def is_matrix(table: TableSample, dialect: Dialect, hints: Hints) -> bool:
     """Notes it in the dialect."""
     is_open = not (hints.format or hints.columns) and dialect.style in ("", "literal")
     if hints.format == "matrix" or (is_open and _is_matrix(table, hints)):
@@ -57,7 +57,7 @@ def is_matrix(table: Table, dialect: Dialect, hints: Hints) -> bool:
     return dialect.format == "matrix"
 
 
-def _is_matrix(table: Table, hints: Hints) -> bool:
+def _is_matrix(table: TableSample, hints: Hints) -> bool:
     """A square of numbers is one if its axes have the same labels, if it holds only 0 and 1, or
     if its diagonal is 0, or all one value and the rest symmetric."""
     labels, columns, rows = axes = Axes.of(table.rows, hints.header)
@@ -95,7 +95,7 @@ def read_matrix(document: Document) -> None:
     if dialect.container == "json":
         values = [value for value in json_values(text, dialect.by_line) if isinstance(value, list)]
         is_nested = len(values) == 1 and all(isinstance(row, list) for row in values[0])
-        rows = Table.of_values(text.name, dialect, values[0] if is_nested else values).rows
+        rows = TableSample.of_values(text.name, dialect, values[0] if is_nested else values).rows
     else:
         lines = text.content().split("\n")[dialect.skip_lines :]
         every = cut_rows(lines, dialect, dialect.skip_lines + 1)
