@@ -1,6 +1,7 @@
 """The public surface, which users import from `chains`."""
 
 import functools
+from collections import Counter
 from typing import TYPE_CHECKING, Any
 
 from chains.commands import Output, Path
@@ -95,14 +96,18 @@ class Graph(HeldGraph):
     def table(self, *analyses: str | Result) -> "pandas.DataFrame":
         """One pandas table with a row for each node, of results or of the analyses named."""
         known = vars(Graph).keys() & set(__all__) - {"run"}
-        if not analyses or any(isinstance(each, str) and each not in known for each in analyses):
+        if not analyses or not all(isinstance(a, Result) or str(a) in known for a in analyses):
             raise InputError('Name analyses or give their results: table("degree", "pagerank").')
         results = [getattr(self, each)() if isinstance(each, str) else each for each in analyses]
+        if len({result.summary.get("integer_ids") for result in results}) > 1:
+            raise InputError("The results have different kinds of ids. Give those of one graph.")
         names, frames = [name for result in results for name in result.columns], []
+        seen = Counter[str]()
         for result in results:
             if result.summary.get("key") != ["id"]:
                 raise InputError(f"{result} has no row for each node. Take its frame() alone.")
+            seen[command := result.summary["command"]] += 1
+            prefix = f"{command}{seen[command]}" if seen[command] > 1 else command
             shared = {name for name in result.columns if name != "id" and names.count(name) > 1}
-            renamed = {name: f"{result.summary['command']}_{name}" for name in shared}
-            frames.append(result.frame().rename(columns=renamed))
+            frames.append(result.frame().rename(columns={n: f"{prefix}_{n}" for n in shared}))
         return functools.reduce(lambda table, more: table.merge(more, "outer", "id"), frames)

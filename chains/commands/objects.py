@@ -50,13 +50,13 @@ def save_object(graph: Any, file: IO[bytes], options: dict[str, Any]) -> str:
     """Adds to the options what the file does not say. Gives its name for messages."""
     from pyarrow import parquet  # which takes a twentieth of a second
 
-    if hasattr(graph, _NETWORKX):
+    if hasattr(kind := type(graph), _NETWORKX):  # a data frame has an attribute for each column
         _write_lines(_networkx_rows(graph, options), file)
         return "the NetworkX graph"
-    if hasattr(graph, _IGRAPH):
+    if hasattr(kind, _IGRAPH):
         parquet.write_table(_igraph_table(graph, options), file)
         return "the igraph graph"
-    if hasattr(graph, _SCIPY):
+    if hasattr(kind, _SCIPY):
         parquet.write_table(_matrix_table(graph, options), file)
         return "the matrix"
     if isinstance(graph, Iterator) and not hasattr(graph, "schema"):
@@ -69,7 +69,7 @@ def save_object(graph: Any, file: IO[bytes], options: dict[str, Any]) -> str:
         options |= {"format": "matrix", "header": True, "comments": False}
     else:
         parquet.write_table(_as_arrow(graph), file, 1 << 20)
-    return f"the {type(graph).__name__}"
+    return f"the {kind.__name__}"
 
 
 def _write_lines(rows: Iterable[Any], file: IO[bytes]) -> None:
@@ -116,26 +116,30 @@ def _igraph_table(graph: Any, options: dict[str, Any]) -> arrow.Table:
     """A node's id is its `name`, or else its index."""
     attribute, ids = _declare(graph, graph.es.attributes(), options), np.arange(graph.vcount())
     if "name" in graph.vs.attributes():
-        _check_ids(graph.vs["name"], "igraph")
-        ids = np.array([str(_id(name)) for name in graph.vs["name"]], object)
+        _check_ids(names := list(map(_id, graph.vs["name"])), "igraph")
+        ids = np.array(list(map(str, names)), object)
     source, target = np.array(graph.get_edgelist(), int).reshape(-1, 2).T
     weights = graph.es[attribute] if attribute in graph.es.attributes() else np.ones(len(source))
-    return _edge_table(ids, source, target, weights, options)
+    return _edge_table(ids, source, target, np.array(weights), options)
 
 
 def _matrix_table(matrix: Any, options: dict[str, Any]) -> arrow.Table:
     """Each entry that is not 0 is an edge. Rows and columns are numbered from 0."""
-    (entries := matrix.tocoo(copy=True)).sum_duplicates()
+    if matrix.ndim != 2:
+        raise InputError(f"The sparse array has the shape {matrix.shape}. Give a matrix.")
+    entries = matrix.tocoo(copy=True)
+    entries.data = entries.data.astype(float)  # sums of small integers would overflow
+    entries.sum_duplicates()
     entries.eliminate_zeros()
-    height, width, targets = matrix.shape[0], matrix.shape[-1], entries.col
-    ids = np.arange(height)
+    height, width = matrix.shape
+    ids, targets = np.arange(height), entries.col
     if options.pop("bipartite", False):
         sides = zip(UNNAMED_SIDES, (height, width), strict=True)
         ids = np.array([f"{side}:{n}" for side, count in sides for n in range(count)], object)
         targets = targets + height
     elif height != width:
         raise InputError(f"The matrix has {height} rows and {width} columns. Pass bipartite=True.")
-    return _edge_table(ids, entries.row, targets, entries.data.astype(float), options)
+    return _edge_table(ids, entries.row, targets, entries.data, options)
 
 
 def _edge_table(ids: Any, source: Any, target: Any, weights: Any, options: dict[str, Any]) -> Any:

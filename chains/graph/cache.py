@@ -1,5 +1,6 @@
 """What a `Graph` keeps in memory, so that its input is read once for any number of analyses."""
 
+import contextlib
 from typing import Any
 
 from chains.commands import InputError
@@ -7,8 +8,6 @@ from chains.engine import Chain, JobOutput
 from chains.graph.direction import Follows
 from chains.graph.files import GraphFiles, detect_files
 from chains.graph.stored import StoredGraph
-from mr_jobs.formats import Source
-from mr_jobs.formats.graphs.dialect import Dialect
 
 
 class GraphCache:
@@ -16,56 +15,78 @@ class GraphCache:
     or not, with or without weights, and for light work or heavy."""
 
     def __init__(self, chain: Chain) -> None:
-        self.chain, self._branches = chain, list[Chain]()
+        self._chain, self._branches = chain, list[Chain]()
         self._assemblies: dict[str, JobOutput] = {}
-        self._weighted: GraphFiles | str = ""  # or why the weights cannot be used
-        chain.is_light = True
+        self._shared: dict[bool, GraphFiles] = {}  # by whether weights are needed
+        self._special: dict[str, GraphFiles] = {}  # by the options that decide their rows
         if stored := StoredGraph.among_inputs(chain):
             self.is_yelp = stored.is_yelp
             return
-        files = detect_files(chain)
-        try:
-            for source, dialect in files.items():
-                if not dialect.is_document and "weight" not in dialect.parts:
-                    raise dialect.no_weights(source.name)
-            self._weighted = self._read(detect_files(chain, weighted=True))
-        except InputError as error:
-            self._weighted = str(error)
-        # A row that was skipped for its weight is an edge all the same where weights are not used.
-        if isinstance(self._weighted, str) or self._weighted.facts["bad_rows"]:
-            self._plain = self._read(files)
-        else:
-            self._plain = self._weighted.without_weights()
-        self.is_yelp = self._plain.is_yelp
+        dialects = detect_files(self._neutral_branch()).values()
+        self.is_yelp = all(dialect.format == "yelp" for dialect in dialects)
+        if all(dialect.is_document or "weight" in dialect.parts for dialect in dialects):
+            self._share(weighted=True)
+        if not self._shared:
+            self._share(weighted=False)
 
-    @property
-    def has_weights(self) -> bool:
-        return not isinstance(self._weighted, str)
-
-    def files(self, weighted: bool) -> GraphFiles:
-        if not weighted:
-            return self._plain
-        if isinstance(self._weighted, str):
-            raise InputError(self._weighted)
-        return self._weighted
+    def graph(
+        self, chain: Chain, follows: Follows, weighted: bool, probabilities: bool
+    ) -> GraphFiles | StoredGraph:
+        """What the same call would make of the files. They are read again only if its options
+        decide which rows there are, as with negative weights or edges of both kinds."""
+        drops_light = chain.options.get("min_weight") is not None
+        shared = self._shared.get(weighted or drops_light)
+        if shared and not (probabilities and shared.heaviest > 1):
+            return shared
+        direction = chain.options.get("directed"), follows is Follows.FLAG
+        if (key := repr((direction, weighted, probabilities, drops_light))) in self._special:
+            return self._special[key]
+        self.check_unchanged()
+        if stored := StoredGraph.among_inputs(chain, weighted or drops_light, probabilities):
+            return stored
+        files = detect_files(chain, weighted, probabilities)
+        return self._special.setdefault(key, GraphFiles(self._branch_of(chain), files, follows))
 
     def assembled(
         self, given: GraphFiles | StoredGraph, chain: Chain, **settings: Any
     ) -> JobOutput:
-        if (key := repr((chain.partitions, settings))) not in self._assemblies:
+        ranked = None if isinstance(given, StoredGraph) else given.ranked
+        planned = chain.plan_partitions(chain.sources["inputs"])
+        chain.partitions = max(planned, ranked.job.partitions) if ranked else planned
+        if (key := repr((id(ranked), chain.partitions, settings))) not in self._assemblies:
             (assembly := given.assemble(self._branch_of(chain), **settings)).wait()
             self._assemblies[key] = assembly
         return self._assemblies[key]
+
+    def check_unchanged(self) -> None:
+        for file in (file for files in self._chain.files.values() for file in files):
+            uri, _, version = file.identity
+            now = self._chain.storage.store(file.source.uri).stat(file.source.uri)
+            if not now or (uri != "-" and now.version != version):
+                raise InputError(
+                    f"{file.source.name} has changed or gone since the Graph was made, and this "
+                    "question needs it again. Make a new Graph."
+                )
 
     def release(self) -> None:
         for branch in self._branches:
             branch.release_tables()
 
-    def _read(self, files: dict[Source, Dialect]) -> GraphFiles:
-        branch = self._branch_of(self.chain)
-        given = GraphFiles(branch, files, Follows.UNASKED)
-        self.chain.partitions = branch.partitions
-        return given
+    def _share(self, weighted: bool) -> None:
+        chain = self._neutral_branch()
+        with contextlib.suppress(InputError):  # which a call that it concerns will meet again
+            given = GraphFiles(chain, detect_files(chain, weighted), Follows.UNASKED)
+            # A row that was skipped for its weight is an edge where weights are not used.
+            if given.suits_any_direction and not (weighted and given.facts["bad_rows"]):
+                self._shared = {weighted: given, False: given.without_weights()}
+                return
+        chain.release_tables()
+
+    def _neutral_branch(self) -> Chain:
+        branch = self._branch_of(self._chain)
+        branch.options = {**branch.options, "directed": None, "min_weight": None}
+        branch.is_light = True
+        return branch
 
     def _branch_of(self, chain: Chain) -> Chain:
         self._branches.append(chain.branch())

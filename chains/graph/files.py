@@ -62,11 +62,17 @@ class GraphFiles:
                 "edges use, with their column named `id`."
             )
         one_way = ("mtx", "dense-mtx", "metis")
-        lists_once = all(d.is_document or d.format in one_way for d in files.values())
-        lists_once &= not chain.options.get("directed")  # else their readers gave both ways
-        are_undirected = all(each.declared == UNDIRECTED for each in self.statements)
+        mirrors = [d.is_document or d.format in one_way for d in files.values()]
+        lists_once = all(mirrors) and not chain.options.get("directed")  # else both ways were read
+        undirected = [each.declared == UNDIRECTED for each in self.statements]
         # Whether each edge stands for its opposite too, if the graph is read as directed.
-        self.is_mutual = are_undirected and (lists_once or "declared_direction" in chain.options)
+        self.is_mutual = all(undirected) and (lists_once or "declared_direction" in chain.options)
+        # Whether the rows are the same, or follow from these, under either flag.
+        self.suits_any_direction = not ranks.count("mixed_files") and (
+            not (any(mirrors) and any(undirected))
+            or (self.is_mutual and not chain.options.get("bipartite"))
+        )
+        self.heaviest = ranks.largest("heaviest")
         self.facts = {
             **{name: ranks.count(name) for name in ("nodes", "rows")},
             **({"outside_friends": ranks.count("outsiders")} if listed_only else {}),

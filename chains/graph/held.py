@@ -1,10 +1,11 @@
 """`Graph` without its analyses: its input, and the questions that need no job."""
 
+import contextlib
 import csv
 import functools
 import weakref
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 
@@ -29,11 +30,13 @@ class HeldGraph(OpenGraph):
         self._options: dict[str, Any] = dict(options)
         self._cache = None
         if (options.get("runner") or runner_of(inputs)) in (None, "inline", "local"):
-            with open_chain("Graph", self._inputs, None, self._options) as chain:
+            with contextlib.ExitStack() as stack:
+                chain = stack.enter_context(open_chain("Graph", self._inputs, None, self._options))
                 if not chain.workspace:
                     self._cache = GraphCache(chain)
                     self._inputs, self._options = chain, dict(chain.options)
-                    weakref.finalize(self, self._cache.release)
+                    stack.callback(self._cache.release)
+                    weakref.finalize(self, stack.pop_all().close)  # an object's copy stays so long
         self._assembly = self._assembled() if self._cache else None
 
     def __len__(self) -> int:
@@ -49,13 +52,36 @@ class HeldGraph(OpenGraph):
             return (node for node, _ in self._lists.rows())
         return (node for own in self._assembly.held(NodeIds) for node in Strings.of(own.id))
 
+    def __contains__(self, node: object) -> bool:
+        return self._friends(node) is not None
+
+    def __repr__(self) -> str:
+        return f"<Graph of {len(self):,} nodes>" if self._cache else "<Graph on a cluster>"
+
+    def __deepcopy__(self, memo: Any = None) -> "HeldGraph":
+        return self  # it never changes
+
+    __copy__ = __deepcopy__
+
+    def __reduce__(self) -> NoReturn:
+        raise InputError("A Graph cannot be pickled. Store it with load(DIR), and open that.")
+
+    def __fspath__(self) -> NoReturn:
+        """Where paths are wanted, its ids would otherwise be taken for some."""
+        raise InputError(
+            "Files are needed here, not a Graph. Store it with load(DIR) to have some."
+        )
+
     def friends(self, node: str | int) -> list[str]:
         """A node's friends in id order. With `directed=True`, those that it points to."""
+        if (friends := self._friends(node)) is None:
+            raise InputError(f"The graph has no node '{node}'. Give an id as the input has it.")
+        return friends
+
+    def _friends(self, node: object) -> list[str] | None:
         name = id_text(plain(node)) or str(node)
         found = self._held_friends(self._assembly, name) if self._assembly else self._listed(name)
-        if (friends := next(found, None)) is None:
-            raise InputError(f"The graph has no node {name!r}. Give an id as the input has it.")
-        return friends
+        return next(found, None)
 
     def _held_friends(self, assembly: JobOutput, name: str) -> Iterator[list[str]]:
         names, graphs = assembly.held(NodeIds), assembly.held(GraphPartition)

@@ -1,5 +1,6 @@
 """Loading a graph: the driver's half."""
 
+import copy
 from typing import Any, Literal
 
 from chains.commands import GraphOptions, InputError, Inputs, Output
@@ -7,7 +8,7 @@ from chains.engine import Call, Loaded
 from chains.graph.cache import GraphCache
 from chains.graph.direction import FEW_EDGES, Follows, settled_direction, unknown_direction
 from chains.graph.files import GraphFiles, detect_files, graph_facts
-from chains.graph.stored import StoredGraph, check_probabilities
+from chains.graph.stored import StoredGraph
 
 _OF_EACH_CALL = {"directed", "min_weight", "overwrite", "resume", "progress"}
 
@@ -56,13 +57,17 @@ class GraphInput(Call):
         chain.is_light = is_light
         meaning = meaning if weighted else "strength"  # as --min-weight alone takes them
         min_weight, probabilities = chain.options.get("min_weight"), meaning == "probability"
-        needs_weights = weighted or min_weight is not None
-        given = StoredGraph.among_inputs(chain, needs_weights, probabilities) or (
-            cache.files(needs_weights)
-            if cache
-            else GraphFiles(chain, detect_files(chain, weighted, probabilities), follows)
-        )
-        chain.notes += given.notes
+        drops_light = min_weight is not None
+        if cache:
+            given = cache.graph(chain, follows, weighted, probabilities)
+        else:
+            stored = StoredGraph.among_inputs(chain, weighted or drops_light, probabilities)
+            given = stored or GraphFiles(
+                chain, detect_files(chain, weighted, probabilities), follows
+            )
+        chain.notes += [
+            note for note in given.notes if not (drops_light and "--min-weight" in note)
+        ]
         settled = settled_direction(chain.options.get("directed"), follows, given.statements)
         is_open, directed = settled is None and follows is not Follows.UNASKED, settled is not False
         descending_only &= not (directed or cache)  # the whole graph serves the next analysis too
@@ -77,12 +82,8 @@ class GraphInput(Call):
             "counts_mutual": is_open,
             "both_ways": (both_ways := directed and given.is_mutual),
         }
-        if cache:  # whose ranked edges may lie in several partitions
-            planned = chain.plan_partitions(chain.sources["inputs"])
-            chain.partitions = max(planned, cache.chain.partitions)
+        if cache:
             graph = cache.assembled(given, chain, **settings)
-            if probabilities:
-                check_probabilities(chain.input_name, graph.steps[0].largest("heaviest"))
         else:
             graph = given.assemble(chain, **settings)
 
@@ -98,7 +99,7 @@ class GraphInput(Call):
                 elif max(arcs, graph.aggregates.count("weighed_arcs")) >= FEW_EDGES:
                     raise unknown_direction(chain.input_name)
 
-        chain.facts = graph_facts(given.facts, directed) | chain.facts
+        chain.facts = graph_facts(copy.deepcopy(given.facts), directed) | chain.facts
         chain.facts["rows"] *= 1 + both_ways  # as the files would give them
         graph.then(note)
         return Loaded(chain, [graph], {"nodes": given.facts["nodes"], "directed": directed})

@@ -51,7 +51,7 @@ def load(
     both_ways = directed and given.is_mutual
     settings |= {"descending_only": is_one_way, "min_weight": min_weight, "both_ways": both_ways}
     written = chain.run(StoreGraph, [given.ranked], (), settings)
-    routed, kept = written.steps
+    kept = written.aggregates
     if unusable := kept.count("unusable_weights"):
         if weighted:
             raise InputError("The weights of one edge add up to more than 1e308. Scale them down.")
@@ -70,7 +70,7 @@ def load(
         "repeated_rows": rows - distinct,
         "graph_version": GRAPH_VERSION,
         "yelp_users": given.is_yelp,
-        "heaviest_row": routed.largest("heaviest"),
+        "heaviest_row": given.heaviest,
         "reading_notes": given.notes,
         "checksum": kept.count("checksum"),
     }
@@ -79,8 +79,8 @@ def load(
 
 def _read(graph: GraphInput, weighted: bool | None) -> GraphFiles:
     """Unless they are asked for, weights are read where every file may have them."""
-    if cache := graph.cache:
-        return cache.files(cache.has_weights if weighted is None else weighted)
+    if graph.cache:
+        graph.cache.check_unchanged()
     files = detect_files(graph.chain, weighted=bool(weighted))
     if weighted is None and all(d.is_document or "weight" in d.parts for d in files.values()):
         for dialect in files.values():

@@ -20,14 +20,6 @@ _KEYS = {
 }  # fmt: skip
 
 
-def check_probabilities(name: str, heaviest: float) -> None:
-    if heaviest > 1:
-        raise InputError(
-            f"{name} has a weight of {heaviest:g}, but a probability must be a number from 0 to 1. "
-            "Pass another --probability."
-        )
-
-
 class StoredGraph:
     @classmethod
     def among_inputs(
@@ -42,8 +34,11 @@ class StoredGraph:
                 f"{stored.name} was stored without weights. Run without weights, or repeat "
                 "`socialmr load` with --weighted, which names any row that lacks one."
             )
-        if probabilities:
-            check_probabilities(stored.name, result.summary["heaviest_row"])
+        if probabilities and (heaviest := result.summary["heaviest_row"]) > 1:
+            raise InputError(
+                f"{stored.name} has a weight of {heaviest:g}, but a probability must be a number "
+                "from 0 to 1. Pass another --probability."
+            )
         return stored
 
     def __init__(self, chain: Chain, result: Result) -> None:
@@ -52,9 +47,7 @@ class StoredGraph:
         self._check_call()
         summary = result.summary
         self.statements, self.is_yelp = [self._statement()], summary["yelp_users"]
-        is_filtered = chain.options.get("min_weight") is not None
-        notes = summary.get("reading_notes", ())
-        self.notes = [note for note in notes if not (is_filtered and "--min-weight" in note)]
+        self.notes = summary.get("reading_notes", [])
         kept = ("nodes", "rows", "outside_friends", "bad_rows")
         self.facts = {key: summary[key] for key in kept if key in summary}
         self.is_mutual = summary.get("mutual", False)

@@ -26,7 +26,9 @@ class TableData:
 
     budget: ClassVar[int] = 256 << 20  # for all tables of this process
     _held_bytes: ClassVar[int] = 0
-    _lock = threading.RLock()  # `__del__` may come at any moment
+    _held: ClassVar[dict[object, int]] = {}  # the size of each, by a weak reference
+    _freed: ClassVar[list[object]] = []  # a `__del__` would swallow a Ctrl-C that came during it
+    _lock = threading.Lock()
 
     def __init__(self, load: Callable[[], Sequence[Column]], size: int) -> None:
         self._load, self.size = load, size
@@ -39,12 +41,19 @@ class TableData:
         data._is_loose = True
         return data
 
+    @classmethod
+    def held_bytes(cls) -> int:
+        while cls._freed:
+            TableData._held_bytes -= cls._held.pop(cls._freed.pop(), 0)
+        return cls._held_bytes
+
     def columns(self) -> Sequence[Column]:
         """They stay in memory from now on, if the budget has room."""
         columns = self._load()
         with self._lock:
-            if not self._is_held and self._held_bytes + self.size <= self.budget:
+            if not self._is_held and self.held_bytes() + self.size <= self.budget:
                 TableData._held_bytes += self.size
+                self._held[weakref.ref(self, self._freed.append)] = self.size
                 self._load, self._is_held, self._is_loose = lambda: columns, True, False
         return columns
 
@@ -61,10 +70,6 @@ class TableData:
         if not self._is_held:
             self._load, self._is_loose = functools.partial(file.read, *place), False
         return place
-
-    def __del__(self) -> None:
-        with self._lock:
-            type(self)._held_bytes -= self.size * self._is_held
 
     def __reduce__(self) -> tuple[Any, ...]:
         return TableData.of, (self._load(),)

@@ -90,7 +90,6 @@ class AssembleGraph(BlockJob):
         edges = Chunk.join(list(_with_nodes(here, first_node)))
         traits = edges.traits.reshape(-1, len(TRAITS))
         yield here.send_to_owners(RoutedAttributes(edges.listed, traits))
-        here.report(heaviest=np.fmax.reduce(edges.weight, initial=0))
         yield from self.send_arcs(here, edges.source, edges.target, edges.weight)
 
     def assemble(self, here: Partition) -> Outgoing:

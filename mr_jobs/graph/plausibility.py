@@ -30,6 +30,7 @@ class FileAccount:
     first_edge: list[str] = field(default_factory=list)
     edges: int = 0
     zero_weights: int = 0
+    heaviest: float = 0
     times: int = 0  # weights that look like Unix times
     good_rows: int = 0
     bad_rows: int = 0
@@ -37,6 +38,7 @@ class FileAccount:
     needs_weights: bool = True
     declared: str = ""
     hinted: str = ""
+    is_mixed: bool = False
     declared_rows: int | None = None
     possible_rows: int | None = None
 
@@ -45,12 +47,14 @@ class FileAccount:
             self.first_edge = [str(batch.source[0]), str(batch.target[0])]
         self.edges, weight = self.edges + len(batch.source), batch.weight
         self.zero_weights += int(np.count_nonzero(weight == 0))
+        self.heaviest = float(np.fmax.reduce(weight, initial=self.heaviest))
         large = weight[weight >= _UNIX_TIMES[0]]
         self.times += int(np.count_nonzero(np.searchsorted(_UNIX_TIMES, large, "right") % 2))
 
     def closed(self, text: Text, dialect: Dialect) -> dict[str, Any]:
         self.good_rows, self.bad_rows, self.format = text.good_rows, text.bad_rows, dialect.format
         self.declared, self.hinted = dialect.declared, dialect.hinted
+        self.is_mixed = dialect.is_mixed
         self.declared_rows, self.possible_rows = dialect.declared_rows, dialect.possible_rows
         self.times *= dialect.may_be_times
         self.needs_weights = not dialect.tolerates_weights
@@ -64,6 +68,7 @@ def add_up_accounts(accounts: Iterable[dict[str, Any]], read: Mapping[str, Any])
         if (whole := files.setdefault(split.file, split)) is not split:
             for name in ("edges", "zero_weights", "times", "good_rows", "bad_rows"):
                 setattr(whole, name, getattr(whole, name) + getattr(split, name))
+            whole.heaviest = max(whole.heaviest, split.heaviest)
     good, bad = (
         sum(getattr(file, name) for file in files.values()) for name in ("good_rows", "bad_rows")
     )
@@ -84,6 +89,8 @@ def add_up_accounts(accounts: Iterable[dict[str, Any]], read: Mapping[str, Any])
     return {
         "rows": sum(file.edges for file in files.values()),
         "zero_weights": sum(file.zero_weights for file in files.values()),
+        "heaviest": max((file.heaviest for file in files.values()), default=0),
+        "mixed_files": sum(file.is_mixed for file in files.values()),
         "first_edges": [[file.file, file.first_edge] for file in files.values()][:DESCRIBED_FILES],
         "timed_files": len(timed),
         "directions": [[*direction, file] for direction, file in said.items()],

@@ -29,14 +29,14 @@ def test_every_analysis_in_memory_in_files_and_on_lines(name, tmp_path, monkeypa
     assert_same(analyse(**TWO_CORES), on_lines)
     monkeypatch.setattr(local, "MEMORY_BYTES", 0)
     assert_same(analyse(partitions=3, mrjob_options=["--no-conf", "--num-cores=1"]), on_lines)
-    monkeypatch.setattr(local, "MEMORY_BYTES", TableData._held_bytes + 20_000)
+    monkeypatch.setattr(local, "MEMORY_BYTES", TableData.held_bytes() + 20_000)
     assert_same(analyse(output=tmp_path / "out", **TWO_CORES), on_lines)
 
 
 @pytest.mark.parametrize("budget", [10_000, 60_000])
 def test_tables_keep_to_the_budget_and_give_it_back(monkeypatch, budget):
     gc.collect()
-    before, held, columns = TableData._held_bytes, [], TableData.columns
+    before, held, columns = TableData.held_bytes(), [], TableData.columns
     monkeypatch.setattr(local, "MEMORY_BYTES", before + budget)
     monkeypatch.setattr(TableData, "columns", lambda t: held.append(t._held_bytes) or columns(t))
     gc.disable()
@@ -46,7 +46,7 @@ def test_tables_keep_to_the_budget_and_give_it_back(monkeypatch, budget):
     finally:
         gc.enable()
     assert budget / 2 < max(held) - before <= budget
-    assert TableData._held_bytes == before
+    assert TableData.held_bytes() == before
 
 
 def test_arrays_run_on_threads_and_python_in_processes(monkeypatch):

@@ -1,7 +1,10 @@
 """`chains.Graph`: read once, with the rows that the functions give."""
 
+import copy
+import gc
 import inspect
 import os
+import pickle
 import shutil
 import sys
 
@@ -67,6 +70,7 @@ def test_friends_and_ids_need_no_job(tmp_path, edges, partitions, directed):
     graph = chains.Graph(file, partitions=partitions, directed=directed)
     with pytest.MonkeyPatch.context() as patch:
         patch.delattr(LocalRunner, "run")
+        assert "nobody" not in graph and all(node in graph for node in wanted)
         assert len(graph) == len(wanted) and sorted(graph) == sorted(wanted)
         for node in wanted:
             assert graph.friends(node) == sorted(wanted[node], key=id_order)
@@ -118,8 +122,74 @@ def test_a_row_that_is_skipped_for_its_weight_is_an_edge_without_weights(tmp_pat
     file = write_edges(tmp_path / "edges.tsv", [(1, 2, 1), (2, 3, 2), (3, 4, "x"), (1, 3, 1)])
     graph = chains.Graph(file, skip_bad_rows=True, directed=False)
     assert [graph.pagerank(weighted=way).summary["edges"] for way in (False, True)] == [4, 3]
-    with pytest.raises(chains.InputError, match="weight of 2, but a probability"):
-        graph.cascade(start=[1], probability="column")
+
+
+AWKWARD = {
+    "mixed.net": "*Vertices 3\n*Arcs\n1 2 1\n*Edges\n2 3 1\n",
+    "undirected.net": "*Vertices 3\n*Edges\n1 2 1\n2 3 2\n",
+    "half.mtx": "%%MatrixMarket matrix coordinate real symmetric\n3 3 2\n2 1 1\n3 2 2\n",
+    "gephi.csv": "Source,Target,Type,Weight\n1,2,Directed,1\n2,3,Undirected,2\n",
+    "signed.csv": "source,target,weight\n1,2,2\n2,3,-1\n3,4,1\n4,1,0.5\n",
+    "heavy.csv": "source,target,weight\n1,2,1\n2,3,3\n3,4,0.5\n4,1,1\n",
+}
+QUESTIONS = [
+    ("degree", {}),
+    ("degree", {"min_weight": 1.5}),
+    ("degree", {"directed": True}),
+    ("closeness", {"directed": False}),
+    ("pagerank", {"weighted": True}),
+    ("pagerank", {"weighted": True, "directed": False, "min_weight": None}),
+    ("paths", {"weighted": True, "start": [1], "directed": None}),
+    ("cascade", {"probability": "column", "start": [1], "trials": 5}),
+]
+
+
+def outcome(function, *inputs, **options):
+    try:
+        result = function(*inputs, **options)
+    except chains.InputError as error:
+        return str(error)
+    facts = "nodes", "edges", "rows", "bad_rows", "directed", "notes"
+    return sorted(result.rows()), {key: result.summary.get(key) for key in facts}
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"directed": True}, {"min_weight": 1}, {"skip_bad_rows": True}]
+)
+@pytest.mark.parametrize("names", [*AWKWARD, "undirected.net heavy.csv"])
+def test_keywords_that_decide_which_rows_count(tmp_path, names, options):
+    for name in names.split():
+        (tmp_path / name).write_text(AWKWARD[name])
+    graph = chains.Graph(tmp_path, **options)
+    for command, keywords in QUESTIONS:
+        wanted = outcome(getattr(chains, command), tmp_path, **options | keywords)
+        assert outcome(getattr(graph, command), **keywords) == wanted, (command, keywords)
+
+
+def test_an_input_that_is_needed_again_must_be_unchanged(tmp_path):
+    pairs = [(1, 2, 2), (2, 3, -1)]
+    of_file, of_pairs = map(chains.Graph, (write_edges(tmp_path / "signed.tsv", pairs), pairs))
+    pairs.append((3, 4, 5))
+    write_edges(tmp_path / "signed.tsv", pairs)
+    assert of_file.degree().summary["edges"] == 2
+    assert of_pairs.degree(min_weight=1).summary["edges"] == 1
+    with pytest.raises(chains.InputError, match=r"signed\.tsv has changed"):
+        of_file.degree(min_weight=1)
+
+
+def test_copies_and_results_do_not_spoil_it():
+    graph = copy.copy(chains.Graph(SAMPLE))
+    gc.collect()
+    graph.degree().summary["input"][0]["file"] = "another"
+    result, wanted = graph.triangles(), chains.triangles(SAMPLE)
+    assert_same(result, wanted)
+    assert result.summary["input"] == wanted.summary["input"]
+
+
+@pytest.mark.parametrize("misuse", [pickle.dumps, chains.Graph, chains.defeaters, chains.show])
+def test_where_files_are_needed(graphs, misuse):
+    with pytest.raises(chains.InputError, match=r"Store it with load\(DIR\)"):
+        misuse(graphs[GRAPH])
 
 
 @pytest.mark.parametrize("options", [{"min_weight": 2}, {"directed": True}, {"directed": False}])
@@ -172,7 +242,8 @@ def test_one_table_of_several_analyses(graphs):
     assert [*table.columns][:3] == ["id", "degree", "core"] and len(table) == 200
     assert dict(zip(table.id, table.core, strict=True)) == nx.core_number(oracle)
     assert table.seeds_rank.count() == 2 and table.pagerank_rank.sum() == pytest.approx(1)
-    for wrong in ("recommend", "table", "friendship"):
+    assert [*graph.table(*["pagerank"] * 3)][1:] == [f"pagerank{n}_rank" for n in ("", 2, 3)]
+    for wrong in ("recommend", "table", "friendship", ["degree"]):
         with pytest.raises(chains.InputError):
             graph.table(wrong)
 
@@ -185,6 +256,17 @@ def test_igraph_as_networkx(kind, flag):
     other = igraph.Graph.from_networkx(source, vertex_attr_hashable="name")
     options = {"weighted": True, "columns": ["source", "target", "cost"], **flag}
     assert_same(chains.pagerank(other, **options), chains.pagerank(source, **options))
+
+
+def test_odd_objects():
+    mixed = igraph.Graph([(0, 1), (1, 2)], edge_attrs={"weight": [1, "x"]})
+    assert by_id(chains.degree(mixed))["1"] == 2
+    mixed.vs["name"] = [2.0, "2", "b"]
+    with pytest.raises(chains.InputError, match="read the same"):
+        chains.degree(mixed)
+    assert len(chains.Graph(pd.DataFrame({"source": [1], "target": [2], "vcount": [3]}))) == 2
+    repeated = sparse.coo_array((np.int8([100, 100]), ([0, 0], [1, 1])), (2, 2))
+    assert chains.degree(repeated, min_weight=200).summary["edges"] == 1
 
 
 def test_igraph_without_names():

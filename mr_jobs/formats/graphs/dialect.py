@@ -84,6 +84,7 @@ class Dialect(TableDialect):
     directed: bool | None = None  # how the command reads edges, if it does not ask the file
     declared: str = ""  # DIRECTED or UNDIRECTED, if the file says. A document's reader finds out.
     hinted: str = ""  # likewise, by a comment or by the names of its columns
+    is_mixed: bool = False  # a document with directed edges and undirected ones
     numbered: list[int] = field(default_factory=list)  # sources and targets run from 1 to these
 
     # What the sample leaves for the whole file to tell.

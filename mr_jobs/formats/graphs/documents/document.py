@@ -84,6 +84,7 @@ class Document:
         dialect, kinds = self.dialect, {edge.is_mutual for edge in self.edges}
         if kinds - {None}:
             dialect.declared = UNDIRECTED if kinds == {True} else DIRECTED
+            dialect.is_mixed = kinds > {True}
         both_ways = dialect.declared == DIRECTED if dialect.directed is None else dialect.directed
         names = sorted({name for e in self.edges for name in e.attributes if isinstance(name, str)})
         found = column_names.find(names, "weight", column_names.WEIGHT)
