@@ -44,6 +44,13 @@ def test_paths_from_a_file_of_ids(tmp_path):
     assert result.summary["histogram"]["0"] == 2
 
 
+def test_a_graph_takes_its_calls_to_the_cluster():
+    here, there = chains.Graph(SAMPLE), chains.Graph(SAMPLE, runner="hadoop", partitions=1)
+    assert there.friends(7) == here.friends(7)
+    assert_same(result := there.cores(), here.cores())
+    assert result.summary["runner"] == "hadoop"
+
+
 def test_the_key_people_of_facebook(tmp_path):
     facebook = shared("graphs/facebook_combined.txt.gz")
     summary = chains.profile(facebook, output=tmp_path / "p", runner="hadoop").summary

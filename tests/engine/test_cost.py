@@ -7,7 +7,8 @@ import pytest
 
 import chains
 from benchmarks.graphs import rmat_file
-from chains.runners.runner import Capacity, Runner
+from chains.runners.local import LocalRunner
+from chains.runners.runner import Capacity
 from mr_jobs.network.triangles import Triangles
 from tests.cluster.support import assert_same
 from tests.on_lines import ShufflingRunner
@@ -120,7 +121,7 @@ def test_recommend_sends_one_table_of_lists_for_a_pair_of_partitions(shuffles, m
 
 
 def test_only_light_work_is_left_to_a_lone_task(monkeypatch):
-    monkeypatch.setattr(Runner, "capacity", lambda _: Capacity(3, 10, lone_bytes=10**6))
+    monkeypatch.setattr(LocalRunner, "capacity", lambda _: Capacity(3, 10, lone_bytes=10**6))
     assert chains.pagerank(SAMPLE).summary["partitions"] == 1
     assert chains.cliques(SAMPLE).summary["partitions"] == 3
 

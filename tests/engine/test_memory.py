@@ -65,7 +65,8 @@ def test_arrays_run_on_threads_and_python_in_processes(monkeypatch):
     where = chains.degree(SAMPLE, **TWO_CORES).summary["where"]
     assert {process for process, _ in where} == {os.getpid()}
     assert threading.get_ident() not in {thread for _, thread in where}
-    monkeypatch.setattr(ReadDiscussions, "read", lambda *_: os._exit(9))
+    driver = os.getpid()
+    monkeypatch.setattr(ReadDiscussions, "gather", lambda *_: os.getpid() != driver and os._exit(9))
     with pytest.raises(chains.SocialmrError, match="A worker was killed"):
         chains.distances(ROOT / TALK, **TWO_CORES)
 

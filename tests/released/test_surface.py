@@ -20,6 +20,9 @@ for name, parameter, default in [
 ]:
     SURFACE["python"][name][parameter] = f"keyword, default {default!r}"
 SURFACE["python"]["profile"]["output"] = "position 1, default None"  # it is still a keyword too
+# What the engine calls, and no manual offers to programs.
+for hook in ("shape", "next_settings", "progress_note"):
+    del SURFACE["python"][f"VertexProgram.{hook}"]
 
 
 def test_functions_and_classes_keep_their_parameters():

@@ -27,7 +27,7 @@ class PostAddress(NamedTuple):
 def parse_address(url: str) -> PostAddress:
     """
     >>> parse_address("https://old.reddit.com/r/tea/comments/1abc2d/green_or_black/?sort=top")
-    Address(service='reddit', post='1abc2d')
+    PostAddress(service='reddit', post='1abc2d')
     """
     for service, pattern in _ADDRESSES.items():
         if found := re.match(rf"{pattern}(?:[/?#]|\.json|$)", url.strip(), re.ASCII | re.I):

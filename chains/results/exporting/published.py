@@ -27,7 +27,7 @@ def header_of(layout: TableLayout) -> bytes:
 def read_message(value: bytes | None, header: bytes | None) -> tuple[TableLayout, Row]:
     """
     >>> read_message(b'{"id": "7", "rank": 0.5}', None)
-    (Layout(columns={'id': <class 'str'>, 'rank': <class 'float'>}, key=['id']), ('7', 0.5))
+    (TableLayout(columns={'id': <class 'str'>, 'rank': <class 'float'>}, key=['id']), ('7', 0.5))
     """
     try:
         record = json.loads(value or b"")
