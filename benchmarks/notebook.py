@@ -6,7 +6,6 @@ hold loading, and neither imports nor compiling. NetworKit has no personalised P
 
 import argparse
 import json
-import math
 import statistics
 import sys
 from pathlib import Path
@@ -18,14 +17,15 @@ from benchmarks.graphs import rmat_file, write_edges
 from benchmarks.measure import Table, run, scratch
 
 SYSTEMS = ("socialmr", "igraph", "networkit")
-# How far a question's figure may be from socialmr's, if not by rounding alone.
-_LEEWAY = {"louvain": 0.05, "pagerank": 1e-3, "personalised": 1e-3, "betweenness": math.inf}
+# How far a question's figure may be from socialmr's, if not by rounding alone. Louvain's method
+# is a heuristic, and each system estimates betweenness from sources of its own.
+_LEEWAY = {"louvain": 0.1, "pagerank": 1e-3, "personalised": 1e-3, "betweenness": 0.25}
 
 
 def main(argv: list[str]) -> int:
     parser = argparse.ArgumentParser(prog="python -m benchmarks notebook", description=__doc__)
     parser.add_argument("--files", nargs="*", type=Path, default=[*GRAPHS.glob("email-Enron*")])
-    parser.add_argument("--rounds", type=int, default=5)
+    parser.add_argument("--rounds", type=int, default=3)
     options = parser.parse_args(argv)
     agree = True
     with scratch() as folder:
@@ -47,7 +47,7 @@ def _compare(name: str, edges: Path, rounds: int) -> bool:
     table, agree = Table(f"Ten questions of {name}", "question", *SYSTEMS, "figures"), True
     for question, (_, ours) in asked[0][0].items():
         figures = [answers[question][1] for answers in asked[0] if question in answers]
-        is_alike = np.allclose(figures, ours, rtol=min(_LEEWAY.get(question, 1e-9), 1e9), atol=0)
+        is_alike = np.allclose(figures, ours, rtol=_LEEWAY.get(question, 1e-9), atol=0)
         times = (f"{own[question]:.3f} s" if question in own else None for own in seconds)
         said = ", ".join(f"{figure:.4g}" for figure in figures) + " DIFFER" * (not is_alike)
         table.row(question, *times, said)

@@ -76,7 +76,7 @@ def with_networkit(file: Path) -> Answers:
     yield "search", max(hops for hops in found if hops < 1e300)
     yield "friends", len(list(graph.iterNeighbors(start)))
     estimate = centrality.EstimateBetweenness(graph, SOURCES, parallel=True)
-    yield "betweenness", max(estimate.run().scores())
+    yield "betweenness", max(estimate.run().scores()) / 2  # it counts each pair both ways
 
 
 def timed(ask: Callable[[Path], Answers], file: Path) -> dict[str, tuple[float, float]]:
