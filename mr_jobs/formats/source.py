@@ -3,6 +3,7 @@
 import contextlib
 import functools
 import io
+import os
 import re
 import zipfile
 from collections.abc import Iterator
@@ -117,7 +118,7 @@ def open_stored(source: Source, storage: Storage) -> Iterator[IO[bytes]]:
         ) from None
 
 
-@functools.lru_cache(1)
+@functools.lru_cache(os.cpu_count() or 1)  # each thread has a store of its own
 def _archive(store: Store, uri: str, size: int) -> zipfile.ZipFile:
     """Kept open, or its directory would be read again for each member."""
     return zipfile.ZipFile(io.BufferedReader(Seekable(store, uri, size), 1 << 16))

@@ -3,6 +3,7 @@
 import gc
 import os
 import threading
+import zipfile
 
 import pytest
 
@@ -69,6 +70,17 @@ def test_arrays_run_on_threads_and_python_in_processes(monkeypatch):
     monkeypatch.setattr(ReadDiscussions, "gather", lambda *_: os.getpid() != driver and os._exit(9))
     with pytest.raises(chains.SocialmrError, match="A worker was killed"):
         chains.distances(ROOT / TALK, **TWO_CORES)
+
+
+def test_threads_do_not_reopen_an_archive_for_each_member(tmp_path, monkeypatch):
+    with zipfile.ZipFile(tmp_path / "parts.zip", "w") as archive:
+        for number in range(200):
+            archive.writestr(f"{number}.tsv", f"{number}\t{number + 1}\n")
+    opened, open_archive = [], zipfile.ZipFile
+    monkeypatch.setattr(zipfile, "ZipFile", lambda file: opened.append(1) or open_archive(file))
+    monkeypatch.setattr("chains.engine.splits.SMALLEST_SPLIT_BYTES", 1)
+    assert chains.degree(tmp_path / "parts.zip", **TWO_CORES).summary["edges"] == 200
+    assert len(opened) < 20
 
 
 def test_a_failure_stops_the_other_threads(monkeypatch):
