@@ -8,6 +8,8 @@ from chains.engine import Chain, JobOutput
 from chains.graph.direction import Follows
 from chains.graph.files import GraphFiles, detect_files
 from chains.graph.stored import StoredGraph
+from mr_jobs.formats import Source
+from mr_jobs.formats.graphs.dialect import Dialect
 
 
 class GraphCache:
@@ -22,12 +24,17 @@ class GraphCache:
         if stored := StoredGraph.among_inputs(chain):
             self.is_yelp = stored.is_yelp
             return
-        dialects = detect_files(self._neutral_branch()).values()
-        self.is_yelp = all(dialect.format == "yelp" for dialect in dialects)
-        if all(dialect.is_document or "weight" in dialect.parts for dialect in dialects):
-            self._share(weighted=True)
+        neutral = chain.branch()
+        neutral.options = {**chain.options, "directed": None, "min_weight": None}
+        neutral.is_light, files = True, detect_files(neutral)
+        self.is_yelp = all(dialect.format == "yelp" for dialect in files.values())
+        # An error comes again in any call that it concerns.
+        if all(dialect.is_document or "weight" in dialect.parts for dialect in files.values()):
+            with contextlib.suppress(InputError):
+                self._share(neutral, detect_files(neutral, weighted=True), weighted=True)
         if not self._shared:
-            self._share(weighted=False)
+            with contextlib.suppress(InputError):
+                self._share(neutral, files, weighted=False)
 
     def graph(
         self, chain: Chain, follows: Follows, weighted: bool, probabilities: bool
@@ -72,21 +79,13 @@ class GraphCache:
         for branch in self._branches:
             branch.release_tables()
 
-    def _share(self, weighted: bool) -> None:
-        chain = self._neutral_branch()
-        with contextlib.suppress(InputError):  # which a call that it concerns will meet again
-            given = GraphFiles(chain, detect_files(chain, weighted), Follows.UNASKED)
-            # A row that was skipped for its weight is an edge where weights are not used.
-            if given.suits_any_direction and not (weighted and given.facts["bad_rows"]):
-                self._shared = {weighted: given, False: given.without_weights()}
-                return
-        chain.release_tables()
-
-    def _neutral_branch(self) -> Chain:
-        branch = self._branch_of(self._chain)
-        branch.options = {**branch.options, "directed": None, "min_weight": None}
-        branch.is_light = True
-        return branch
+    def _share(self, chain: Chain, files: dict[Source, Dialect], weighted: bool) -> None:
+        given = GraphFiles(branch := self._branch_of(chain), files, Follows.UNASKED)
+        # A row that was skipped for its weight is an edge where weights are not used.
+        if given.suits_any_direction and not (weighted and given.facts["bad_rows"]):
+            self._shared = {weighted: given, False: given.without_weights()}
+        else:
+            branch.release_tables()
 
     def _branch_of(self, chain: Chain) -> Chain:
         self._branches.append(chain.branch())

@@ -19,6 +19,7 @@ from tests.support import ROOT, SAMPLE
 TWO_CORES = {"partitions": 3, "mrjob_options": ["--no-conf", "--num-cores=2"]}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", sorted(CALLS.keys() - {"profile"}))
 def test_every_analysis_in_memory_in_files_and_on_lines(name, tmp_path, monkeypatch):
     command, sample, options = CALLS[name]
