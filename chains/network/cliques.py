@@ -22,7 +22,7 @@ def cliques(
     For each node: how many it is in, the size of its largest, and the others in that one.
     """
     limits = {"min_size": max(min_size, 2), "max_cliques": max_cliques}
-    given.options |= limits
+    given.options |= limits | {"list": list_cliques}
     written = given.load(is_light=False).run(ListCliques if list_cliques else Cliques, **limits)
     summary = clique_summary(searched=written.steps[2])
     if 0 < max_cliques < summary["maximal_cliques"]:  # though no partition alone had so many

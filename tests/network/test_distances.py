@@ -13,7 +13,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import chains
-from chains.engine.jobs import Jobs
+from chains.runners.local import LocalRunner
 from tests.cluster.support import BEYOND_ONE_TASK, assert_same, without_room
 from tests.network import oracles
 from tests.network.public import GRAPHS, named, read, undirected
@@ -173,17 +173,17 @@ def test_paths_say_what_went_wrong(run):
 @slow
 @pytest.mark.parametrize(("analysis", "options"), BEYOND_ONE_TASK)
 def test_a_chain_that_is_interrupted_at_every_job_resumes(tmp_path, monkeypatch, analysis, options):
-    edges, submit = without_room(tmp_path, monkeypatch), Jobs._submit
-    options = {"runner": "inline", "partitions": 2, **options}
+    edges, submit = without_room(tmp_path, monkeypatch), LocalRunner.run
+    options = {"partitions": 2, **options}
     whole, submitted = analysis(edges, **options), set()
 
-    def only_one(jobs, *job):
-        if jobs in submitted:
+    def only_one(runner, *job):
+        if runner in submitted:
             raise KeyboardInterrupt
-        submitted.add(jobs)
-        return submit(jobs, *job)
+        submitted.add(runner)
+        return submit(runner, *job)
 
-    monkeypatch.setattr(Jobs, "_submit", only_one)
+    monkeypatch.setattr(LocalRunner, "run", only_one)
     for done in range(whole.summary["jobs"] - 1):
         with pytest.raises(KeyboardInterrupt):
             analysis(edges, tmp_path / "out", resume=bool(done), **options)

@@ -39,4 +39,4 @@ def test_a_reducer_whose_shuffle_breaks_off_writes_nothing(tmp_path):
     assert_same(chains.open_result(tmp_path / "out"), chains.degree(SAMPLE))
     number, lines, ending = json.loads((tmp_path / "cut").read_text())
     assert 0 < lines < int((tmp_path / f"whole-{number}").read_text())
-    assert ending == "PassingFault"
+    assert ending == "TransientError"
