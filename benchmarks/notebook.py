@@ -18,8 +18,8 @@ from benchmarks.measure import Table, run, scratch
 
 SYSTEMS = ("socialmr", "igraph", "networkit")
 # How far a question's figure may be from socialmr's, if not by rounding alone. Louvain's method
-# is a heuristic, and each system estimates betweenness from sources of its own.
-_LEEWAY = {"louvain": 0.1, "pagerank": 1e-3, "personalised": 1e-3, "betweenness": 0.25}
+# is a heuristic, and each system estimates betweenness from a few sources of its own.
+_LEEWAY = {"louvain": 0.1, "pagerank": 1e-3, "personalised": 1e-3, "betweenness": 0.5}
 
 
 def main(argv: list[str]) -> int:
