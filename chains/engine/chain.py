@@ -85,7 +85,7 @@ class Chain:
         settings["skip_bad_rows"] = self.options.get("skip_bad_rows", False)
         self._jobs.reading = plan
         output = self.run(job_class, (), (), settings)
-        output.when_done.append(lambda: self._note_bad_rows(output.steps[0]))
+        output.then(lambda: self._note_bad_rows(output.steps[0]))
         return output
 
     def sample(self, source: Source) -> Sample:

@@ -6,7 +6,7 @@ from typing import Any
 from chains.commands import InputError
 from chains.engine import Chain, JobOutput
 from chains.graph.direction import Follows
-from chains.graph.files import GraphFiles, detect_files
+from chains.graph.files import GraphFiles, detect_files, read_graph
 from chains.graph.stored import StoredGraph
 from mr_jobs.formats import Source
 from mr_jobs.formats.graphs.dialect import Dialect
@@ -29,7 +29,7 @@ class GraphCache:
         neutral.is_light, files = True, detect_files(neutral)
         self.is_yelp = all(dialect.format == "yelp" for dialect in files.values())
         # An error comes again in any call that it concerns.
-        if all(dialect.is_document or "weight" in dialect.parts for dialect in files.values()):
+        if all(dialect.may_have_weights for dialect in files.values()):
             with contextlib.suppress(InputError):
                 self._share(neutral, detect_files(neutral, weighted=True), weighted=True)
         if not self._shared:
@@ -49,10 +49,11 @@ class GraphCache:
         if (key := repr((direction, weighted, probabilities, drops_light))) in self._special:
             return self._special[key]
         self.check_unchanged()
-        if stored := StoredGraph.among_inputs(chain, weighted or drops_light, probabilities):
-            return stored
-        files = detect_files(chain, weighted, probabilities)
-        return self._special.setdefault(key, GraphFiles(self._branch_of(chain), files, follows))
+        given = read_graph(branch := chain.branch(), follows, weighted, probabilities)
+        if isinstance(given, GraphFiles):
+            self._special[key] = given
+            self._branches.append(branch)
+        return given
 
     def assembled(
         self, given: GraphFiles | StoredGraph, chain: Chain, **settings: Any

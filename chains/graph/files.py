@@ -12,6 +12,7 @@ from chains.engine.output.result import Result, results_among
 from chains.engine.splits import text_size
 from chains.graph.direction import Follows, Statement
 from chains.graph.notes import notes_on_reading
+from chains.graph.stored import StoredGraph
 from chains.runners.runner import PARTITION_BYTES
 from mr_jobs.engine.ids import sort_ids
 from mr_jobs.engine.table import Column, join_columns
@@ -98,6 +99,14 @@ class GraphFiles:
             {"file": source.name, **dialect.described(), **firsts.get(source.name, {})}
             for source, dialect in list(self.dialects.items())[:DESCRIBED_FILES]
         ]
+
+
+def read_graph(
+    chain: Chain, follows: Follows, weighted: bool, probabilities: bool
+) -> GraphFiles | StoredGraph:
+    needs_weights = weighted or chain.options.get("min_weight") is not None
+    stored = StoredGraph.among_inputs(chain, needs_weights, probabilities)
+    return stored or GraphFiles(chain, detect_files(chain, weighted, probabilities), follows)
 
 
 def graph_facts(of_input: dict[str, Any], directed: bool) -> dict[str, Any]:

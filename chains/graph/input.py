@@ -7,7 +7,7 @@ from chains.commands import GraphOptions, InputError, Inputs, Output
 from chains.engine import Call, Loaded
 from chains.graph.cache import GraphCache
 from chains.graph.direction import FEW_EDGES, Follows, settled_direction, unknown_direction
-from chains.graph.files import GraphFiles, detect_files, graph_facts
+from chains.graph.files import detect_files, graph_facts, read_graph
 from chains.graph.stored import StoredGraph
 
 _OF_EACH_CALL = {"directed", "min_weight", "overwrite", "resume", "progress"}
@@ -57,17 +57,8 @@ class GraphInput(Call):
         chain.is_light = is_light
         meaning = meaning if weighted else "strength"  # as --min-weight alone takes them
         min_weight, probabilities = chain.options.get("min_weight"), meaning == "probability"
-        drops_light = min_weight is not None
-        if cache:
-            given = cache.graph(chain, follows, weighted, probabilities)
-        else:
-            stored = StoredGraph.among_inputs(chain, weighted or drops_light, probabilities)
-            given = stored or GraphFiles(
-                chain, detect_files(chain, weighted, probabilities), follows
-            )
-        chain.notes += [
-            note for note in given.notes if not (drops_light and "--min-weight" in note)
-        ]
+        given = (cache.graph if cache else read_graph)(chain, follows, weighted, probabilities)
+        chain.notes += [n for n in given.notes if min_weight is None or "--min-weight" not in n]
         settled = settled_direction(chain.options.get("directed"), follows, given.statements)
         is_open, directed = settled is None and follows is not Follows.UNASKED, settled is not False
         descending_only &= not (directed or cache)  # the whole graph serves the next analysis too

@@ -82,7 +82,7 @@ def _read(graph: GraphInput, weighted: bool | None) -> GraphFiles:
     if graph.cache:
         graph.cache.check_unchanged()
     files = detect_files(graph.chain, weighted=bool(weighted))
-    if weighted is None and all(d.is_document or "weight" in d.parts for d in files.values()):
+    if weighted is None and all(d.may_have_weights for d in files.values()):
         for dialect in files.values():
             dialect.weighted = dialect.tolerates_weights = True
     return GraphFiles(graph.chain, files, Follows.UNASKED)

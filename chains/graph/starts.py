@@ -48,7 +48,7 @@ def find_starts(graph: Loaded, ids: list[str]) -> JobOutput:
         remedy = "Give an id a row, as the input has it, or a table with a column named id"
         check_found(f"--from-file {chain.options['from_file']}", ids, starts.aggregates, remedy)
 
-    starts.when_done.append(check)
+    starts.then(check)
     return starts
 
 

@@ -72,7 +72,7 @@ class StoredGraph:
                     f"is wrong for a {settings['meaning']}. Give the files that it was loaded from."
                 )
 
-        graph.when_done.append(check)
+        graph.then(check)
         return graph
 
     def _statement(self) -> Statement:

@@ -35,6 +35,6 @@ def paths(
     graph = graph.with_tables(ways)
     if to is not None:
         path = graph.run(TracePath, to=to, gathers=fits_one_task(graph.settings["nodes"]))
-        path.when_done.append(lambda: check_found("--to", [to], path.steps[0]))
+        path.then(lambda: check_found("--to", [to], path.steps[0]))
         graph = graph.with_tables(path)
     return graph.run(WritePaths, weighted=weighted, to=to)

@@ -48,11 +48,11 @@ class BuildReverseIndex(GraphJob):
 
     def turn_round(self, here: Partition) -> Outgoing:
         graph = here.read(GraphPartition)
-        reverse = graph.following(self.direction)
+        followed = graph.following(self.direction)
         nodes, rows = factorize(np.concatenate([graph.node, graph.distinct_friends]))
         own, friends = np.split(rows, [len(graph.node)])
-        ends = friends.take(reverse.friend_index), own.repeat(reverse.degree)
-        yield here.keep(ReverseIndex.of(nodes, *ends, getattr(reverse, self.edge_value)))
+        ends = friends.take(followed.friend_index), own.repeat(followed.degree)
+        yield here.keep(ReverseIndex.of(nodes, *ends, getattr(followed, self.edge_value)))
         dependents = graph.following({IN: OUT, OUT: IN}.get(self.direction, self.direction))
         yield here.keep(Routes(*routes_to_friends(here, dependents)))
 

@@ -111,6 +111,10 @@ class Dialect(TableDialect):
         remedy = "Run without weights, or name one with --columns SOURCE,TARGET,WEIGHT"
         return InputError(f"{file} has no weight column. {remedy}.")
 
+    @property
+    def may_have_weights(self) -> bool:
+        return self.is_document or "weight" in self.parts
+
     def name_ends(self, names: list[str]) -> None:
         self.hinted = DIRECTED if find(names, ACTIVE, PASSIVE) else self.hinted
         self.sides = names if self.sides and len({*names} - {""}) == 2 else self.sides

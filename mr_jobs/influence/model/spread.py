@@ -20,7 +20,7 @@ from mr_jobs.graph import Starts
 from mr_jobs.influence.model.arrivals import Arrivals, unite
 from mr_jobs.influence.model.chances import Chances
 from mr_jobs.influence.model.coins import WORK_PER_TOSS, passes, trials_in, word_keys
-from mr_jobs.influence.model.trial_sets import Active, CellNumbering, TrialsJob, admit, in_bands
+from mr_jobs.influence.model.trial_sets import Active, TrialCells, TrialsJob, admit, in_bands
 from mr_jobs.influence.model.whole import run_cascades
 
 _TRIES_AT_ONCE = 1 << 22
@@ -56,13 +56,13 @@ class SpreadStep(TrialsJob):
     def summarize_steps(self, steps: list[Aggregates]) -> dict[str, Any]:
         return {"supersteps": len(steps) + steps[0].largest("hops")}
 
-    def starts_in(self, here: Partition, lanes: Array) -> CellNumbering:
+    def starts_in(self, here: Partition, lanes: Array) -> TrialCells:
         """Lane by lane: those of this partition's nodes, and perhaps others."""
         starts, (track, word) = here.read(Starts), np.divmod(lanes, self.words)
         starts = starts.take(np.argsort(starts.track))
         first, end = np.searchsorted(starts.track, [track, track + 1])
         sizes, trials = end - first, trials_in(word, self.trials)
-        return CellNumbering(
+        return TrialCells(
             lanes.repeat(sizes), starts.node[ranges(first, sizes)], trials.repeat(sizes)
         )
 

@@ -25,7 +25,7 @@ class Active(Table):
     trials: Bits64
 
 
-class CellNumbering(Table):
+class TrialCells(Table):
     """Cells of any partition, each at most once."""
 
     lane: Counts

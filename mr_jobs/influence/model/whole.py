@@ -14,7 +14,7 @@ from mr_jobs.graph import GraphJob
 from mr_jobs.influence.model import trial_sets
 from mr_jobs.influence.model.chances import Chances, LooseEdges
 from mr_jobs.influence.model.coins import WORK_PER_TOSS, passes
-from mr_jobs.influence.model.trial_sets import CellNumbering
+from mr_jobs.influence.model.trial_sets import TrialCells
 
 
 class CopyEdges(GraphJob):
@@ -34,8 +34,8 @@ class CopyEdges(GraphJob):
 
 
 def run_cascades(
-    chances: Chances, starts: CellNumbering, word_key: Array
-) -> Iterator[tuple[CellNumbering, int]]:
+    chances: Chances, starts: TrialCells, word_key: Array
+) -> Iterator[tuple[TrialCells, int]]:
     """The active cells, a band at a time, each with the most hops in which a try succeeded.
 
     *starts* come lane by lane, with a *word_key* for each.
@@ -52,7 +52,7 @@ def run_cascades(
         left = (column[done:] for column in (*starts.columns(), word_key))
         rows, cells, hops = run(tuple(left), edges, found, band)
         done += rows
-        yield CellNumbering(*found).take(slice(cells)), hops
+        yield TrialCells(*found).take(slice(cells)), hops
 
 
 @Kernel

@@ -20,7 +20,7 @@ from mr_jobs.graph import GraphJob, NodeIds
 from mr_jobs.influence.model.chances import Chances, LooseEdges, assemble_chances
 from mr_jobs.influence.model.coins import WORD, trials_in
 from mr_jobs.influence.model.spread import SpreadStep
-from mr_jobs.influence.model.trial_sets import CellNumbering
+from mr_jobs.influence.model.trial_sets import TrialCells
 
 
 class ReverseEdges(GraphJob):
@@ -41,21 +41,21 @@ class SampleStep(SpreadStep):
 
     random_seed: int = 0
 
-    def starts_in(self, here: Partition, lanes: Array) -> CellNumbering:
+    def starts_in(self, here: Partition, lanes: Array) -> TrialCells:
         """Any partition can draw any root, which saves a job."""
         lowest, highest = self._node_at(lanes * WORD), self._node_at((lanes + 1) * WORD)
         words, is_mixed = (
-            CellNumbering(lanes, lowest, trials_in(lanes, self.trials)),
+            TrialCells(lanes, lowest, trials_in(lanes, self.trials)),
             lowest != highest,
         )
-        return CellNumbering.join([words.take(~is_mixed), self._draw_roots(words.take(is_mixed))])
+        return TrialCells.join([words.take(~is_mixed), self._draw_roots(words.take(is_mixed))])
 
-    def _draw_roots(self, words: CellNumbering) -> CellNumbering:
+    def _draw_roots(self, words: TrialCells) -> TrialCells:
         sample = ranges(words.lane * WORD, np.bitwise_count(words.trials).astype(np.int64))
         within = draw_chances(self.first_word * WORD + sample, self.random_seed)
         root, (lane, bit) = self._node_at(sample + within), np.divmod(sample, WORD)
         runs, bits = run_starts(lane, root), np.uint64(1) << bit.astype(np.uint64)
-        return CellNumbering(lane[runs], root[runs], np.bitwise_or.reduceat(bits, runs))
+        return TrialCells(lane[runs], root[runs], np.bitwise_or.reduceat(bits, runs))
 
     def _node_at(self, positions: Array) -> Array:
         """Sample s has the stretch from position s up to s + 1."""

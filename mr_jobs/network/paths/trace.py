@@ -34,10 +34,10 @@ class TracePath(GraphJob):
     gathers: bool = False
 
     def steps(self) -> list[Step]:
-        side_inputs = [BackLinks, OnPath]
+        carried = [BackLinks, OnPath]
         return [
             Step(self.start, reads=[NodeIds, *SETTLED], may_send=[BackLinks, Walker, OnPath]),
-            Step(self.walk, [BackLinks, Walker], may_send=[Walker, OnPath], carries=side_inputs),
+            Step(self.walk, [BackLinks, Walker], may_send=[Walker, OnPath], carries=carried),
         ]
 
     def start(self, here: Partition) -> Outgoing:
