@@ -4,7 +4,6 @@ import contextlib
 import errno
 import os
 import secrets
-import shutil
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -18,6 +17,7 @@ from chains.engine.output.destination import Destination
 from chains.engine.output.journal import fingerprint_of
 from chains.engine.output.origin import files_in, notes_on_predictions, origin_of
 from chains.engine.output.result import Result
+from chains.engine.output.temporary_result import remove_if_ours
 from chains.engine.output.workspace import Workspace
 from chains.runners.choose import runner_of
 from chains.version import VERSION
@@ -49,7 +49,7 @@ def open_chain(
     with _plain_disk_errors(), contextlib.ExitStack() as stack:
         chain = Chain(command, options, [*paths, to_uri(output)] if output else paths)
         spool = f"{os.path.realpath(chain.runner.local_tmp_dir())}/socialmr-{secrets.token_hex(8)}"
-        stack.callback(shutil.rmtree, spool, ignore_errors=True)
+        stack.callback(remove_if_ours, spool, os.getpid())
         if options.get("dry_run"):
             raise EarlyResult(_plan(chain))
         stack.callback(chain.runner.stop)

@@ -6,6 +6,7 @@ import inspect
 import os
 import pickle
 import shutil
+import subprocess
 import sys
 
 import igraph
@@ -175,6 +176,17 @@ def test_an_input_that_is_needed_again_must_be_unchanged(tmp_path):
     assert of_pairs.degree(min_weight=1).summary["edges"] == 1
     with pytest.raises(chains.InputError, match=r"signed\.tsv has changed"):
         of_file.degree(min_weight=1)
+
+
+def test_a_forked_child_leaves_the_copy_of_an_object_alone():
+    program = """
+import chains, os, sys
+graph = chains.Graph([(1, 2, 2), (2, 3, -1)])
+os.fork() or sys.exit()
+os.wait()
+print(graph.degree(min_weight=1).summary["edges"])
+"""
+    assert subprocess.check_output([sys.executable, "-c", program], text=True) == "1\n"
 
 
 def test_copies_and_results_do_not_spoil_it():

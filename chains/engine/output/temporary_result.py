@@ -27,7 +27,7 @@ class TemporaryResult(Result):
     def __init__(self, summary: dict[str, Any], storage: Storage, parent: str | None) -> None:
         """Its folder, below *parent*, is yet to be made."""
         keeper = tempfile.mkdtemp(prefix="socialmr-", dir=parent)
-        weakref.finalize(self, _remove_if_ours, keeper, os.getpid())
+        weakref.finalize(self, remove_if_ours, keeper, os.getpid())
         super().__init__(summary, f"{keeper}/result", storage)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -94,6 +94,6 @@ def _restored(summary: dict[str, Any], storage: Storage, files: dict[str, bytes]
     return result
 
 
-def _remove_if_ours(folder: str, owner: int) -> None:
+def remove_if_ours(folder: str, owner: int) -> None:
     if os.getpid() == owner:  # a forked worker inherits the finalizer
         shutil.rmtree(folder, ignore_errors=True)
