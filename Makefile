@@ -7,8 +7,8 @@ GRAPHS ?= wiki-Vote facebook ca-GrQc email-Enron
 SAMPLE = data/friends.tsv
 
 ANALYSES = load neighbors degree triangles clustering pagerank components communities cliques \
-	cores paths betweenness closeness mixing recommend profile impact cascade influencers seeds \
-	discussions distances defeaters replies
+	cores paths betweenness closeness eigenvector hits constraint embed mixing recommend project \
+	profile impact cascade influencers seeds discussions distances defeaters replies
 
 .PHONY: help demo demo-oldest test test-slow test-spark test-spark-oldest test-cluster test-cluster-slow test-hosts test-outages test-kerberos test-emr test-services lint data bench clean $(ANALYSES) \
 	cluster-up cluster-status cluster-down services-up services-down

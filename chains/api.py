@@ -25,12 +25,17 @@ from chains.network.closeness import closeness
 from chains.network.clustering import clustering
 from chains.network.communities import communities
 from chains.network.components import components
+from chains.network.constraint import constraint
 from chains.network.cores import cores
 from chains.network.degree import degree
+from chains.network.eigenvector import eigenvector
+from chains.network.embed import embed
+from chains.network.hits import hits
 from chains.network.mixing import mixing
 from chains.network.neighbors import neighbors
 from chains.network.pagerank import pagerank
 from chains.network.paths import paths
+from chains.network.project import project
 from chains.network.recommend import recommend
 from chains.network.triangles import triangles
 from chains.results.export import export
@@ -49,10 +54,11 @@ if TYPE_CHECKING:
 __all__ = [
     "Discussion", "Graph", "InputError", "Link", "Message", "Result", "SocialmrError",
     "VertexProgram", "betweenness", "cascade", "cliques", "closeness", "clustering", "communities",
-    "components", "cores", "defeaters", "degree", "discussions", "distances", "doctor", "export",
-    "fetch", "impact", "influencers", "load", "mixing", "neighbors", "open_result",
-    "pack_libraries", "pagerank", "paths", "profile", "recommend", "replies", "report", "run",
-    "seeds", "show", "stance_evaluate", "stance_train", "triangles",
+    "components", "constraint", "cores", "defeaters", "degree", "discussions", "distances",
+    "doctor", "eigenvector", "embed", "export", "fetch", "hits", "impact", "influencers", "load",
+    "mixing", "neighbors", "open_result", "pack_libraries", "pagerank", "paths", "profile",
+    "project", "recommend", "replies", "report", "run", "seeds", "show", "stance_evaluate",
+    "stance_train", "triangles",
 ]  # fmt: skip
 
 
@@ -74,8 +80,12 @@ class Graph(HeldGraph):
     clustering = clustering
     communities = communities
     components = components
+    constraint = constraint
     cores = cores
     degree = degree
+    eigenvector = eigenvector
+    embed = embed
+    hits = hits
     impact = impact
     influencers = influencers
     load = load
@@ -84,6 +94,7 @@ class Graph(HeldGraph):
     pagerank = pagerank
     paths = paths
     profile = profile
+    project = project
     recommend = recommend
     seeds = seeds
     triangles = triangles

@@ -1,7 +1,9 @@
 """Writes friends.tsv, a made-up network of six circles of friends; people.csv, their nicknames and
-teams; and mail.csv, half a year of their messages: python data/make_friends.py
+teams; mail.csv, half a year of their messages; films.csv, what they have seen; and fees.csv, what
+they ask for a recommendation: python data/make_friends.py
 """
 
+import collections
 import datetime
 import itertools
 import random
@@ -50,6 +52,17 @@ def mail(draw: random.Random, pairs: list[tuple[int, int]]) -> list[tuple[int, i
     return sorted(messages, key=lambda message: message[2])
 
 
+def films(draw: random.Random) -> list[tuple[int, int]]:
+    """Each circle has fifteen films of its own taste. Some films are popular everywhere."""
+    circles = (circle for circle, size in enumerate(CIRCLE_SIZES) for _ in range(size))
+    seen = []
+    for person, circle in enumerate(circles, 1):
+        appeal = [(12 if n % 6 == circle else 1) / (3 + n // 6) for n in range(90)]
+        chosen = draw.choices(range(1, 91), appeal, k=draw.randint(3, 14))
+        seen += [(person, film) for film in sorted(set(chosen))]
+    return seen
+
+
 def write(name: str, heading: str, rows: Iterable[Iterable[object]], between: str = ",") -> None:
     lines = [heading, *(between.join(map(str, row)) for row in rows)]
     Path(__file__).with_name(name).write_text("\n".join(lines) + "\n")
@@ -67,3 +80,6 @@ if __name__ == "__main__":
     ]
     write("people.csv", "id,name,team,age", people)
     write("mail.csv", "sender,recipient,sent", mail(draw, pairs))
+    write("films.csv", "userId,filmId", films(draw))
+    friends = collections.Counter(itertools.chain(*pairs))
+    write("fees.csv", "id,fee", [(n, friends[n] * draw.randint(5, 15)) for n in sorted(friends)])

@@ -4,6 +4,7 @@ Positional parameters become arguments, and keywords annotated with a `Flag` bec
 Both ways of calling it get the same checks. Its module, run as a script, is the command.
 """
 
+import contextlib
 import datetime
 import functools
 import inspect
@@ -95,6 +96,11 @@ class Parameter:
                 raise InputError(f"Give {self.name} the Series' tolist(), or else its to_dict().")
         items = [value] if is_number(value) else value
         is_list = isinstance(items, Iterable) and not isinstance(items, str | bytes | Mapping)
+        if float in self.other_kinds:
+            with contextlib.suppress(TypeError, ValueError):
+                if is_list:
+                    return list(map(float, items))
+            raise InputError(f"{self.spellings[-1]} must be numbers, not {repr(value)[:80]}.")
         if not is_list or None in (texts := [id_text(plain(item)) for item in items]):
             raise InputError(
                 f"{self.name} must be a list of strings or whole numbers, not {repr(value)[:80]}."
@@ -180,5 +186,6 @@ def _parameter(name: str, hint: Any, **details: Any) -> Parameter:
     if get_origin(kind) is Literal:
         return Parameter(name, str, get_args(kind), flag, **details)
     if get_origin(kind) is Sequence:
+        details.setdefault("other_kinds", get_args(kind))
         return Parameter(name, list, (), flag, **details)
     return Parameter(name, kind if kind in (bool, int, float, str) else None, (), flag, **details)

@@ -175,6 +175,7 @@ def _matrix_table(matrix: Any, options: dict[str, Any]) -> arrow.Table:
     height, width = matrix.shape
     ids, targets = np.arange(height), entries.col
     if options.pop("bipartite", False):
+        options["declared_sides"] = [*UNNAMED_SIDES]
         sides = zip(UNNAMED_SIDES, (height, width), strict=True)
         ids = np.array([f"{side}:{n}" for side, count in sides for n in range(count)], object)
         targets = targets + height
@@ -203,7 +204,9 @@ def _check_ids(nodes: list[Any], library: str) -> None:
 def _declare(graph: Any, attributes: Collection[str], options: dict[str, Any]) -> str:
     """Notes a graph object's direction, and gives the attribute that is its weight."""
     if options.get("bipartite"):
-        raise InputError("A graph object gives each node an id of its own. Drop bipartite.")
+        raise InputError(
+            "A graph object has no columns. Drop bipartite, or give its edges as pairs."
+        )
     options["declared_direction"] = "directed" if graph.is_directed() else "undirected"
     attribute = "".join((options.get("columns") or [])[2:]) or "weight"
     if attribute not in ("weight", *attributes):

@@ -3,7 +3,7 @@
 import contextlib
 import copy
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -48,7 +48,7 @@ class GraphFiles:
         asks_files = follows is not Follows.FLAG and options.get("directed") is None
         for dialect in () if asks_files else files.values():
             dialect.directed = bool(options.get("directed"))
-        _check_sides(files)
+        self.sides = stored.sides if stored else _sides_of(files, options)
         self.is_yelp = kept.get("yelp_users", all(d.format == "yelp" for d in files.values()))
         listed_only = self.is_yelp and not (stored or options.get("all_friends"))
         of_edges = [dialect for dialect in files.values() if not dialect.only_nodes]
@@ -161,7 +161,7 @@ class GraphFiles:
         facts: dict[str, Any] = {"nodes": ranks.count("nodes")}
         facts["rows"] = sum(period["rows"] for period in self.periods.values())
         facts |= {"outside_friends": ranks.count("outsiders")} if listed_only else {}
-        facts |= chain.facts
+        facts |= ({"sides": self.sides} if self.sides else {}) | chain.facts
         if self.stored:
             is_whole = not selection.where and selection.time is None
             kept = ["outside_friends", "bad_rows", *["rows"] * is_whole]
@@ -222,8 +222,9 @@ def detect_files(
     with contextlib.suppress(*[InputError] * bool(reads_as_edges)):  # then any part will do
         results = results_among(chain.sources["inputs"], chain.storage)
     for source, result in results.items():
-        if result.summary["command"] == "replies":
+        if (command := result.summary["command"]) in ("replies", "project"):
             files[source] = own_result(chain.sample(source), result.columns, hints)
+            files[source].hinted = DIRECTED if command == "replies" else UNDIRECTED
         elif not reads_as_edges:
             _check_neighbor_lists(result, hints)
             files[source] = own_result(chain.sample(source), result.columns, hints)
@@ -252,13 +253,15 @@ def _check_neighbor_lists(result: Result, hints: Hints) -> None:
         )
 
 
-def _check_sides(files: dict[Source, Dialect]) -> None:
+def _sides_of(files: dict[Source, Dialect], options: Mapping[str, Any]) -> list[str]:
+    """The names of a two-mode graph's columns."""
     by_names = {d.sides != [*UNNAMED_SIDES]: source.name for source, d in files.items() if d.sides}
     if len(by_names) > 1:
         raise InputError(
             f"{by_names[True]} names its columns, but {by_names[False]} does not, so --bipartite "
             "would give a node two ids. Give every file its header."
         )
+    return next((d.sides for d in files.values() if d.sides), options.get("declared_sides", []))
 
 
 def _no_edges(chain: Chain) -> InputError:

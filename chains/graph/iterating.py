@@ -17,15 +17,26 @@ from mr_jobs.graph import (
 def load_for(
     program: type[VertexProgram], graph: GraphInput, follows: Follows, **more: Any
 ) -> Loaded:
-    only_sends = program.has_ufunc() and not program.both_ways
+    goes_back = program.both_ways or program.overrides("sends_against_edges")
+    only_sends = program.has_ufunc() and not goes_back
     return graph.load(follows, out_edges_only=only_sends, weighted=program.weighted, **more)
+
+
+def converge(
+    graph: Loaded, program: type[VertexProgram], most_updates: int, /, **settings: Any
+) -> JobOutput:
+    """Leaves each partition its state, with a note if the program was not done."""
+    state = graph.run(program, most_updates=most_updates, **settings)
+    if not state.summary["converged"]:
+        state.with_summary(notes=["It was not done. Allow more updates with --iterations."])
+    return state
 
 
 def write_state(graph: Loaded, state: JobOutput) -> JobOutput:
     """The rows of a program whose state is numbers."""
     program: Any = state.job
     settings = {name: vars(program)[name] for name in program.own_settings().keys() & vars(program)}
-    if program.overrides("has_row"):  # else there is no need to wait for the totals
+    if any(map(program.overrides, ("has_row", "columns_of"))):  # else it need not wait for them
         settings["totals"] = totals_of(state.aggregates)
     return graph.run(type(program), state, is_finished=True, **settings)
 

@@ -50,6 +50,8 @@ def check_program(job: type[VertexProgram]) -> None:
         raise job.fault(f"needs as `combine` NumPy's {', '.join(u.__name__ for u in _COMBINERS)}")
     if job.overrides("along_edges") > job.weighted or (job.weighted and job.both_ways):
         raise job.fault("must be `weighted` to have along_edges, and then cannot go `both_ways`")
+    if job.overrides("sends_against_edges") and (job.weighted or is_method):
+        raise job.fault("can send against edges only without weights, and combined by a ufunc")
     kinds, names = list(job.columns.values()), {*filter(str.isidentifier, job.columns)} - {"id"}
     if not 0 < len(names) == len(kinds) or not (kinds == [str] or set(kinds) <= {int, float}):
         raise job.fault("needs `columns` named by words: of int or float, or one of str")

@@ -12,7 +12,7 @@ from chains.commands import Flag, GraphOptions, InputError, Inputs, Output, Path
 from chains.engine import JobOutput, Result
 from chains.graph.direction import Follows
 from chains.graph.input import GraphInput
-from chains.graph.iterating import load_for, write_state
+from chains.graph.iterating import converge, load_for, write_state
 from chains.graph.program_checks import check_program, checked_settings
 from mr_jobs.graph import MAX_ITERATIONS, VertexProgram, WriteLabels, totals_of
 from mr_jobs.programs import load_program, locate
@@ -46,10 +46,8 @@ def _iterate(
 ) -> JobOutput:
     follows = Follows.UNASKED if job.follows_edges else Follows.FLAG
     graph = load_for(job, given, follows, attributes=None)
-    state = graph.run(job, most_updates=iterations, **settings)
+    state = converge(graph, job, iterations, **settings)
     state.with_summary(program=job.__name__, totals=totals_of(state.aggregates))
-    if not state.summary["converged"]:
-        state.with_summary(notes=["It was not done. Allow more updates with --iterations."])
     if str not in job.columns.values():
         return write_state(graph, state)
     return graph.run(WriteLabels, state, group=next(iter(job.columns)))

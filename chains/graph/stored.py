@@ -10,7 +10,7 @@ from mr_jobs.engine import Aggregates
 from mr_jobs.errors import InputError
 from mr_jobs.formats import Source
 from mr_jobs.formats.graphs.column_names import named
-from mr_jobs.formats.graphs.dialect import DIRECTED, UNDIRECTED, Dialect, Hints
+from mr_jobs.formats.graphs.dialect import DIRECTED, UNDIRECTED, UNNAMED_SIDES, Dialect, Hints
 from mr_jobs.formats.graphs.stored import DAMAGED
 from mr_jobs.formats.graphs.yelp import TRAITS
 from mr_jobs.graph.load import GRAPH_VERSION, LISTED, RANKS
@@ -66,6 +66,14 @@ class StoredGraph:
         kind = DIRECTED if summary["directed"] else UNDIRECTED
         return Statement(kind * (basis == "declared"), kind * (basis == "hinted"), self.name)
 
+    @property
+    def sides(self) -> list[str]:
+        """Version 0.3 kept only the flag, and the columns that it read."""
+        if "sides" in self.summary or not self.summary.get("options", {}).get("bipartite"):
+            return list(self.summary.get("sides", ()))
+        ends = self.summary["input"][0].get("columns", [])[:2]
+        return ends if len({end for end in ends if isinstance(end, str)}) == 2 else [*UNNAMED_SIDES]
+
     def dialects(self, hints: Hints) -> dict[Source, Dialect]:
         summary, drops_light = self.summary, self.summary.get("min_weight") is not None
         if hints.weighted and not summary["weighted"]:
@@ -79,7 +87,7 @@ class StoredGraph:
                 "from 0 to 1. Pass another --probability."
             )
         hints = replace(hints, weighted=True, signed=True) if drops_light else hints
-        plain = replace(Dialect.of(hints), splittable=True, trusts_ids=True)
+        plain = replace(Dialect.of(hints), splittable=True, trusts_ids=True, sides=[])
         sources = self._chain.sources["inputs"]
         if self._is_lines:
             plain.format, plain.parts = "stored", {"weight": 0} if summary["weighted"] else {}
@@ -144,9 +152,10 @@ class StoredGraph:
                 f"{self.name} is a stored graph, which is read whole and alone. Name only that "
                 "folder, with no other file in it, or repeat `socialmr load` on all the input."
             )
-        of_tables = ["header", "comments", "encoding"] if sources.get("vertices") else []
-        of_tables += ["encoding"] if sources.get("names") else []
-        for option in (name for name in _HOW_TO_READ if name not in of_tables):
+        allowed = ["header", "comments", "encoding"] if sources.get("vertices") else []
+        allowed += ["encoding"] if sources.get("names") else []
+        allowed += ["bipartite"] if self.sides else []
+        for option in (name for name in _HOW_TO_READ if name not in allowed):
             given = options.get(option)
             if given or (given is False and option not in ("all_friends", "bipartite")):
                 raise InputError(

@@ -61,8 +61,9 @@ class SpreadModel:
             rule = "impact" if is_yelp else "weighted"
         return cls(rule, weights if is_yelp else None, given.options["random_seed"])
 
-    def load(self, given: GraphInput, follows: Follows = Follows.OR_ASKS) -> Loaded:
-        weighted, traits = self.probability == "column", () if self.weights is None else TRAITS
+    def load(self, given: GraphInput, follows: Follows = Follows.OR_ASKS, *more: str) -> Loaded:
+        """With *more* attributes than impact needs."""
+        weighted, traits = self.probability == "column", [*more, *TRAITS * bool(self.weights)]
         return given.load(
             follows, weighted=weighted, meaning="probability", attributes=traits, is_light=False
         )

@@ -9,24 +9,34 @@ on the final run, a quarter on the first pilot, an eighth on the second, and so 
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
+from mr_jobs.engine import Aggregates
+from mr_jobs.influence.seeds.costs import RATES
+
 _GREEDY_SHARE = 1 - 1 / math.e
+
+
+def log_choices(nodes: int, k: int) -> float:
+    """The logarithm of the number of seed sets.
+
+    >>> round(math.exp(log_choices(5, 2)))
+    10
+    """
+    return math.lgamma(nodes + 1) - math.lgamma(k + 1) - math.lgamma(nodes - k + 1)
+
+
+def log_affordable(priced: Aggregates) -> int:
+    """Likewise within a budget, by Chernoff's bound: at any rate r, there are no more such sets
+    than e^r times the product of 1 + e^(-r cost / budget)."""
+    return math.ceil(float(np.min(RATES + np.sum(priced.each("log_sets"), axis=0))))
 
 
 @dataclass(frozen=True)
 class Guarantee:
     nodes: int
-    k: int
+    log_choices: float
     epsilon: float
-
-    @property
-    def log_choices(self) -> float:
-        """The logarithm of the number of seed sets.
-
-        >>> round(math.exp(Guarantee(5, 2, 0.1).log_choices))
-        10
-        """
-        left_out = self.nodes - self.k
-        return math.lgamma(self.nodes + 1) - math.lgamma(self.k + 1) - math.lgamma(left_out + 1)
 
     def samples_needed(self, least_spread: float) -> int:
         """Enough, if the best seeds spread at least this far."""

@@ -3,16 +3,17 @@
 import math
 from typing import Annotated
 
-from chains.commands import Flag
+from chains.commands import Flag, InputError
 from chains.engine import JobOutput
 from chains.graph import Follows, GraphInput
 from chains.network.centrality_searches import Searches
 from mr_jobs.network.centrality.scores import AddUpCredit, WriteScores
-from mr_jobs.network.centrality.whole import fits_whole
+from mr_jobs.network.centrality.whole import WEIGHTED_ARCS, fits_whole
 
 Samples = Annotated[
     int | None, Flag("searches to make; 0 is exact (default: as many as it takes)", "N", low=0)
 ]
+Lengths = Annotated[bool, Flag("weights are lengths (default: count hops)")]
 SampleSeed = Annotated[int, Flag("decides which nodes are sampled", "N")]
 
 EXACT_WORK = 10**10  # nodes times edges
@@ -21,15 +22,28 @@ FIRST_SAMPLES = 256
 WANTED_ERROR = 0.02  # so that 10% is five standard errors
 
 
-def score_nodes(given: GraphInput, samples: int | None, random_seed: int) -> JobOutput:
+def score_nodes(
+    given: GraphInput, weighted: bool, samples: int | None, random_seed: int
+) -> JobOutput:
     """The rows of the measure that the chain's command names."""
-    chain, graph = given.chain, given.load(Follows.DECLARATION, is_light=False)
-    nodes, edges = graph.settings["nodes"], chain.facts["rows"]
-    if not samples and nodes * edges > EXACT_WORK:  # counting the distinct ones takes a job
+    chain = given.chain
+    graph = given.load(Follows.DECLARATION, weighted=weighted, meaning="length", is_light=False)
+    nodes, edges, directed = (
+        graph.settings["nodes"],
+        chain.facts["rows"],
+        graph.settings["directed"],
+    )
+    if weighted or (not samples and nodes * edges > EXACT_WORK):  # counting them takes a job
         graph.side_inputs[0].wait()
         edges = chain.facts["edges"]
-    is_whole = chain.partitions == 1 or fits_whole(nodes, edges, graph.settings["directed"])
-    searches = Searches(graph, is_whole, {"measure": chain.command, "random_seed": random_seed})
+    if weighted and edges > (most := WEIGHTED_ARCS // (1 if directed else 2)):
+        raise InputError(
+            f"{chain.input_name} has {edges:,} edges, but --weighted searches hold all of them in "
+            f"each task, and so take {most:,} at most. Count hops, or choose a part with --where."
+        )
+    is_whole = weighted or chain.partitions == 1 or fits_whole(nodes, edges, directed)
+    sample = {"measure": chain.command, "weighted": weighted, "random_seed": random_seed}
+    searches = Searches(graph, is_whole, sample)
     if samples is None and nodes * edges > EXACT_WORK:
         samples, credit = _sample(searches, nodes, max(FIRST_SAMPLES, BUDGET // (nodes + edges)))
     else:

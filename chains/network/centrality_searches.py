@@ -43,7 +43,7 @@ class Searches:
         direction = direction if self.graph.settings["directed"] else OUT
         if direction not in self.edges:
             self.edges[direction] = (
-                self.graph.run(ShareLists, direction=direction)
+                self.graph.run(ShareLists, direction=direction, **self.sample)
                 if self.is_whole
                 else self.graph.run(BuildReverseIndex, direction=_OPPOSITE[direction])
             )

@@ -3,13 +3,14 @@
 from chains.commands import GraphOptions, Unpack
 from chains.engine import JobOutput, analysis
 from chains.graph import GraphInput
-from chains.network.centrality import Samples, SampleSeed, score_nodes
+from chains.network.centrality import Lengths, Samples, SampleSeed, score_nodes
 
 
 @analysis("socialmr closeness data/friends.tsv")
 def closeness(
     graph: GraphInput,
     *,
+    weighted: Lengths = False,
     samples: Samples = None,
     random_seed: SampleSeed = 0,
     **options: Unpack[GraphOptions],
@@ -18,4 +19,4 @@ def closeness(
 
     It is the mean of 1 / hops from each other node. A large graph gets an estimate, with its error.
     """
-    return score_nodes(graph, samples, random_seed)
+    return score_nodes(graph, weighted, samples, random_seed)

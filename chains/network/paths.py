@@ -6,6 +6,7 @@ from chains.commands import Flag, GraphOptions, Unpack
 from chains.engine import JobOutput, analysis
 from chains.graph import Follows, GraphInput, most_arcs, settle
 from chains.graph.starts import FromFile, Start, find_starts, starting_ids
+from chains.network.centrality import Lengths
 from mr_jobs.graph import check_found, fits_one_task
 from mr_jobs.network.paths.search import ShortestPaths
 from mr_jobs.network.paths.trace import TracePath
@@ -22,7 +23,7 @@ def paths(
     start: Start = None,
     from_file: FromFile = None,
     to: Annotated[str | None, Flag("also show the path to this id", "ID")] = None,
-    weighted: Annotated[bool, Flag("weights are lengths (default: count hops)")] = False,
+    weighted: Lengths = False,
     **options: Unpack[GraphOptions],
 ) -> JobOutput:
     """Find the shortest path to every node from the nearest of some.

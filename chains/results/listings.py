@@ -9,6 +9,7 @@ from chains.graph.names import Summary, names_in_place
 MOST_PERIODS = 60
 
 _MOST_FIGURES = 7
+_MOST_DIMENSIONS = 4
 _NOT_FIGURES = ("rows", "self_loops", "iterations", "levels", "samples", "trials")
 
 
@@ -29,6 +30,14 @@ def listings_of(summary: Summary) -> Iterator[Listing]:
         ]
         columns = ["community", "members", *communities[0]["holds"]]
         yield Listing("What the largest communities hold", columns, rows)
+
+
+def top_rows(summary: Summary) -> tuple[list[str], list[list[Any]]]:
+    """With their columns. Of an embedding's, the first few."""
+    columns, rows = summary["columns"], summary["top"]
+    if (hidden := summary.get("dimensions", 0) - _MOST_DIMENSIONS) > 0:
+        return [*columns[:-hidden], "…"], [[*row[:-hidden], "…"] for row in rows]
+    return columns, rows
 
 
 def period_figures(summary: Summary) -> list[str]:

@@ -56,9 +56,11 @@ def send_combined(
 
 
 def receive_combined(here: Partition, combine: np.ufunc, places: int) -> Array:
-    arrived = here.read(Combined)
-    combined = _neutral(combine, arrived.message, places)
-    combine.at(combined, here.place(arrived.node), arrived.message)
+    tables = list(here.read_each(Combined))
+    combined = _neutral(combine, np.concatenate([each.message[:0] for each in tables]), places)
+    for arrived in tables:  # a sender's has a node once, and `at` is slow for several columns
+        place = here.place(arrived.node)
+        combined[place] = combine(combined.take(place, axis=0), arrived.message)
     return combined
 
 

@@ -8,10 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mr_jobs.engine import Aggregates, Array, Partition, Strings
+from mr_jobs.engine.draws import draw_words
 from mr_jobs.engine.ids import find_ids
 from mr_jobs.errors import InputError
 from mr_jobs.formats.graphs.column_names import named
 from mr_jobs.graph.attributes import unknown_attribute
+from mr_jobs.graph.chunks import hashes_of
 from mr_jobs.graph.partition import GraphPartition, NodeAttributes, NodeIds
 
 
@@ -43,6 +45,14 @@ class OwnNodes:
     def ids(self) -> Array:
         """As text."""
         return np.asarray(Strings.of(self._here.read(NodeIds).id))
+
+    def draw_words(self, *occasion: int) -> Array:
+        """64 random bits that depend on the id alone, new for each occasion (a seed, a step)."""
+        return draw_words(self._hashes, *occasion)
+
+    @cached_property
+    def _hashes(self) -> Array:
+        return hashes_of(Strings.of(self._here.read(NodeIds).id))
 
     def __getitem__(self, name: str) -> Array:
         """An attribute. A missing number is NaN, and missing text is empty."""

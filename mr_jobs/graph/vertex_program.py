@@ -96,6 +96,14 @@ class VertexProgram(GraphJob):
         """A mask of the nodes that are in the result."""
         return np.ones(len(state), bool)
 
+    def columns_of(self, state: Array) -> Array:
+        """The result's `columns`, for a state that holds more than those."""
+        return state
+
+    def sends_against_edges(self) -> bool:
+        """Whether this superstep's messages go to in-neighbours. Not for a `weighted` program."""
+        return False
+
     @classmethod
     def has_ufunc(cls) -> bool:
         return isinstance(cls.combine, np.ufunc)
@@ -146,7 +154,7 @@ class VertexProgram(GraphJob):
 
     def _start(self, here: Partition) -> Outgoing:
         graph = here.read(GraphPartition)
-        edges = self._edges(graph, OUT)
+        edges = self._edges(graph, IN if self.sends_against_edges() else OUT)
         nodes = OwnNodes(here, edges)
         state = self._checked("first_state", self.first_state(nodes), len(nodes))
         if not (self.has_ufunc() or self.overrides("first_state") or self.overrides("message")):
@@ -158,7 +166,7 @@ class VertexProgram(GraphJob):
 
     def _advance(self, here: Partition) -> Outgoing:
         graph, state = here.read(GraphPartition), self._sent_state(here)
-        edges = self._edges(graph, OUT)
+        edges = self._edges(graph, IN if self.sends_against_edges() else OUT)
         nodes = OwnNodes(here, edges)
         state.flags.writeable = False
         if self.has_ufunc():
@@ -188,7 +196,7 @@ class VertexProgram(GraphJob):
     def _write(self, here: Partition) -> Outgoing:
         state, ids = here.read(State).value, here.read(NodeIds).id
         mask = self._checked("has_row", self.has_row(state), len(state), kinds="b")
-        columns = []
+        state, columns = self._checked("columns_of", self.columns_of(state), len(state)), []
         for (name, kind), values in zip(
             self.columns.items(), state.reshape(len(state), -1)[mask].T, strict=True
         ):
@@ -223,6 +231,8 @@ class VertexProgram(GraphJob):
             yield here.keep(Messages(nodes.number[:0], message[:0]))  # as in `send_combined`
             yield here.send(Messages(nodes.number, message).take(routes.place), to=routes.partition)
             return
+        if self.superstep and self.iteration + 1 >= self.most_updates:
+            return  # no update follows
         if is_by_edge := self.overrides("along_edges"):
             message = self.along_edges(message, OutEdges(edges.row, edges.weight), nodes)
             message = self._checked("along_edges", message, len(edges.row))
@@ -240,7 +250,8 @@ class VertexProgram(GraphJob):
             raise self.fault(f"got {found} from {method}. Return {wanted}")
         if np.isnan(values).any():
             raise self.fault(f"got NaN from {method}. Look for 0 / 0 or inf - inf")
-        if method in ("first_state", "update") and values.size != rows * len(self.columns):
+        shown = ["columns_of"] if self.overrides("columns_of") else ["first_state", "update"]
+        if method in shown and self.columns and values.size != rows * len(self.columns):
             raise self.fault(f"got {values.shape} from {method}. List each column in `columns`")
         values.flags.writeable = False
         return values

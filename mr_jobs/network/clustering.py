@@ -50,8 +50,10 @@ class Coefficients(SinglePass):
 
 
 class Clustering(Coefficients, Triangles):
-    def edge_values(self, graph: GraphPartition) -> Array:
-        return np.bitwise_count(graph.direction) if self.directed else super().edge_values(graph)
+    def edge_values(self, here: Partition, graph: GraphPartition) -> Array:
+        if self.directed:
+            return np.bitwise_count(graph.direction)
+        return super().edge_values(here, graph)
 
     def write(self, here: Partition) -> Outgoing:
         degree = here.read(GraphPartition).degree

@@ -20,7 +20,7 @@ from typing_extensions import Self
 
 from mr_jobs.engine import Aggregates, Kernel, Outgoing, Partition, ResultSchema, Step, by_node
 from mr_jobs.engine.arrays import add_up, distinct, numbering, pack, run_sizes, run_starts, unpack
-from mr_jobs.engine.table import Array, Bytes, Counts, Nodes, Table
+from mr_jobs.engine.table import Array, Counts, Nodes, Table, Values
 from mr_jobs.graph import Csr, GraphPartition, KernelCsr, NodeIds, SinglePass, write_by_node
 from mr_jobs.graph.ordering import FriendDegrees, send_degrees, upward_edges
 
@@ -30,7 +30,7 @@ class TriangleSides(Csr):
 
     by_member = (*Csr.by_member, "edge_value")
 
-    edge_value: Bytes  # what the edge adds to the opposite corner
+    edge_value: Values  # what the edge adds to the opposite corner
 
     def starting_in(self, row: int, rows: int) -> Self:
         """The edges of the nodes in a grid row."""
@@ -86,17 +86,15 @@ class Triangles(SinglePass):
         rows = math.isqrt(self.partitions)
         return rows, self.partitions // rows
 
-    def edge_values(self, graph: GraphPartition) -> Array:
+    def edge_values(self, here: Partition, graph: GraphPartition) -> Array:
         return np.ones(len(graph.friend_index), np.uint8)
 
     def orient(self, here: Partition) -> Outgoing:
         graph = here.read(GraphPartition)
-        nodes = graph.node
-        upward = graph.only(upward_edges(here, graph))
-        leftward = graph.only(graph.friend < nodes.repeat(graph.degree))
-        lefts = Lefts(nodes, upward.degree, upward.friend, self.edge_values(upward))
-        rights = _backwards(lefts, upward.row)
-        bases = Bases(nodes, leftward.degree, leftward.friend, self.edge_values(leftward))
+        edges = graph.node, graph.degree, graph.friend, self.edge_values(here, graph)
+        lefts = Lefts(*edges).only(upward_edges(here, graph))
+        rights = _backwards(lefts)
+        bases = Bases(*edges).only(graph.friend < graph.node.repeat(graph.degree))
 
         rows, columns = self.grid
         cells = np.arange(rows * columns).reshape(rows, columns)
@@ -118,7 +116,7 @@ class Triangles(SinglePass):
         right_of, left_of = (numbering(c, len(bases.member)) for c in (right_corners, left_corners))
         at_right, at_left = (np.zeros(len(c) + 1, np.int64) for c in (right_corners, left_corners))
         bases.member = left_of(bases.member)
-        by_right = _at_indices(
+        by_right = at_indices(
             bases.for_kernel(bases.edge_value), right_of(bases.node), len(at_right)
         )
         marks = np.zeros(len(at_left), np.uint8)
@@ -168,14 +166,15 @@ def count_corners(here: Partition, places: int) -> Array:
     return totals
 
 
-def _backwards(lefts: Lefts, tips: Array) -> Rights:
+def _backwards(lefts: Lefts) -> Rights:
+    tips = lefts.row
     ends, edges = unpack(np.sort(pack(lefts.member, np.arange(len(tips)))))
     starts = run_starts(ends)
     sizes = run_sizes(starts, len(ends))
     return Rights(ends.take(starts), sizes, tips.take(edges), lefts.edge_value.take(edges))
 
 
-def _at_indices(lists: KernelCsr, indices: Array, count: int) -> KernelCsr:
+def at_indices(lists: KernelCsr, indices: Array, count: int) -> KernelCsr:
     """The same lists at some of *count* indices, with empty ones at the others."""
     start, end = np.zeros((2, count), np.uint64)
     start[indices], end[indices] = lists.start, lists.end

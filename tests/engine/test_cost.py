@@ -116,7 +116,7 @@ def test_loading_sends_tables_in_proportion_to_the_partitions(shuffles):
 
 
 def test_recommend_sends_one_table_of_lists_for_a_pair_of_partitions(shuffles, monkeypatch):
-    monkeypatch.setattr("mr_jobs.network.recommend.job.ARCS_PER_RANGE", 50)
+    monkeypatch.setattr("mr_jobs.network.recommend.lists.ARCS_PER_RANGE", 50)
     chains.recommend(SAMPLE, partitions=4, runner="inline")
     assert max(kinds_in(job)["FriendLists"] for job in shuffles) == 4 * 4
 

@@ -6,7 +6,7 @@ import math
 import chains
 from mr_jobs.engine import Kernel, kernel
 from tests.cluster.support import assert_same
-from tests.support import ROOT, SAMPLE
+from tests.support import MAIL, ROOT, SAMPLE
 
 CALLS = [
     (chains.clustering, SAMPLE, {"directed": True}),
@@ -25,6 +25,11 @@ CALLS = [
     (chains.betweenness, SAMPLE, {"samples": 3}),
     (chains.betweenness, SAMPLE, {"partitions": 1}),
     (chains.closeness, SAMPLE, {"samples": 3, "directed": True}),
+    (chains.betweenness, MAIL, {"samples": 3, "count": True, "weighted": True}),
+    (chains.closeness, MAIL, {"samples": 3, "count": True, "weighted": True}),
+    (chains.constraint, SAMPLE, {}),
+    (chains.recommend, SAMPLE, {"top": 3, "score": "resource"}),
+    (chains.recommend, SAMPLE, {"top": 3, "score": "jaccard"}),
     (chains.defeaters, ROOT / "data" / "discussion.jsonl", {}),
 ]
 

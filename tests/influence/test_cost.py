@@ -7,7 +7,7 @@ import networkx as nx
 import pytest
 
 import chains
-from chains.influence.sample_size import Guarantee
+from chains.influence.sample_size import Guarantee, log_choices
 from chains.runners.runner import Capacity, Runner
 from mr_jobs.engine.partition import Sender
 from mr_jobs.influence.model import arrivals
@@ -67,7 +67,7 @@ def test_samples_of_separate_triangles_share_their_words(tmp_path, posted, parti
     assert len({int(seed) // 3 for seed in summary["seeds"]}) == 3
     best = 3 * (1 + 2 * (1 - 0.5 * 0.75))
     assert summary["estimated_spread"] == pytest.approx(best, rel=0.05)
-    assert summary["samples"] >= Guarantee(900, 3, 0.1).samples_needed(best)
+    assert summary["samples"] >= Guarantee(900, log_choices(900, 3), 0.1).samples_needed(best)
     assert sum(rows for name, rows in posted if name == "Active") < summary["samples"] / 10
 
 

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import chains
-from chains.influence.sample_size import Guarantee
+from chains.influence.sample_size import Guarantee, log_choices
 from mr_jobs.influence.model import arrivals, trial_sets
 from mr_jobs.influence.seeds import greedy
 from mr_jobs.influence.seeds.sampling import SampleStep
@@ -72,7 +72,7 @@ def test_partitions_and_small_memory_change_nothing(monkeypatch):
 def test_a_pilot_saves_samples_and_leaves_enough(tmp_path):
     star = write_edges(tmp_path / "edges.tsv", [("hub", n) for n in range(499)])
     summary = seeds(star, 1, probability=0.2).summary
-    guarantee, best = Guarantee(500, 1, 0.1), 1 + 0.2 * 499
+    guarantee, best = Guarantee(500, log_choices(500, 1), 0.1), 1 + 0.2 * 499
     assert summary["seeds"] == ["hub"]
     assert guarantee.samples_needed(best) <= summary["samples"] < guarantee.samples_needed(best / 3)
 
@@ -98,7 +98,7 @@ def test_the_sample_count_is_that_of_imm():
     alpha = math.sqrt(power * math.log(n) + math.log(2))
     beta = math.sqrt(share * (math.log(math.comb(n, k)) + alpha**2))
     expected = 2 * n * (share * alpha + beta) ** 2 / epsilon**2 / 50
-    assert Guarantee(n, k, epsilon).samples_needed(50) == math.ceil(expected)
+    assert Guarantee(n, log_choices(n, k), epsilon).samples_needed(50) == math.ceil(expected)
 
 
 @pytest.mark.parametrize(

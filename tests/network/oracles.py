@@ -92,9 +92,10 @@ def named_by_smallest(groups):
 
 
 def centrality(graph, measure):
+    lengths = graph.es["weight"] if graph.ecount() and "weight" in graph.edge_attributes() else None
     if measure == "betweenness":
-        return graph.betweenness()
-    return graph.harmonic_centrality(mode="in") if graph.vcount() > 1 else [0]
+        return graph.betweenness(weights=lengths)
+    return graph.harmonic_centrality(mode="in", weights=lengths) if graph.vcount() > 1 else [0]
 
 
 def shortest_ways(edges, starts, directed):

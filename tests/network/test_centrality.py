@@ -69,13 +69,14 @@ def estimate(graph, measure, samples):
     drawn = [searches[number] for number in draw_sample(len(searches), samples, 0)]
     scores = np.zeros(len(nodes))
     for (mode, source), target in itertools.product(drawn, nodes):
-        ways = graph.get_all_shortest_paths(source, target, mode=mode) if source != target else []
+        is_reached = 0 < graph.distances(source, target, mode=mode)[0][0] < math.inf
+        ways = graph.get_all_shortest_paths(source, target, "weight", mode) if is_reached else []
         for way in ways:
-            hops = len(way) - 1
+            *inner, whole = graph.distances(source, way[1:], "weight", mode)[0]
             if measure == "betweenness":
-                scores[way[1:-1]] += np.arange(1, hops) / hops / len(ways) * len(searches) / samples
+                scores[way[1:-1]] += np.divide(inner, whole) / len(ways) * len(searches) / samples
             else:
-                scores[way[-1]] += 1 / hops / len(ways) / (samples - ((mode, target) in drawn))
+                scores[way[-1]] += 1 / whole / len(ways) / (samples - ((mode, target) in drawn))
     return named(graph, scores)
 
 
@@ -99,6 +100,42 @@ def test_a_fixed_sample(run, measure, edges, partitions, room, directed, samples
     wanted = estimate(oracles.in_igraph(edges, directed), measure, samples)
     assert by_id(result) == pytest.approx(wanted)
     assert accuracy(result)[:2] == (samples, False) and "notes" not in result.summary
+
+
+@pytest.mark.parametrize("measure", MEASURES)
+@settings(max_examples=15)
+@given(edge_lists(max_edges=25), partition_counts, flags, st.sampled_from([0, 3]), st.randoms())
+def test_lengths(run, measure, edges, partitions, directed, samples, draw):
+    tenths = [(*edge, draw.randint(1, 3)) for edge in [*edges, *itertools.pairwise("01234")]]
+    graph = oracles.in_igraph(tenths, directed)
+    graph.es["weight"] = [
+        min(n for a, b, n in tenths if (a, b) in (ends, ends[:: 1 if directed else -1]))
+        for ends in (tuple(graph.vs[edge.tuple]["name"]) for edge in graph.es)
+    ]
+    edges = [(source, target, length / 10) for source, target, length in tenths]
+    found = by_id(
+        run(measure, edges, partitions, BY_HOPS, directed, weighted=True, samples=samples)
+    )
+    wanted = estimate(graph, measure, samples) if samples else truth(graph, measure)
+    scale = 10 if measure == "closeness" else 1
+    assert found == pytest.approx({node: scale * value for node, value in wanted.items()})
+
+
+def test_the_unit_of_length_does_not_change_the_error(run):
+    edges = [(n, (7 * n + 1) % 50, 1 + n % 3) for n in range(50)]
+    in_units = ([(a, b, unit * length) for a, b, length in edges] for unit in (1e-3, 1e3))
+    small, large = (run("closeness", each, weighted=True, samples=20) for each in in_units)
+    assert accuracy(small) == accuracy(large) and 0 < accuracy(small)[2] < 1
+
+
+def test_lengths_that_cannot_be_searched_are_refused(run, limit):
+    edges = [(1, 2, 0), (2, 3, 1), (3, 4, 1)]
+    with pytest.raises(chains.InputError, match=r"A length is 0.*--min-weight 1e-100"):
+        run("betweenness", edges, weighted=True)
+    assert by_id(run("betweenness", edges, weighted=True, min_weight=1e-100))["3"] == 1
+    limit(WEIGHTED_ARCS=4)
+    with pytest.raises(chains.InputError, match=r"has 3 edges.* 2 at most"):
+        run("closeness", edges, weighted=True)
 
 
 @pytest.mark.parametrize("measure", MEASURES)

@@ -70,6 +70,15 @@ def test_triangles(run, edges, partitions):
     assert result.summary["transitivity"] == pytest.approx(nx.transitivity(graph))
 
 
+@given(edge_lists(max_edges=60), partition_counts, flags)
+def test_constraint(run, edges, partitions, directed):
+    graph = simple_graph(edges)
+    befriended = [node for node in graph if graph[node]]
+    measures = nx.constraint(graph, befriended), nx.effective_size(graph, befriended)
+    wanted = {node: pytest.approx(tuple(each[node] for each in measures)) for node in befriended}
+    assert by_id(run(chains.constraint, edges, partitions, directed=directed)) == wanted
+
+
 @pytest.mark.parametrize("method", ["triangles", "two-hop"])
 @given(edge_lists(), partition_counts, flags)
 def test_clustering(run, method, edges, partitions, directed):
@@ -160,7 +169,7 @@ def test_recommend(run, monkeypatch, top, edges, partitions, directed, max_hops,
     # Small enough for these graphs to have crowds, long lists and several ranges of candidates.
     monkeypatch.setattr("mr_jobs.network.recommend.search.LONG_LIST", 3)
     monkeypatch.setattr("mr_jobs.network.recommend.search.CROWD", 2)
-    monkeypatch.setattr("mr_jobs.network.recommend.job.ARCS_PER_RANGE", 25)
+    monkeypatch.setattr("mr_jobs.network.recommend.lists.ARCS_PER_RANGE", 25)
     graph = simple_graph(edges, directed)
     users = list(edges[0]) if for_two else None
     wanted = {user: oracles.recommendations(graph, user, max_hops, top) for user in users or graph}

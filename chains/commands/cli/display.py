@@ -9,7 +9,7 @@ from rich.text import Text
 
 from chains.commands import largest_sizes, plural, printable
 from chains.graph.names import with_names
-from chains.results.listings import listings_of
+from chains.results.listings import listings_of, top_rows
 
 # In the summary for programs, and shown here in another form or not at all.
 _NOT_LISTED = {
@@ -19,7 +19,7 @@ _NOT_LISTED = {
     "bad_row_examples", "explanation", "key", "ranking", "graph_version", "yelp_users",
     "heaviest_row", "checksum", "reading_notes", "failed_attempts", "sketch", "input_paths",
     "input_versions", "symmetric", "integer_ids", "names", "periods", "matrix", "composition",
-    "stored_rows", "node_columns", "node_values", "edge_columns", "renamed",
+    "stored_rows", "node_columns", "node_values", "edge_columns", "renamed", "reach",
 }  # fmt: skip
 _SILENT_AT_ZERO = {
     "bad_rows", "self_loops", "follow_direction", "nodes_without_value", "edges_left_out", "time",
@@ -45,7 +45,7 @@ def show_summary(summary: dict[str, Any], place: str | None = None) -> None:
         facts.add_row("read as", _text(reading))
     parts: list[Any] = [facts]
     if summary.get("top") and not summary.get("periods"):
-        parts += ["", _rows_table(summary["columns"], summary["top"])]
+        parts += ["", _rows_table(*top_rows(summary))]
     if summary.get("sizes"):
         sizes = _spell(largest_sizes(summary["sizes"], len(summary["top"])))
         groups = f"First comes one member of each of the largest groups. Their sizes: {sizes}."

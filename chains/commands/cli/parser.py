@@ -132,7 +132,7 @@ def _add(group: Any, parameter: Parameter) -> None:
             group.add_argument(flag.opposite, dest=name, action="store_false")
     else:
         required = parameter.default is inspect.Parameter.empty
-        has_default = not required and parameter.default not in (None, ())
+        has_default = not required and not isinstance(parameter.default, tuple | None)
         action = "append" if flag.is_repeated else "store"
         group.add_argument(
             *parameter.spellings,

@@ -103,6 +103,15 @@ def error_bars(
 
 
 @_chart
+def curves(axes: Axes, lines: Mapping[str, list[list[float]]], of: str, amount: str) -> None:
+    for colour, (name, points) in zip(_COLOURS, lines.items(), strict=False):
+        axes.plot(*np.transpose([[0, 0], *points]), ".-", color=colour, markersize=4, label=name)
+    axes.set(xlabel=clip(of, 60), ylabel=amount)
+    axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+    axes.legend(frameon=False)
+
+
+@_chart
 def columns(axes: Axes, sizes: Sequence[int], of: str) -> None:
     drawn = axes.bar(range(1, len(sizes) + 1), sizes, 0.72, color=_BLUE)
     axes.bar_label(drawn, list(map(spell, sizes)), padding=2, color=_GREY, fontsize=8)

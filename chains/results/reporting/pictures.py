@@ -14,6 +14,7 @@ Summary = dict[str, Any]
 
 _MOST_COLUMNS = 20
 _ERRORS_IN_95_PERCENT = 1.96
+_SEED_SETS = {"seeds": "these seeds", "degree": "best-connected", "random": "random"}
 _SPREAD = "Spread, with 95% confidence intervals"
 
 
@@ -97,6 +98,21 @@ def _influencers(summary: Summary) -> Iterator[Picture]:
     yield _spreads(*(_top(summary, name) for name in ("id", "mean_spread", "standard_error")))
 
 
+def _recall(summary: Summary) -> Iterator[Picture]:
+    if "recall" in summary:
+        shares = [summary["recall"], summary["popular_recall"]]
+        chart = charts.bars(["recommendations", "the most popular"], shares, "recall")
+        yield Picture(f"Share found of {plural(summary['hidden'], 'hidden friend')}", chart)
+
+
+def _seeds(summary: Summary) -> Iterator[Picture]:
+    yield _top_bars(summary, "gain", "What each seed adds to the spread")
+    if reach := summary.get("reach"):
+        lines = {_SEED_SETS[name]: points for name, points in reach.items()}
+        spent = f"{summary['options']['cost']} spent" if "cost" in summary else "seeds"
+        yield Picture("Reach for what is spent", charts.curves(lines, spent, "nodes reached"))
+
+
 def _spreads(ids: list[str], means: list[float], standard_errors: list[float]) -> Picture:
     errors = [_ERRORS_IN_95_PERCENT * error for error in standard_errors]
     return Picture(_SPREAD, charts.error_bars(ids, means, errors, "nodes reached, on average"))
@@ -127,5 +143,9 @@ _DRAWERS: dict[str, Callable[[Summary], Iterable[Picture]]] = {
     "cascade": _cascade,
     "influencers": _influencers,
     "impact": lambda summary: [_top_bars(summary, "impact", "Highest impact")],
-    "seeds": lambda summary: [_top_bars(summary, "gain", "What each seed adds to the spread")],
+    "seeds": _seeds,
+    "recommend": _recall,
+    "eigenvector": lambda summary: [_top_bars(summary, "centrality", "Highest centrality")],
+    "hits": lambda summary: [_top_bars(summary, "authority", "Highest authority")],
+    "constraint": lambda summary: [_top_bars(summary, "constraint", "Least constrained")],
 }

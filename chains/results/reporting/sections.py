@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from chains.commands import largest_sizes
 from chains.commands.inputs import listed
-from chains.results.listings import Listing, listings_of
+from chains.results.listings import Listing, listings_of, top_rows
 from chains.results.reporting.pictures import Picture, Summary, pictures_of
 from chains.results.reporting.wording import clip, spell
 from mr_jobs.storage.store import PART
@@ -32,15 +32,22 @@ _SUBJECTS: dict[str, tuple[str, str, tuple[str, ...]]] = {
     "cores": ("Cores", "In the k-core, everyone has k friends or more.", ("max_core",)),
     "paths": ("Shortest paths", "How far each node is from the nearest start.", ("reached",)),
     "betweenness": ("Betweenness", "Who lies on the shortest paths between others.", ()),
-    "closeness": ("Closeness", "The mean of 1 / hops from every other node.", ()),
+    "closeness": ("Closeness", "The mean of 1 / distance from every other node.", ()),
+    "eigenvector": ("Eigenvector centrality", "Whose friends are central themselves.", ()),
+    "hits": ("Hubs and authorities", "Good hubs point to good authorities.", ()),
+    "constraint": ("Structural holes", "Whose friends do not know each other.", ()),
+    "embed": ("Embedding", "A vector for each node, like those near it.", ()),
+    "project": ("Projection", "Pairs of one side, by what they share.", ("pairs",)),
     "cliques": ("Cliques", "Groups in which everyone knows everyone.", ("maximal_cliques",)),
-    "recommend": ("Recommendations", "Who is near, but not yet a friend.", ("recommendations",)),
+    "recommend": (
+        "Recommendations", "Who is near, but not yet a friend.", ("recommendations", "recall")
+    ),
     "mixing": ("Mixing", "Whether ties stay within groups.", ("assortativity",)),
     "run": ("Vertex program", "The last state of each node.", ()),
     "impact": ("Impact", "Each user's votes, fans, reviews and friends, as one score.", ()),
     "cascade": ("Cascade", "How far influence spreads from the starting nodes.", ("mean_spread",)),
     "influencers": ("Influencers", "How far each community's leaders reach.", ("candidates",)),
-    "seeds": ("Seeds", "The nodes that reach furthest together.", ("estimated_spread",)),
+    "seeds": ("Seeds", "The nodes that reach furthest together.", ("estimated_spread", "cost")),
     "discussions": ("Discussions", "Messages and the links between them.", ("discussions",)),
     "distances": ("Distances", "Reply steps from each leaf to its root.", ("discussions",)),
     "replies": ("Replies", "Who answers, attacks and supports whom.", ("discussions", "replies")),
@@ -136,9 +143,10 @@ def _selection(summary: Summary) -> str:
 
 
 def _listing(summary: Summary) -> Listing:
-    columns = [name.replace("_", " ") for name in summary["columns"]]
+    columns, top = top_rows(summary)
+    columns = [name.replace("_", " ") for name in columns]
     if "sizes" not in summary:
-        return Listing("Top rows", columns, summary["top"])
+        return Listing("Top rows", columns, top)
     # The top rows begin with one member of each of the largest groups.
     groups = zip(summary["top"], largest_sizes(summary["sizes"], len(summary["top"])), strict=False)
     rows = [[group, size] for (_, group), size in groups]

@@ -7,7 +7,7 @@ from dataclasses import replace
 from mr_jobs.formats import InputError, Sample, Source, limits
 from mr_jobs.formats.graphs import column_names, numbered
 from mr_jobs.formats.graphs.columns import choose_columns
-from mr_jobs.formats.graphs.dialect import DIRECTED, STORED_PREFIX, UNDIRECTED, Dialect, Hints
+from mr_jobs.formats.graphs.dialect import STORED_PREFIX, UNDIRECTED, Dialect, Hints
 from mr_jobs.formats.graphs.heading import below_heading, with_konect
 from mr_jobs.formats.graphs.json_edges import sample_json
 from mr_jobs.formats.graphs.lists import choose_lists
@@ -57,7 +57,7 @@ def detect_all(
 
 
 def own_result(sample: Sample, columns: list[str], hints: Hints) -> Dialect:
-    """A part of `neighbors` or `replies`."""
+    """A part of `neighbors`, `replies` or `project`."""
     dialect = own_dialect(sample, columns, hints)
     if "friends" in columns:
         parts = {"node": columns.index("id"), "friends": columns.index("friends")}
@@ -65,7 +65,7 @@ def own_result(sample: Sample, columns: list[str], hints: Hints) -> Dialect:
     usual = columns[columns[0] == "period" :]
     hints = replace(hints, columns=[*(hints.columns or usual[:2]), usual[2]][:3])
     choose_columns(TableSample(sample.source.name, dialect, [], False), dialect, hints)
-    return replace(dialect, hinted=DIRECTED)
+    return dialect
 
 
 def own_dialect(sample: Sample, columns: list[str], hints: Hints) -> Dialect:

@@ -34,6 +34,7 @@ class Credit(Table):
 
 class SampledJob(GraphJob):
     measure: str = "betweenness"  # or closeness
+    weighted: bool = False  # weights are lengths
     random_seed: int = 0
     samples: int = 0  # at most the node count
     searched: int = 0  # how many of them earlier rounds have taken
@@ -98,10 +99,11 @@ class AddUpCredit(SampledJob):
 
     def report_leaders(self, here: Partition, credit: Credit) -> None:
         """Seven digits rank them, so that the order of adding cannot decide between equals."""
-        credit = credit.take(self._can_score(here.read(GraphPartition)))
+        graph = here.read(GraphPartition)
+        credit = credit.take(self._can_score(graph))
         standing = -self.scores(credit).astype(np.float32)
         first = np.argsort(standing, kind="stable")[:LEADERS]
-        columns = standing[first], credit.node[first], self._errors(credit.take(first))
+        columns = standing[first], credit.node[first], self._errors(here, graph, credit.take(first))
         here.report(leaders=np.column_stack(columns))
 
     def summarize_steps(self, steps: list[Aggregates]) -> dict[str, Any]:
@@ -115,13 +117,16 @@ class AddUpCredit(SampledJob):
         leads_on = (graph.degree_along(OUT) > 0) & (graph.degree > 1)
         return is_reached & leads_on if self.counts_paths else is_reached
 
-    def _errors(self, credit: Credit) -> Array:
+    def _errors(self, here: Partition, graph: GraphPartition, credit: Credit) -> Array:
         """Standard errors as shares of the scores, up to 1.
 
         A few sources can give much of a score, as those behind a bridge do, and a sample that
         missed them looks steadier than it is. So the variance counts one such source more.
         """
-        missed = self.nodes / 2 if self.counts_paths else 1
+        missed: Any = self.nodes / 2 if self.counts_paths else 1
+        if self.weighted and not self.counts_paths:  # the nearest that a source can be
+            edges = graph.take(here.place(credit.node)).following(IN)
+            missed = 1 / np.minimum.reduceat(edges.weight, edges.offsets[:-1])
         spread = np.maximum(credit.square - credit.amount**2 / self.samples, 0) + missed**2
         error = np.sqrt(spread * (1 - self.samples / self.population))
         shares: Array = error / np.maximum(credit.amount, error)

@@ -2,35 +2,48 @@
 
 A user's candidates are on the friend lists of its frontier, and a candidate's `mutual` is the
 number of those lists that it is on. Only the best `top` are kept as the lists go by.
+
+Scores rank by seven digits, so that rounding does not decide between equals. Long lists are added
+first, so a sum is the same to its last digit whether or not its user is in a crowd.
 """
 
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import NamedTuple
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from mr_jobs.engine import Array, Kernel
 from mr_jobs.engine.arrays import batches, sum_lists
+from mr_jobs.engine.table import Reals
 from mr_jobs.graph import Csr, KernelCsr
 
 LONG_LIST = 1000
 CROWD = 16  # users with the same long lists, from which counting those lists once pays
-_ROWS_AT_ONCE = 1 << 22
+_ROWS_AT_ONCE = 1 << 21
 _NODE_BITS = 2**31 - 1
 _SEEN = -(2**62)
 
 
-class FriendCandidates(NamedTuple):
-    user: Array
-    node: Array
-    mutual: Array
+class FriendLists(Csr):
+    by_member = (*Csr.by_member, "amount")
+
+    amount: Reals  # what it adds to the candidate's score; empty where that follows from `mutual`
+
+
+class Scoring(NamedTuple):
+    top: int  # 0 for all
+    counts: bool  # else mutual is 0, and the smallest candidates are best
+    length: Array  # by list, whatever part of it is here
+    degree: Array  # by node, for Jaccard's score; else empty
 
 
 class Crowd(NamedTuple):
     """What some users' long lists add to each candidate, and those candidates, best first."""
 
     mutual: Array
+    total: Array
     ranking: Array
 
 
@@ -38,66 +51,79 @@ class Search(NamedTuple):
     """What stays the same from user to user. `tally` is all 0 between two of them."""
 
     lists: KernelCsr
+    is_long: Array
+    degree: Array
     top: int
     counts: bool
     tally: Array  # by candidate: the lists that it is on, or below 0 if the user has seen it
+    total: Array  # by candidate: its amounts on them
     touched: Array  # the candidates that the user has reached
 
 
 def best_candidates(
-    frontier: Csr, seen: Csr, lists: Csr, top: int, counts: bool
-) -> Iterator[FriendCandidates]:
-    """Each user's best *top* candidates (0 for all), in no order.
+    frontier: Csr, seen: Csr, lists: FriendLists, scoring: Scoring
+) -> Iterator[tuple[Array, Array, Array, Array]]:
+    """The user, node, mutual friends and score of each user's best candidates, in no order.
 
     *frontier* and *seen* have a row per user; the members of *frontier* are rows of *lists*.
-    Unless it *counts*, mutual is 0 and the smallest candidates are best.
     """
     if not len(lists.member):
         return
     low, high = int(lists.member.min()), int(lists.member.max())
-    lists = Csr(lists.node, lists.size, lists.member - low)
+    lists = replace(lists, member=lists.member - low)
     seen = seen.only((seen.member >= low) & (seen.member <= high))
+    seen = replace(seen, member=seen.member - low)
     tally, touched, nothing = np.zeros((3, high - low + 1), np.int64)
-    search = Search(lists.for_kernel(), top or len(tally), counts, tally, touched)
-    crowds = _crowds(frontier, lists.size) if top and counts else {}
+    is_long, top = scoring.length >= LONG_LIST, min(scoring.top or len(tally), len(tally))
+    given = lists.for_kernel(lists.amount), is_long, scoring.degree[low:], top, scoring.counts
+    search = Search(*given, tally, np.zeros(len(tally)), touched)
+    own_degree = scoring.degree[frontier.node] if len(scoring.degree) else frontier.node * 0
+    crowds = _crowds(frontier, is_long, own_degree) if scoring.top and scoring.counts else {}
     alone = np.ones(len(frontier.node), bool)
     for users in crowds.values():
         alone[users] = False
-    seen = Csr(seen.node, seen.size, seen.member - low)
 
-    def best_of(users: Array, crowd: Crowd) -> Iterator[FriendCandidates]:
+    def best_of(users: Array, crowd: Crowd) -> Iterator[tuple[Array, Array, Array, Array]]:
         own, own_seen = frontier.take(users), seen.take(users)
         if len(crowd.ranking):
-            own = own.only(lists.size[own.member] < LONG_LIST)
+            own = own.only(~is_long[own.member])
         reach = sum_lists(lists.size[own.member], own.size)
-        room = np.minimum(reach + len(crowd.ranking), min(search.top, len(tally)))
+        room = np.minimum(reach + len(crowd.ranking), top)
         for rows in batches(room, _ROWS_AT_ONCE):
-            row, key = np.empty((2, room[rows].sum()), np.int64)
+            row, node, mutual = np.empty((3, room[rows].sum()), np.int64)
+            found = row, node, mutual, (score := np.empty(len(row)))
             scan = _scan.for_work(3 * reach[rows].sum() + 10 * len(row))
             lists_of_users = own.take(rows).for_kernel(), own_seen.take(rows).for_kernel()
-            found = scan(search, crowd, *lists_of_users, row, key)
-            node = low + (~key[:found] & _NODE_BITS)
-            yield FriendCandidates(own.node[rows][row[:found]], node, key[:found] >> 31)
+            end = scan(search, crowd, *lists_of_users, own_degree[users[rows]], found)
+            yield own.node[rows][row[:end]], low + node[:end], mutual[:end], score[:end]
 
-    yield from best_of(np.flatnonzero(alone), Crowd(nothing, nothing[:0]))
-    for shared, users in crowds.items():
-        mutual = np.bincount(lists.take(np.array(shared)).member, minlength=len(tally))
-        listed = np.flatnonzero(mutual)
-        ranking = listed[np.argsort(-mutual[listed], kind="stable")]
-        yield from best_of(np.array(users), Crowd(mutual, ranking))
+    yield from best_of(np.flatnonzero(alone), Crowd(nothing, np.zeros(len(tally)), nothing[:0]))
+    for (degree, *shared), users in crowds.items():
+        yield from best_of(np.array(users), _crowd_of(search, lists.take(np.array(shared)), degree))
 
 
-def _crowds(frontier: Csr, list_sizes: Array) -> dict[tuple[int, ...], list[int]]:
-    """Users grouped by their long lists. Else a hub would cost its degree squared."""
-    is_long = list_sizes[frontier.member] >= LONG_LIST
-    long_lists: dict[int, list[int]] = defaultdict(list)
-    users = frontier.row[is_long].tolist()
-    for user, row in zip(users, frontier.member[is_long].tolist(), strict=True):
-        long_lists[user].append(row)
-    groups = defaultdict(list)
-    for user, rows in long_lists.items():
-        groups[tuple(rows)].append(user)
+def _crowds(frontier: Csr, is_long: Array, degree: Array) -> dict[tuple[int, ...], list[int]]:
+    """Users grouped by degree and long lists. Else a hub would cost its degree squared."""
+    long = frontier.only(is_long[frontier.member])
+    rows, offsets, groups = long.member.tolist(), long.offsets.tolist(), defaultdict(list)
+    for user in np.flatnonzero(long.size).tolist():
+        groups[(int(degree[user]), *rows[offsets[user] : offsets[user + 1]])].append(user)
     return {shared: users for shared, users in groups.items() if len(users) >= CROWD}
+
+
+def _crowd_of(search: Search, lists: FriendLists, own_degree: int) -> Crowd:
+    mutual = np.bincount(lists.member, minlength=len(search.tally))
+    total = np.bincount(lists.member[: len(lists.amount)], lists.amount, len(mutual)).astype(float)
+    listed = np.flatnonzero(mutual)
+    score = _score(search, listed, mutual[listed], total[listed], own_degree)
+    return Crowd(mutual, total, listed[np.argsort(-score.astype(np.float32), kind="stable")])
+
+
+def _score(search: Search, node: Any, mutual: Any, total: Any, own_degree: int) -> Any:
+    """Of one candidate, or of an array of them."""
+    if len(search.degree):
+        return mutual / (own_degree + search.degree[node] - mutual)
+    return total if len(search.lists.edge_value) else 1.0 * mutual
 
 
 def _offer(keys: Array, start: int, size: int, top: int, key: int) -> int:
@@ -126,20 +152,31 @@ def _set_tally(search: Search, seen: KernelCsr, user: int, value: int) -> None:
         search.tally[seen.member[at]] = value
 
 
-def _tally_lists(search: Search, frontier: KernelCsr, user: int) -> int:
+def _touch(search: Search, crowd: Crowd, node: int, reached: int) -> int:
+    search.touched[reached] = node
+    if len(search.lists.edge_value):
+        search.total[node] = crowd.total[node]
+    return reached + 1
+
+
+def _tally_lists(search: Search, crowd: Crowd, rows: Array) -> int:
     """Go through the lists of a user's frontier. Gives the number of candidates reached."""
     lists, tally, reached = search.lists, search.tally, 0
-    for row in frontier.member[frontier.start[user] : frontier.end[user]]:
-        unseen = 0
-        for entry in range(lists.start[row], lists.end[row]):
-            node = lists.member[entry]
-            if tally[node] == 0:
-                search.touched[reached] = node
-                reached += 1
-            tally[node] += 1
-            unseen += tally[node] > 0
-            if unseen == search.top and not search.counts:  # in order, so the rest are larger
-                break
+    for is_long in (True, False):
+        for row in rows:
+            if search.is_long[row] != is_long:
+                continue
+            unseen = 0
+            for entry in range(lists.start[row], lists.end[row]):
+                node = lists.member[entry]
+                if tally[node] == 0:
+                    reached = _touch(search, crowd, node, reached)
+                tally[node] += 1
+                if len(lists.edge_value):
+                    search.total[node] += lists.edge_value[entry]
+                unseen += tally[node] > 0
+                if unseen == search.top and not search.counts:  # in order, so the rest are larger
+                    break
     return reached
 
 
@@ -150,21 +187,13 @@ def _add_from_crowd(search: Search, crowd: Crowd, reached: int) -> int:
         if reached == enough:
             break
         if search.tally[node] == 0:
-            search.touched[reached] = node
-            reached += 1
+            reached = _touch(search, crowd, node, reached)
     return reached
 
 
-def _keep_best(search: Search, crowd: Crowd, reached: int, keys: Array, start: int) -> int:
-    """A candidate's key is its mutual friends above its inverted number, so larger is better."""
-    kept = 0
-    for node in search.touched[:reached]:
-        mutual = search.tally[node] + crowd.mutual[node] if search.counts else 0
-        key = mutual << 31 | (~node & _NODE_BITS)
-        if kept < search.top or key > keys[start]:
-            kept = _offer(keys, start, kept, search.top, key)
-        search.tally[node] = 0
-    return kept
+def _rate(search: Search, crowd: Crowd, node: int, own_degree: int) -> tuple[int, float]:
+    mutual = search.tally[node] + crowd.mutual[node] if search.counts else 0
+    return mutual, _score(search, node, mutual, search.total[node], own_degree)
 
 
 @Kernel
@@ -173,17 +202,28 @@ def _scan(
     crowd: Crowd,
     frontier: KernelCsr,
     seen: KernelCsr,
-    users: Array,
-    keys: Array,
+    own_degree: Array,
+    found: tuple[Array, Array, Array, Array],
 ) -> int:
-    """Fill *users* and *keys* with each user's best candidates, and say how many they are."""
-    written = 0
+    """Fill *found* with each user's best candidates, and say how many they are.
+
+    A candidate's key is the bits of its score above its inverted number, so larger is better.
+    """
+    (users, keys, mutuals, scores), written = found, 0
     for user in range(len(frontier.start)):
         _set_tally(search, seen, user, _SEEN)
-        reached = _add_from_crowd(search, crowd, _tally_lists(search, frontier, user))
-        kept = _keep_best(search, crowd, reached, keys, written)
-        _set_tally(search, seen, user, 0)
+        rows, kept = frontier.member[frontier.start[user] : frontier.end[user]], 0
+        reached = _add_from_crowd(search, crowd, _tally_lists(search, crowd, rows))
+        for node in search.touched[:reached]:
+            score = np.float32(_rate(search, crowd, node, own_degree[user])[1])
+            key = np.int64(score.view(np.int32)) << 31 | (~node & _NODE_BITS)
+            if kept < search.top or key > keys[written]:
+                kept = _offer(keys, written, kept, search.top, key)
         for at in range(written, written + kept):
-            users[at] = user
+            users[at], keys[at] = user, ~keys[at] & _NODE_BITS
+            mutuals[at], scores[at] = _rate(search, crowd, keys[at], own_degree[user])
+        for node in search.touched[:reached]:
+            search.tally[node] = 0
+        _set_tally(search, seen, user, 0)
         written += kept
     return written
