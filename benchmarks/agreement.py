@@ -37,14 +37,18 @@ class Answer:
 Check = Callable[[Array, Answer, Path], str]
 
 
-def read_answer(folder: Path) -> Answer:
+def read_answer(folder: Path, of_pairs: bool = False) -> Answer:
+    """A pair counts as one id, whichever end is first."""
     parts = [part for part in folder.glob("part-*") if part.stat().st_size]
     if not parts:
         raise DisagreementError("no rows")
     try:
-        rows = np.concatenate([np.loadtxt(part, ndmin=2, usecols=(0, 1)) for part in parts])
+        columns = range(2 + of_pairs)
+        rows = np.concatenate([np.loadtxt(part, ndmin=2, usecols=columns) for part in parts])
     except ValueError as error:
         raise DisagreementError(f"unreadable rows: {error}") from error
+    if of_pairs:
+        rows = np.column_stack([np.sort(rows[:, :2]) @ [2**26, 1], rows[:, 2]])
     rows = rows[np.argsort(rows[:, 0])]
     return Answer(rows[:, 0].astype(np.int64), rows[:, 1])
 
@@ -63,6 +67,12 @@ def equal(values: Array, reference: Answer, edges: Path) -> str:
 def close(values: Array, reference: Answer, edges: Path) -> str:
     _require_close(values, reference.values, reference.ids)
     return "every node within 1e-9"
+
+
+def converged(values: Array, reference: Answer, edges: Path) -> str:
+    """For scores that may be 0. Of several columns, the first is compared."""
+    _require(np.abs(values - reference.values) < 1e-7 * reference.values.max(), reference.ids)
+    return "every node within 1e-7 of the largest value"
 
 
 def same_groups(values: Array, reference: Answer, edges: Path) -> str:

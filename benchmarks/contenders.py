@@ -7,11 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks import agreement
-from benchmarks.graphs import rmat_file
+from benchmarks.graphs import input_of
 from benchmarks.measure import Command, Run, run, scratch, socialmr
-from benchmarks.peers import LABEL_STEPS, PAGERANK_STEPS, SAMPLES, first_id, spark
+from benchmarks.peers import LABEL_STEPS, PAGERANK_STEPS, SAMPLES, WEIGHTED_SAMPLES, first_id, spark
 
 START = "the first id of the file"
+_BY_LENGTHS: Command = ["--weighted", "--directed", "--samples", WEIGHTED_SAMPLES]
 # Each task, as socialmr's arguments.
 TASKS: dict[str, Command] = {
     "pagerank": ["pagerank", "--directed", "--iterations", PAGERANK_STEPS],
@@ -28,6 +29,14 @@ TASKS: dict[str, Command] = {
     "betweenness": ["betweenness", "--samples", SAMPLES],
     "closeness": ["closeness", "--samples", SAMPLES],
     "threshold": ["cascade", "--directed", "--model", "threshold", "--from", START],
+    "eigenvector": ["eigenvector"],
+    "hits": ["hits"],
+    "constraint": ["constraint"],
+    "embed": ["embed"],
+    "weighted_betweenness": ["betweenness", *_BY_LENGTHS],
+    "weighted_closeness": ["closeness", *_BY_LENGTHS],
+    "project": ["project", "--onto", "left"],
+    "resource": ["recommend", "--score", "resource"],
 }
 # The checks for a system that has socialmr's definitions.
 EXACT: dict[str, agreement.Check] = {
@@ -44,6 +53,14 @@ EXACT: dict[str, agreement.Check] = {
     "betweenness": agreement.close,
     "closeness": agreement.close,
     "threshold": agreement.equal,
+    "eigenvector": agreement.converged,
+    "hits": agreement.converged,
+    "constraint": agreement.close,
+    "embed": agreement.converged,
+    "weighted_betweenness": agreement.close,
+    "weighted_closeness": agreement.close,
+    "project": agreement.equal,
+    "resource": agreement.equal,
 }
 
 Outcome = tuple[Run, dict[str, Any]]  # a peer's summary is empty
@@ -87,7 +104,7 @@ def _library(name: str, checks: Mapping[str, agreement.Check]) -> Contender:
     def solve(task: str, edges: Path, output: Path, timeout: float | None) -> Outcome:
         program = [sys.executable, "-m", f"benchmarks.peers.with_{name}", task]
         with scratch() as folder:  # not timed: fills Numba's cache of compiled loops
-            run([*program, rmat_file("10k", folder), folder / "answer"])
+            run([*program, input_of(task, "10k", folder), folder / "answer"])
         return run([*program, edges, output], timeout), {}
 
     return Contender(name, solve, checks)
@@ -107,10 +124,14 @@ def _exact(tasks: str, **others: agreement.Check) -> dict[str, agreement.Check]:
 
 
 _NETWORKIT = _exact(
-    "pagerank triangles components paths lengths strong cores closeness",
+    "pagerank triangles components paths lengths strong cores closeness eigenvector weighted_closeness",
+    weighted_betweenness=agreement.same_leaders,
     louvain=agreement.no_better_modularity,
     betweenness=agreement.same_leaders,
 )
+_SCIPY = _exact("pagerank triangles components communities eigenvector hits embed")
+_SCIPY |= _exact("weighted_closeness project resource")
+_IGRAPH = _exact("triangles components eigenvector hits constraint project")
 _SPARK = _exact("triangles components", pagerank=agreement.ranks_without_sinks)
 _GRAPHX = _SPARK | _exact("paths lengths strong", communities=agreement.labels_up_to_ties)
 
@@ -118,9 +139,9 @@ PEERS = {
     peer.name: peer
     for peer in (
         replace(ours(None, ["-r", "spark"]), name="spark"),  # socialmr again
-        _library("scipy", _exact("pagerank triangles components communities")),
+        _library("scipy", _SCIPY),
         _library("networkit", _NETWORKIT),
-        _library("igraph", _exact("triangles components", pagerank=agreement.converged_ranks)),
+        _library("igraph", _IGRAPH | {"pagerank": agreement.converged_ranks}),
         _spark("graphx", spark.graphx, _GRAPHX),
         _spark("graphx-tuned", spark.graphx_tuned, _exact("communities")),
         _spark("graphframes", spark.graphframes, _SPARK | _exact("communities cores")),

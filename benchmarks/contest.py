@@ -69,7 +69,8 @@ class Contest:
                 entry.verdict, entry.passed = f"DISAGREES: {error}", False
 
     def _check(self, contender: Contender, output: Path) -> str:
-        answer, check = read_answer(output), contender.checks[self.task]
+        answer = read_answer(output, self.task in ("project", "resource"))
+        check = contender.checks[self.task]
         if self.reference:
             name, reference = self.reference
             return f"against {name}: {compare(check, answer, reference, self.edges)}"

@@ -29,6 +29,25 @@ A, B, C = 0.57, 0.19, 0.19
 BATCH = 1 << 20
 
 
+def input_of(task: str, size: str, folder: Path = WORK) -> Path:
+    if task == "project":
+        return papers_file(size, folder)
+    edges = rmat_file(size, folder)
+    return with_lengths(edges) if task.startswith(("lengths", "weighted")) else edges
+
+
+def papers_file(size: str, folder: Path = WORK) -> Path:
+    """Authors and their papers. A paper has four on average, mostly from one group."""
+    path, rows = folder / f"papers-{size}.tsv", SIZES[size][1]
+    if not path.exists():
+        rng, authors = np.random.default_rng(0), rows // 10
+        paper = rng.integers(0, rows // 4, rows)
+        author = (paper * 2 // 5 + rng.zipf(1.3, rows)) % authors
+        pairs = rng.permutation(np.unique(author << 32 | paper))
+        write_edges(path, rng.permutation(authors)[pairs >> 32], pairs & 0xFFFFFFFF)
+    return path
+
+
 def rmat_file(size: str, folder: Path = WORK) -> Path:
     """The R-MAT graph of a size in SIZES, generated on first use."""
     path = folder / f"rmat-{size}.tsv"

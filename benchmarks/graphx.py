@@ -4,7 +4,7 @@ import argparse
 
 from benchmarks.contenders import PEERS, TASKS, ours
 from benchmarks.contest import COLUMNS, Contest
-from benchmarks.graphs import SIZES, rmat_file, with_lengths
+from benchmarks.graphs import SIZES, input_of
 from benchmarks.measure import Table
 
 
@@ -20,10 +20,9 @@ def main(argv: list[str]) -> int:
 
     contenders = [] if options.peers_only else [ours(8), ours(None)]
     contenders += [PEERS[name] for name in options.peers]
-    edges = rmat_file(options.size)
     table = Table("socialmr and its peers", *COLUMNS)
     passed = []
     for task in options.tasks:
-        file = with_lengths(edges) if task == "lengths" else edges
+        file = input_of(task, options.size)
         passed.append(Contest(table, task, file, options.timeout, options.rounds).hold(contenders))
     return 0 if all(passed) else 1

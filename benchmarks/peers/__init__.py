@@ -14,6 +14,8 @@ PAGERANK_STEPS = 20
 LABEL_STEPS = 5
 DAMPING = 0.85
 SAMPLES = 256
+WEIGHTED_SAMPLES = 64
+TOLERANCE = 1e-8  # of an eigenvector
 
 
 def first_id(edges: Path) -> int:

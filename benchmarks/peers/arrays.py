@@ -72,13 +72,26 @@ def triangles_from_clustering(coefficients: Array, degrees: Array) -> Array:
     return counts
 
 
-def answer(tasks: Mapping[str, Callable[[Edges], Array]]) -> None:
+def sampled_closeness(edges: Edges, samples: int, search: Callable[[Array], Any]) -> Array:
+    """Harmonic, from socialmr's sample. *search* gives the distances from some sources."""
+    from mr_jobs.engine.draws import draw_sample
+
+    sources, total = draw_sample(edges.nodes, samples, 0), np.zeros(edges.nodes)
+    for batch in np.array_split(sources, samples // 32):
+        for far in map(np.asarray, search(batch)):
+            total += np.where((far > 0) & (far < 1e300), 1 / np.maximum(far, 1), 0)
+    return total / (len(sources) - np.isin(np.arange(edges.nodes), sources))
+
+
+def answer(tasks: Mapping[str, Callable[[Edges], Array | tuple[Array, ...]]]) -> None:
     """The command line of a peer: ``TASK EDGES OUTPUT_FOLDER``."""
     task, path, output = sys.argv[1:]
     edges = read_edges(Path(path))
     values = tasks[task](edges)
-    has_row = values < 1e300  # else a search did not reach it
-    table = pyarrow.table([_to_arrow(each[has_row]) for each in (edges.ids, values)], ["id", "is"])
+    if not isinstance(values, tuple):  # a row for each node that a search reached
+        rows = np.flatnonzero(values.reshape(edges.nodes, -1)[:, 0] < 1e300)
+        values = edges.ids[rows], *values.reshape(edges.nodes, -1)[rows].T
+    columns = {str(n): _to_arrow(np.ascontiguousarray(each)) for n, each in enumerate(values)}
     Path(output).mkdir(parents=True)
     options = csv.WriteOptions(include_header=False, delimiter="\t")
-    csv.write_csv(table, Path(output) / "part-00000", options)
+    csv.write_csv(pyarrow.table(columns), Path(output) / "part-00000", options)

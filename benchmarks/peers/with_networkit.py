@@ -1,10 +1,18 @@
 """NetworKit on all cores. Its label propagation is asynchronous, so that task is absent."""
 
+from typing import Any
+
 import networkit
 import numpy as np
 
-from benchmarks.peers import DAMPING, PAGERANK_STEPS, SAMPLES
-from benchmarks.peers.arrays import Array, Edges, answer, triangles_from_clustering
+from benchmarks.peers import DAMPING, PAGERANK_STEPS, SAMPLES, TOLERANCE, WEIGHTED_SAMPLES
+from benchmarks.peers.arrays import (
+    Array,
+    Edges,
+    answer,
+    sampled_closeness,
+    triangles_from_clustering,
+)
 
 
 def pagerank(edges: Edges) -> Array:
@@ -61,16 +69,29 @@ def betweenness(edges: Edges) -> Array:
     return np.array(estimate.run().scores())
 
 
-def closeness(edges: Edges) -> Array:
+def closeness(edges: Edges, samples: int = SAMPLES) -> Array:
     """Its own sampled closeness is not the harmonic one, so these are its parallel searches."""
-    from mr_jobs.engine.draws import draw_sample
+    graph = graph_of(edges, directed=edges.lengths is not None)
 
-    graph, sources = graph_of(edges), draw_sample(edges.nodes, SAMPLES, 0)
-    total = np.zeros(edges.nodes)
-    for batch in np.array_split(sources, SAMPLES // 32):
-        for hops in networkit.distance.SPSP(graph, batch.tolist()).run().getDistances(True):
-            total += np.where((hops > 0) & (hops < edges.nodes), 1 / np.maximum(hops, 1), 0)
-    return total / (len(sources) - np.isin(np.arange(edges.nodes), sources))
+    def search(sources: Array) -> Any:
+        return networkit.distance.SPSP(graph, sources.tolist()).run().getDistances(True)
+
+    return sampled_closeness(edges, samples, search)
+
+
+def weighted_closeness(edges: Edges) -> Array:
+    return closeness(edges, WEIGHTED_SAMPLES)
+
+
+def weighted_betweenness(edges: Edges) -> Array:
+    graph = graph_of(edges, directed=True)
+    estimate = networkit.centrality.EstimateBetweenness(graph, WEIGHTED_SAMPLES, parallel=True)
+    return np.array(estimate.run().scores())
+
+
+def eigenvector(edges: Edges) -> Array:
+    graph = graph_of(edges.undirected())
+    return np.array(networkit.centrality.EigenvectorCentrality(graph, TOLERANCE).run().scores())
 
 
 def graph_of(edges: Edges, directed: bool = False) -> networkit.Graph:
@@ -81,6 +102,6 @@ def graph_of(edges: Edges, directed: bool = False) -> networkit.Graph:
 
 
 if __name__ == "__main__":
-    searches = paths, lengths, betweenness, closeness
-    tasks = pagerank, triangles, components, louvain, strong, cores, *searches
+    searches = paths, lengths, betweenness, closeness, weighted_betweenness, weighted_closeness
+    tasks = pagerank, triangles, components, louvain, strong, cores, eigenvector, *searches
     answer({task.__name__: task for task in tasks})

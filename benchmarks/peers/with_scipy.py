@@ -5,10 +5,10 @@ SciPy does the work, and Numba the two loops for which SciPy has no fast form.
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse import csgraph
+from scipy.sparse import csgraph, linalg
 
-from benchmarks.peers import DAMPING, LABEL_STEPS, PAGERANK_STEPS
-from benchmarks.peers.arrays import Array, Edges, answer
+from benchmarks.peers import DAMPING, LABEL_STEPS, PAGERANK_STEPS, TOLERANCE, WEIGHTED_SAMPLES
+from benchmarks.peers.arrays import Array, Edges, answer, sampled_closeness
 
 
 def pagerank(edges: Edges) -> Array:
@@ -52,9 +52,77 @@ def communities(edges: Edges) -> Array:
     return edges.ids[labels]
 
 
+def eigenvector(edges: Edges) -> Array:
+    scores: Array = np.abs(linalg.eigsh(_friends(edges), 1, which="LA", tol=TOLERANCE)[1])
+    return scores
+
+
+def hits(edges: Edges) -> Array:
+    matrix = _matrix(edges.sources, edges.targets, edges.nodes, np.float64)
+    hubs, _, authorities = linalg.svds(matrix, 1, tol=TOLERANCE**0.5)  # which it squares
+    scores = np.abs(np.column_stack([hubs, authorities.T]))
+    shares: Array = scores / scores.sum(axis=0)
+    return shares
+
+
+def embed(edges: Edges) -> Array:
+    """From socialmr's random vectors."""
+    from mr_jobs.engine import Strings
+    from mr_jobs.engine.draws import draw_words
+    from mr_jobs.graph.chunks import hashes_of
+
+    friends, hashes = _friends(edges), hashes_of(Strings.of(edges.ids))
+    draws = np.column_stack([draw_words(hashes, 0, n) for n in range(0, 128, 8)]).view(np.uint8)
+    degree = np.diff(friends.indptr)[:, None]
+    vectors = (1.0 * (draws >= 213) - (draws < 43)) / np.sqrt(degree)
+    embedding = np.zeros_like(vectors)
+    for weight in (0, 0, 1, 4):
+        vectors = friends @ vectors
+        vectors /= degree
+        if weight:
+            embedding += vectors * (weight / np.linalg.norm(vectors, axis=1, keepdims=True))
+    return embedding
+
+
+def weighted_closeness(edges: Edges) -> Array:
+    matrix = sparse.csr_array((edges.lengths, (edges.sources, edges.targets)), (edges.nodes,) * 2)
+    return sampled_closeness(edges, WEIGHTED_SAMPLES, lambda at: csgraph.dijkstra(matrix, True, at))
+
+
+def project(edges: Edges) -> tuple[Array, ...]:
+    matrix = _matrix(edges.sources, edges.targets, edges.nodes, np.int32).tocsr()
+    pairs = sparse.triu(matrix @ matrix.T, 1)
+    return edges.ids[pairs.row], edges.ids[pairs.col], pairs.data
+
+
+def resource(edges: Edges) -> tuple[Array, ...]:
+    """Each node's ten best, some rows of the product at a time."""
+    friends, found = _friends(edges), []
+    shares = (sparse.diags_array(1 / np.diff(friends.indptr)) @ friends).tocsr()
+    for first in range(0, edges.nodes, 200):
+        own = friends[first : first + 200]
+        scores = own @ shares
+        for row in range(own.shape[0]):
+            entries = slice(*scores.indptr[row : row + 2])
+            node, score = scores.indices[entries], scores.data[entries].astype(np.float32)
+            known = np.append(own.indices[slice(*own.indptr[row : row + 2])], first + row)
+            score[np.isin(node, known, kind="table")] = 0
+            best = np.flatnonzero(score >= np.partition(score, -min(10, len(score)))[-10:][0])
+            best = best[np.lexsort((node[best], -score[best]))][:10]
+            found += [(first + row, each) for each in node[best[score[best] > 0]]]
+    return *edges.ids[np.transpose(found)], np.full(len(found), 2)
+
+
+def _friends(edges: Edges) -> sparse.csr_array:
+    pairs = edges.undirected()
+    half = _matrix(pairs.sources, pairs.targets, edges.nodes, np.float64).tocsr()
+    return half + half.T
+
+
 def _matrix(rows: Array, columns: Array, nodes: int, dtype: type) -> sparse.coo_array:
     return sparse.coo_array((np.ones(len(rows), dtype), (rows, columns)), shape=(nodes, nodes))
 
 
 if __name__ == "__main__":
-    answer({task.__name__: task for task in (pagerank, triangles, components, communities)})
+    tasks = pagerank, triangles, components, communities, eigenvector, hits, embed
+    answer({task.__name__: task for task in (*tasks, weighted_closeness, project, resource)})

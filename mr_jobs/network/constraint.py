@@ -133,7 +133,8 @@ def _multiply_sides(
             marks[bases.member[base]] = base
         for edge in range(rights.start[row], rights.end[row] if right else rights.start[row]):
             for side in range(lefts.start[edge], lefts.end[edge]):
-                if (closing := marks[lefts.member[side]]) >= 0:
+                closing = marks[lefts.member[side]]
+                if closing >= 0:
                     _credit(at_right, edge, lefts.edge_value[side] * bases.edge_value[closing])
                     _credit(at_left, side, rights.edge_value[edge] * bases.edge_value[closing])
                     _credit(at_base, closing, rights.edge_value[edge] * lefts.edge_value[side])

@@ -45,7 +45,7 @@ def test_a_method_gives_what_its_function_does(graphs, name):
 
 def test_every_graph_command_is_a_method_with_its_keywords_and_its_docstring(graphs):
     commands = [name for name, command in COMMANDS.items() if "all_friends" in command.parameters]
-    assert len(commands) == 21
+    assert len(commands) == 26
     for name in set(commands) - {"run"}:
         function, method = getattr(chains, name), getattr(graphs[GRAPH], name)
         assert method.__doc__ == function.__doc__ != ""

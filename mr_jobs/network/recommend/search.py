@@ -10,7 +10,7 @@ first, so a sum is the same to its last digit whether or not its user is in a cr
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,6 +24,8 @@ CROWD = 16  # users with the same long lists, from which counting those lists on
 _ROWS_AT_ONCE = 1 << 21
 _NODE_BITS = 2**31 - 1
 _SEEN = -(2**62)
+
+Best = tuple[Array, Array, Array, Array]  # the user, node, mutual friends and score of candidates
 
 
 class FriendLists(Csr):
@@ -56,14 +58,14 @@ class Search(NamedTuple):
     top: int
     counts: bool
     tally: Array  # by candidate: the lists that it is on, or below 0 if the user has seen it
-    total: Array  # by candidate: its amounts on them
+    total: Array  # by candidate: its amounts on them, and those of the crowd
     touched: Array  # the candidates that the user has reached
 
 
 def best_candidates(
     frontier: Csr, seen: Csr, lists: FriendLists, scoring: Scoring
-) -> Iterator[tuple[Array, Array, Array, Array]]:
-    """The user, node, mutual friends and score of each user's best candidates, in no order.
+) -> Iterator[Best]:
+    """Each user's best candidates, in no order.
 
     *frontier* and *seen* have a row per user; the members of *frontier* are rows of *lists*.
     """
@@ -73,7 +75,7 @@ def best_candidates(
     lists = replace(lists, member=lists.member - low)
     seen = seen.only((seen.member >= low) & (seen.member <= high))
     seen = replace(seen, member=seen.member - low)
-    tally, touched, nothing = np.zeros((3, high - low + 1), np.int64)
+    tally, touched, nothing = np.zeros((3, high - low + 2), np.int64)  # one to spare
     is_long, top = scoring.length >= LONG_LIST, min(scoring.top or len(tally), len(tally))
     given = lists.for_kernel(lists.amount), is_long, scoring.degree[low:], top, scoring.counts
     search = Search(*given, tally, np.zeros(len(tally)), touched)
@@ -83,8 +85,8 @@ def best_candidates(
     for users in crowds.values():
         alone[users] = False
 
-    def best_of(users: Array, crowd: Crowd) -> Iterator[tuple[Array, Array, Array, Array]]:
-        own, own_seen = frontier.take(users), seen.take(users)
+    def best_of(users: Array, crowd: Crowd) -> Iterator[Best]:
+        own, own_seen, search.total[:] = frontier.take(users), seen.take(users), crowd.total
         if len(crowd.ranking):
             own = own.only(~is_long[own.member])
         reach = sum_lists(lists.size[own.member], own.size)
@@ -115,15 +117,10 @@ def _crowd_of(search: Search, lists: FriendLists, own_degree: int) -> Crowd:
     mutual = np.bincount(lists.member, minlength=len(search.tally))
     total = np.bincount(lists.member[: len(lists.amount)], lists.amount, len(mutual)).astype(float)
     listed = np.flatnonzero(mutual)
-    score = _score(search, listed, mutual[listed], total[listed], own_degree)
-    return Crowd(mutual, total, listed[np.argsort(-score.astype(np.float32), kind="stable")])
-
-
-def _score(search: Search, node: Any, mutual: Any, total: Any, own_degree: int) -> Any:
-    """Of one candidate, or of an array of them."""
+    score = (total if len(lists.amount) else mutual)[listed]
     if len(search.degree):
-        return mutual / (own_degree + search.degree[node] - mutual)
-    return total if len(search.lists.edge_value) else 1.0 * mutual
+        score = score / (own_degree + search.degree[listed] - score)
+    return Crowd(mutual, total, listed[np.argsort(-score.astype(np.float32), kind="stable")])
 
 
 def _offer(keys: Array, start: int, size: int, top: int, key: int) -> int:
@@ -152,31 +149,26 @@ def _set_tally(search: Search, seen: KernelCsr, user: int, value: int) -> None:
         search.tally[seen.member[at]] = value
 
 
-def _touch(search: Search, crowd: Crowd, node: int, reached: int) -> int:
-    search.touched[reached] = node
-    if len(search.lists.edge_value):
-        search.total[node] = crowd.total[node]
-    return reached + 1
-
-
-def _tally_lists(search: Search, crowd: Crowd, rows: Array) -> int:
+def _tally_lists(search: Search, rows: Array) -> int:
     """Go through the lists of a user's frontier. Gives the number of candidates reached."""
-    lists, tally, reached = search.lists, search.tally, 0
+    (start, end, member, amount), tally, total = search.lists, search.tally, search.total
+    touched, reached = search.touched, 0
     for is_long in (True, False):
         for row in rows:
             if search.is_long[row] != is_long:
                 continue
             unseen = 0
-            for entry in range(lists.start[row], lists.end[row]):
-                node = lists.member[entry]
-                if tally[node] == 0:
-                    reached = _touch(search, crowd, node, reached)
+            for entry in range(start[row], end[row]):
+                node = member[entry]
+                touched[reached] = node  # without a branch, which could not be predicted
+                reached += tally[node] == 0
                 tally[node] += 1
-                if len(lists.edge_value):
-                    search.total[node] += lists.edge_value[entry]
-                unseen += tally[node] > 0
-                if unseen == search.top and not search.counts:  # in order, so the rest are larger
-                    break
+                if len(amount) and tally[node] > 0:
+                    total[node] += amount[entry]
+                if not search.counts:
+                    unseen += tally[node] > 0
+                    if unseen == search.top:  # in order, so the rest are larger
+                        break
     return reached
 
 
@@ -187,43 +179,45 @@ def _add_from_crowd(search: Search, crowd: Crowd, reached: int) -> int:
         if reached == enough:
             break
         if search.tally[node] == 0:
-            reached = _touch(search, crowd, node, reached)
+            search.touched[reached] = node
+            reached += 1
     return reached
 
 
-def _rate(search: Search, crowd: Crowd, node: int, own_degree: int) -> tuple[int, float]:
-    mutual = search.tally[node] + crowd.mutual[node] if search.counts else 0
-    return mutual, _score(search, node, mutual, search.total[node], own_degree)
+def _keep_best(
+    search: Search, crowd: Crowd, nodes: Array, own_degree: int, found: Best, start: int
+) -> int:
+    """A candidate's key is the bits of its score above its inverted number, so larger is better."""
+    (_, keys, mutuals, scores), tally, total, kept = found, search.tally, search.total, 0
+    degree, shared, has_amounts = search.degree, crowd.mutual, len(search.lists.edge_value) > 0
+    for node in nodes:
+        mutual = tally[node] + shared[node] if search.counts else 0
+        score = total[node] if has_amounts else 1.0 * mutual
+        total[node] = score = score / (own_degree + degree[node] - mutual) if len(degree) else score
+        key = np.int64(np.float32(score).view(np.int32)) << 31 | (~node & _NODE_BITS)
+        if kept < search.top or key > keys[start]:
+            kept = _offer(keys, start, kept, search.top, key)
+    for at in range(start, start + kept):
+        keys[at] = node = ~keys[at] & _NODE_BITS
+        mutuals[at], scores[at] = tally[node] + shared[node], total[node]
+    for node in nodes:
+        tally[node], total[node] = 0, crowd.total[node]
+    return kept
 
 
 @Kernel
 def _scan(
-    search: Search,
-    crowd: Crowd,
-    frontier: KernelCsr,
-    seen: KernelCsr,
-    own_degree: Array,
-    found: tuple[Array, Array, Array, Array],
+    search: Search, crowd: Crowd, frontier: KernelCsr, seen: KernelCsr, degree: Array, found: Best
 ) -> int:
-    """Fill *found* with each user's best candidates, and say how many they are.
-
-    A candidate's key is the bits of its score above its inverted number, so larger is better.
-    """
-    (users, keys, mutuals, scores), written = found, 0
+    """Fill *found* with each user's best candidates, and say how many they are."""
+    written = 0
     for user in range(len(frontier.start)):
         _set_tally(search, seen, user, _SEEN)
-        rows, kept = frontier.member[frontier.start[user] : frontier.end[user]], 0
-        reached = _add_from_crowd(search, crowd, _tally_lists(search, crowd, rows))
-        for node in search.touched[:reached]:
-            score = np.float32(_rate(search, crowd, node, own_degree[user])[1])
-            key = np.int64(score.view(np.int32)) << 31 | (~node & _NODE_BITS)
-            if kept < search.top or key > keys[written]:
-                kept = _offer(keys, written, kept, search.top, key)
-        for at in range(written, written + kept):
-            users[at], keys[at] = user, ~keys[at] & _NODE_BITS
-            mutuals[at], scores[at] = _rate(search, crowd, keys[at], own_degree[user])
-        for node in search.touched[:reached]:
-            search.tally[node] = 0
+        rows = frontier.member[frontier.start[user] : frontier.end[user]]
+        reached = _add_from_crowd(search, crowd, _tally_lists(search, rows))
+        kept = _keep_best(search, crowd, search.touched[:reached], degree[user], found, written)
         _set_tally(search, seen, user, 0)
+        for at in range(written, written + kept):
+            found[0][at] = user
         written += kept
     return written
