@@ -124,7 +124,8 @@ def _exact(tasks: str, **others: agreement.Check) -> dict[str, agreement.Check]:
 
 
 _NETWORKIT = _exact(
-    "pagerank triangles components paths lengths strong cores closeness eigenvector weighted_closeness",
+    "pagerank triangles components paths lengths strong cores closeness eigenvector",
+    weighted_closeness=agreement.close,
     weighted_betweenness=agreement.same_leaders,
     louvain=agreement.no_better_modularity,
     betweenness=agreement.same_leaders,

@@ -75,7 +75,7 @@ def embed(edges: Edges) -> Array:
     draws = np.column_stack([draw_words(hashes, 0, n) for n in range(0, 128, 8)]).view(np.uint8)
     degree = np.diff(friends.indptr)[:, None]
     vectors = (1.0 * (draws >= 213) - (draws < 43)) / np.sqrt(degree)
-    embedding = np.zeros_like(vectors)
+    embedding: Array = np.zeros_like(vectors)
     for weight in (0, 0, 1, 4):
         vectors = friends @ vectors
         vectors /= degree

@@ -30,9 +30,10 @@ def embed(
     if not (weights.any() and (np.abs(weights) < 1e300).all()):
         raise InputError("--step-weights must be finite and not all 0, as in 0,0,1,4.")
     given.options["step_weights"] = weights.tolist()
-    kept, steps = np.trim_zeros(weights).tolist(), len(np.trim_zeros(weights, "b"))
+    counted, kept = (np.flatnonzero(weights) + 1).tolist(), weights[weights != 0].tolist()
+    given.chain.has_wide_messages = True
     graph = load_for(AverageBlock, given, Follows.FLAG)
-    settings = {"kept": len(kept), "most_updates": steps, "random_seed": random_seed}
+    settings = {"counted": counted, "most_updates": counted[-1], "random_seed": random_seed}
     blocks = [
         graph.run(AverageBlock, first=first, width=min(BLOCK, dimensions - first), **settings)
         for first in range(0, dimensions, BLOCK)

@@ -5,7 +5,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
-import ujson
 
 from mr_jobs.engine.inbox import SentTable
 from mr_jobs.engine.strings import Strings
@@ -72,8 +71,12 @@ def shown_cells(columns: Sequence[Column], row: int) -> list[Any]:
 
 
 def _cells(column: Column) -> Strings:
-    if column.dtype.kind in "fb":  # ujson spells them exactly, and faster than `str`
-        return Strings.of([ujson.dumps(column.tolist())[1:-1]]).split(",")[1]
+    if column.dtype.kind == "f":  # Arrow spells them exactly, but 1.0 as 1
+        cells = Strings.of(reals := np.asarray(column, float))
+        is_plain = (reals != np.floor(reals)).all()
+        return (
+            cells if is_plain else cells.replaced(r"^-?\d+$", r"\0.0").replaced("inf", "Infinity")
+        )
     cells = as_text(column)
     for escaped in _UNESCAPES if cells.holds("".join(_ESCAPES).encode()) else ():
         cells = cells.replaced(escaped, escaped.replace("\\", "\\\\"))

@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mr_jobs.engine import Outgoing, Partition
+from mr_jobs.engine import Kernel, Outgoing, Partition
 from mr_jobs.engine.table import Array, Nodes, Table, Values
+from mr_jobs.graph.csr import KernelCsr
 from mr_jobs.graph.partition import GraphPartition
 
 
@@ -81,9 +82,23 @@ def _neutral(combine: np.ufunc, like: Array, rows: int) -> Array:
 
 def _add_along(edges: GraphPartition, message: Array) -> Array:
     """The sum for each distinct friend. As a matrix product, it needs no message by edge."""
+    if message.ndim == 2:  # SciPy takes twice as long for several columns
+        wide = np.zeros((len(edges.distinct_friends), message.shape[1]), message.dtype)
+        add = _add_rows.for_work(len(edges.member) * message.shape[1])
+        add(edges.for_kernel(), np.ascontiguousarray(message), wide)
+        return wide
     from scipy.sparse import csc_array  # slow to import, and few commands need it
 
     ones, offsets = np.ones(len(edges.member), message.dtype), edges.offsets.astype(np.int32)
     shape = (len(edges.distinct_friends), len(message))
     sums: Array = csc_array((ones, edges.friend_index, offsets), shape) @ message
     return sums
+
+
+@Kernel
+def _add_rows(edges: KernelCsr, message: Array, sums: Array) -> None:
+    for sender in range(len(message)):
+        for edge in range(edges.start[sender], edges.end[sender]):
+            friend = edges.member[edge]
+            for column in range(message.shape[1]):
+                sums[friend, column] += message[sender, column]

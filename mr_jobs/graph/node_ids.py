@@ -4,10 +4,8 @@ A partition's friends can simply tell it: `send_ids`, then `friend_ids` in the n
 Any other node takes a step more: `ask_ids`, `answer_ids`, then `answered_ids`.
 """
 
-import numpy as np
-
 from mr_jobs.engine import Outgoing, Partition, Records, Step
-from mr_jobs.engine.arrays import distinct
+from mr_jobs.engine.arrays import distinct, positions_in
 from mr_jobs.engine.table import Array, Ids, Nodes, Table
 from mr_jobs.graph.partition import GraphJob, GraphPartition, NodeIds, from_friends, send_to_friends
 
@@ -22,7 +20,7 @@ class SentIds(Table):
 
     def of(self, nodes: Array) -> Ids:
         """The ids of some of its nodes."""
-        return self.id[np.searchsorted(self.node, nodes)]
+        return self.id[positions_in(self.node, nodes)]
 
 
 def send_ids(here: Partition, graph: GraphPartition) -> Records:

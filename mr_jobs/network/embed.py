@@ -13,14 +13,14 @@ import numpy as np
 from mr_jobs.engine import Array, Outgoing, Partition, ResultSchema, Step
 from mr_jobs.graph import GraphJob, NodeIds, OwnNodes, State, VertexProgram
 
-BLOCK = 16
+BLOCK = 32
 _CELLS_AT_ONCE = 1 << 20
 _SIGNS = np.repeat([-1.0, 0.0, 1.0], [43, 170, 43])  # by random byte: two thirds are 0
 _NO_LENGTH = 1e-12  # what rounding leaves of signs that cancel
 
 
 class AverageBlock(VertexProgram):
-    """A node's state is its latest few vectors, the newest last."""
+    """A node's state is its vectors of the steps that count, and last its newest."""
 
     columns: ClassVar = {}  # `WriteEmbedding` joins the blocks
     both_ways = True
@@ -28,26 +28,27 @@ class AverageBlock(VertexProgram):
 
     first: int = 0  # of its dimensions
     width: int = BLOCK
-    kept: int = 1
+    counted: Sequence[int] = ()  # steps, from 1
     random_seed: int = 0
 
     def first_state(self, nodes: OwnNodes) -> Array:
         words = [nodes.draw_words(self.random_seed, self.first + n) for n in range(0, BLOCK, 8)]
         draws = np.column_stack(words).view(np.uint8)[:, : self.width]
         vector: Array = _SIGNS.take(draws) / np.sqrt(nodes.degree.clip(1))[:, None]
-        return vector[:, None].repeat(self.kept, axis=1)
+        return vector[:, None]
 
     def message(self, vectors: Array, nodes: OwnNodes) -> Array:
         return vectors[:, -1]
 
     def update(self, vectors: Array, received: Array, nodes: OwnNodes) -> Array:
         mean = received / nodes.degree.clip(1)[:, None]
-        return np.concatenate([vectors[:, 1:], mean[:, None]], axis=1)
+        earlier = vectors if self.iteration in self.counted else vectors[:, :-1]
+        return np.concatenate([earlier, mean[:, None]], axis=1)
 
 
 class WriteEmbedding(GraphJob):
     dimensions: int = BLOCK
-    weights: Sequence[float] = ()  # of the kept vectors
+    weights: Sequence[float] = ()  # of the steps that count
 
     def result_schema(self) -> ResultSchema:
         columns = {f"x{n}": float for n in range(self.dimensions)}

@@ -27,6 +27,7 @@ CALLS = [
     (chains.closeness, SAMPLE, {"samples": 3, "directed": True}),
     (chains.betweenness, MAIL, {"samples": 3, "count": True, "weighted": True}),
     (chains.closeness, MAIL, {"samples": 3, "count": True, "weighted": True}),
+    (chains.embed, SAMPLE, {"dimensions": 3}),
     (chains.constraint, SAMPLE, {}),
     (chains.recommend, SAMPLE, {"top": 3, "score": "resource"}),
     (chains.recommend, SAMPLE, {"top": 3, "score": "jaccard"}),

@@ -146,7 +146,7 @@ def fast_rp(graph, dimensions, weights, seed):
     edge_lists(),
     few_partitions,
     flags,
-    st.sampled_from([1, 5, 35]),
+    st.sampled_from([1, 5, 43]),
     st.sampled_from([(0, 0, 1, 4), (1,), (0.5, 0, -2, 0)]),
 )
 def test_embed(run, monkeypatch, edges, partitions, directed, dimensions, weights):

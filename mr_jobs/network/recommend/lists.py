@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from mr_jobs.engine import Outgoing, Partition, Records
-from mr_jobs.engine.arrays import distinct, ranges, run_sizes, run_starts
+from mr_jobs.engine.arrays import distinct, positions_in, ranges, run_sizes, run_starts
 from mr_jobs.engine.ids import cut_points, find_ids
 from mr_jobs.engine.table import Array, Nodes, Reals, Table
 from mr_jobs.graph import OUT, Csr, GraphJob, GraphPartition, NodeIds
@@ -100,7 +100,7 @@ class ListsJob(GraphJob):
                 lists.amount = share.repeat(lists.size)
             counts = hops == 2 or bool(len(lists.amount))
             scoring = Scoring(top, counts, length, degree if score == "jaccard" else degree[:0])
-            rows = Csr(frontier.node, frontier.size, np.searchsorted(lists.node, frontier.member))
+            rows = Csr(frontier.node, frontier.size, positions_in(lists.node, frontier.member))
             for user, node, mutual, scores in best_candidates(rows, seen, lists, scoring):
                 hop = np.full(len(user), hops, np.int32)
                 yield Found(here.place(user), node, hop, mutual * (hops == 2), scores)
