@@ -4,6 +4,7 @@ Messages that a ufunc combines are combined per target before they are sent, so 
 from each partition. Any others go once to each partition in which their sender has a friend.
 """
 
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,6 +13,8 @@ from mr_jobs.engine import Kernel, Outgoing, Partition
 from mr_jobs.engine.table import Array, Nodes, Table, Values
 from mr_jobs.graph.csr import KernelCsr
 from mr_jobs.graph.partition import GraphPartition
+
+_CELLS_AT_ONCE = 3 << 20  # of messages with several columns
 
 
 class Combined(Table):
@@ -46,22 +49,23 @@ def send_combined(
     """Send a message that has a row for each node, or for each edge."""
     if combine is np.add and message.dtype.kind != "f":
         message = message.astype(np.int64)  # flags and small integers would wrap around
+    yield here.keep(Combined(edges.node[:0], message[:0]))  # gives the type, if nothing else comes
     if combine is np.add and not is_by_edge:
-        combined = _add_along(edges, message)
-    else:
-        combined = _neutral(combine, message, len(edges.distinct_friends))
-        by_edge = message if is_by_edge else message.repeat(edges.degree, axis=0)
-        combine.at(combined, edges.friend_index, by_edge)
-    yield here.keep(Combined(edges.node[:0], combined[:0]))  # gives the type, if nothing else comes
+        yield from map(here.send_to_owners, _add_along(edges, message))
+        return
+    combined = _neutral(combine, message, len(edges.distinct_friends))
+    by_edge = message if is_by_edge else message.repeat(edges.degree, axis=0)
+    combine.at(combined, edges.friend_index, by_edge)
     yield here.send_to_owners(Combined(edges.distinct_friends, combined))
 
 
 def receive_combined(here: Partition, combine: np.ufunc, places: int) -> Array:
-    tables = list(here.read_each(Combined))
-    combined = _neutral(combine, np.concatenate([each.message[:0] for each in tables]), places)
-    for arrived in tables:  # a sender's has a node once, and `at` is slow for several columns
+    combined = _neutral(combine, next(here.read_each(Combined)).message, places)
+    for arrived in here.read_each(Combined):  # each has a node once, and `at` is slow for rows
         place = here.place(arrived.node)
-        combined[place] = combine(combined.take(place, axis=0), arrived.message)
+        merged = combine(combined.take(place, axis=0), arrived.message)
+        combined = combined.astype(merged.dtype, copy=False)  # some partitions may have reals
+        combined[place] = merged
     return combined
 
 
@@ -80,25 +84,34 @@ def _neutral(combine: np.ufunc, like: Array, rows: int) -> Array:
     return np.full((rows, *like.shape[1:]), np.array(neutral).astype(like.dtype))
 
 
-def _add_along(edges: GraphPartition, message: Array) -> Array:
-    """The sum for each distinct friend. As a matrix product, it needs no message by edge."""
-    if message.ndim == 2:  # SciPy takes twice as long for several columns
-        wide = np.zeros((len(edges.distinct_friends), message.shape[1]), message.dtype)
-        add = _add_rows.for_work(len(edges.member) * message.shape[1])
-        add(edges.for_kernel(), np.ascontiguousarray(message), wide)
-        return wide
-    from scipy.sparse import csc_array  # slow to import, and few commands need it
+def _add_along(edges: GraphPartition, message: Array) -> Iterator[Combined]:
+    """The sum for each distinct friend. It needs no message by edge."""
+    friends = edges.distinct_friends
+    if message.ndim == 1:
+        from scipy.sparse import csc_array  # slow to import, and few commands need it
 
-    ones, offsets = np.ones(len(edges.member), message.dtype), edges.offsets.astype(np.int32)
-    shape = (len(edges.distinct_friends), len(message))
-    sums: Array = csc_array((ones, edges.friend_index, offsets), shape) @ message
-    return sums
+        ones, offsets = np.ones(len(edges.member), message.dtype), edges.offsets.astype(np.int32)
+        matrix = csc_array((ones, edges.friend_index, offsets), (len(friends), len(message)))
+        yield Combined(friends, matrix @ message)
+        return
+    rows, unsent = np.ascontiguousarray(message.reshape(len(message), -1)), edges.for_kernel()
+    unsent, size = unsent._replace(start=unsent.start.copy()), _CELLS_AT_ONCE // rows.shape[1] + 1
+    add = _add_rows.for_work(len(edges.member) * rows.shape[1])
+    for first in range(0, len(friends), size):
+        sums = np.zeros((len(some := friends[first : first + size]), rows.shape[1]), rows.dtype)
+        add(unsent, rows, first, sums)
+        yield Combined(some, sums.reshape(len(some), *message.shape[1:]))
 
 
 @Kernel
-def _add_rows(edges: KernelCsr, message: Array, sums: Array) -> None:
+def _add_rows(unsent: KernelCsr, message: Array, first: int, sums: Array) -> None:
+    """For the next few friends, which are at the start of the lists."""
+    start, end, member, _ = unsent
     for sender in range(len(message)):
-        for edge in range(edges.start[sender], edges.end[sender]):
-            friend = edges.member[edge]
+        for edge in range(start[sender], end[sender]):
+            friend = np.int64(member[edge]) - first
+            if friend >= len(sums):
+                break
+            start[sender] += np.uint64(1)
             for column in range(message.shape[1]):
                 sums[friend, column] += message[sender, column]

@@ -214,7 +214,8 @@ class VertexProgram(GraphJob):
     def _updated(self, state: Array, combined: Any, nodes: OwnNodes) -> Array:
         new = self._checked("update", self.update(state, combined, nodes), len(nodes))
         differs = new.size != state.size or new.ravel() != state.ravel()
-        nodes.add_to_totals(changed=np.broadcast_to(differs, new.size).reshape(len(new), -1).any(1))
+        by_node = np.broadcast_to(differs, new.size).reshape(len(new), -1)
+        nodes.add_to_totals(changed=np.asarray(by_node.any(axis=1)))
         return new
 
     def _send(

@@ -13,7 +13,7 @@ import numpy as np
 from mr_jobs.engine import Array, Outgoing, Partition, ResultSchema, Step
 from mr_jobs.graph import GraphJob, NodeIds, OwnNodes, State, VertexProgram
 
-BLOCK = 32
+BLOCK = 16
 _CELLS_AT_ONCE = 1 << 20
 _SIGNS = np.repeat([-1.0, 0.0, 1.0], [43, 170, 43])  # by random byte: two thirds are 0
 _NO_LENGTH = 1e-12  # what rounding leaves of signs that cancel

@@ -151,6 +151,7 @@ def fast_rp(graph, dimensions, weights, seed):
 )
 def test_embed(run, monkeypatch, edges, partitions, directed, dimensions, weights):
     monkeypatch.setattr("mr_jobs.network.embed._CELLS_AT_ONCE", 70)
+    monkeypatch.setattr("mr_jobs.graph.delivery._CELLS_AT_ONCE", 70)
     graph, options = simple_graph(edges), {"dimensions": dimensions, "step_weights": weights}
     options |= {"directed": directed, "random_seed": 3, "runner": "inline"}
     result = run(chains.embed, edges, partitions, **options)
