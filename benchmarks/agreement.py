@@ -91,10 +91,10 @@ def no_better_modularity(values: Array, reference: Answer, edges: Path) -> str:
     return f"modularity {theirs:.4f} for {ours:.4f}"
 
 
-def same_leaders(values: Array, reference: Answer, edges: Path) -> str:
+def same_leaders(values: Array, reference: Answer, edges: Path, samples: int = SAMPLES) -> str:
     """For betweenness from another sample. Only scores well above what one search can add
     stand out from its noise."""
-    leaders = np.count_nonzero(reference.values > 3 * len(values) ** 2 / (2 * SAMPLES))
+    leaders = np.count_nonzero(reference.values > 3 * len(values) ** 2 / (2 * samples))
     theirs, ours = np.argsort(-values)[: 3 * leaders], np.argsort(-reference.values)[:leaders]
     both = len(np.intersect1d(theirs, ours))
     found = f"{both} of the first {leaders} nodes among its first {3 * leaders}"

@@ -1,5 +1,6 @@
 """Who takes part: how each system is run on a task, and how its answer is checked."""
 
+import functools
 import sys
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -126,7 +127,7 @@ def _exact(tasks: str, **others: agreement.Check) -> dict[str, agreement.Check]:
 _NETWORKIT = _exact(
     "pagerank triangles components paths lengths strong cores closeness eigenvector",
     weighted_closeness=agreement.close,
-    weighted_betweenness=agreement.same_leaders,
+    weighted_betweenness=functools.partial(agreement.same_leaders, samples=WEIGHTED_SAMPLES),
     louvain=agreement.no_better_modularity,
     betweenness=agreement.same_leaders,
 )

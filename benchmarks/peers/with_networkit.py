@@ -90,8 +90,11 @@ def weighted_betweenness(edges: Edges) -> Array:
 
 
 def eigenvector(edges: Edges) -> Array:
+    """It stops on the change of the eigenvalue, which settles long before the vector."""
     graph = graph_of(edges.undirected())
-    return np.array(networkit.centrality.EigenvectorCentrality(graph, TOLERANCE).run().scores())
+    return np.array(
+        networkit.centrality.EigenvectorCentrality(graph, TOLERANCE / 1e3).run().scores()
+    )
 
 
 def graph_of(edges: Edges, directed: bool = False) -> networkit.Graph:

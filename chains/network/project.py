@@ -7,6 +7,7 @@ from chains.engine import JobOutput, analysis
 from chains.graph import GraphInput
 from mr_jobs.engine import Aggregates
 from mr_jobs.formats.graphs.column_names import named
+from mr_jobs.formats.graphs.dialect import UNNAMED_SIDES
 from mr_jobs.network.project import NAMED_ITEMS, CountPairs, Project
 
 MaxPairs = Annotated[int, Flag("stop at once if there may be more pairs; 0 for never", "N", low=0)]
@@ -30,7 +31,7 @@ def project(
     graph, sides = given.load(is_light=False), given.files.sides
     if not sides:
         raise InputError("The graph is loaded already. Give bipartite=True to Graph.")
-    if not (side := named(onto, sides)):
+    if not (side := named(onto, sides) or dict(zip(UNNAMED_SIDES, sides, strict=True)).get(onto)):
         raise InputError(f"--onto {onto}: the graph's sides are {' and '.join(sides)}. Name one.")
     counted = graph.run(CountPairs, side=sides[side == sides[0]]).aggregates
     check_pairs(counted, counted.count("pairs"), max_pairs, "--where 'id!=ID'")

@@ -50,3 +50,10 @@ def test_seeds_of_a_graph_too_large_to_copy(two_couples, monkeypatch):
 def test_a_traced_threshold_cascade(two_couples):
     options = {"start": ["-a", "d"], "model": "threshold", "trace": True}
     assert 2 < same_on_yarn(chains.cascade, two_couples, **options).summary["mean_spread"] < 4
+
+
+@pytest.mark.slow
+def test_seeds_on_a_budget(two_couples, tmp_path):
+    (fees := tmp_path / "fees.csv").write_text("id,fee\n-a,5\nc,2\n")
+    options = {"vertices": fees, "cost": "fee", "budget": 4, "compare": True}
+    assert same_on_yarn(chains.seeds, two_couples, **options).summary["seeds"] == ["c"]

@@ -103,10 +103,18 @@ def test_profile(tmp_path):
         (chains.communities, {"method": "settling", "iterations": 2}),
         (chains.cliques, {}),
         (chains.recommend, {"per_user": True}),
+        (chains.recommend, {"bipartite": True, "holdout": 0.1}),
+        (chains.project, {"onto": "target", "top": 1}),
+        (chains.eigenvector, {"iterations": 2}),
+        (chains.hits, {"iterations": 1}),
+        (chains.constraint, {}),
+        (chains.embed, {"dimensions": 20}),
+        (chains.betweenness, {"count": True, "weighted": True, "directed": True}),
     ],
     ids=lambda value: getattr(value, "__name__", ""),
 )
 @pytest.mark.slow
 def test_same_as_here(tmp_path, analysis, options):
     edges = [("é", "007"), ("007", "a,b"), ("a,b", "é"), ("é", "7"), ("7", "c\\d"), ("x", "x")]
+    edges += [("x", "7")]
     same_on_yarn(analysis, write_edges(tmp_path / "edges.tsv", edges), **options)

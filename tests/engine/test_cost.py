@@ -30,6 +30,9 @@ NETWORK = [
     ("paths", {"start": ["1"], "to": "9"}),
     ("betweenness", {"samples": 8}),
     ("cliques", {}),
+    ("constraint", {}),
+    ("hits", {"iterations": 3}),
+    ("embed", {"dimensions": 20}),
     ("recommend", {"max_hops": 4, "top": 80, "users": ["1", "2"]}),
 ]
 

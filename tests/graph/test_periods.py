@@ -38,7 +38,8 @@ CALLS = {
 SLOW_CALLS = {
     **{name: {} for name in ("neighbors", "triangles", "clustering", "cores", "recommend")},
     "components": {"strong": True},
-    "betweenness": {},
+    **{name: {} for name in ("betweenness", "eigenvector", "hits", "constraint", "embed")},
+    "project": {"onto": "sender", "top": 2, "vertices": None},
     "closeness": {"samples": 20},
     "cascade": {"start": ["1"], "trials": 64},
     "influencers": {"trials": 64},
@@ -67,7 +68,7 @@ def test_periods_agree_with_pandas(tmp_path, log, every, partitions, runner):
 def test_each_period_has_the_answer_of_its_rows(name, partitions):
     analyse, options = (
         getattr(chains, name),
-        (CALLS | SLOW_CALLS)[name] | {"vertices": PEOPLE, "partitions": partitions},
+        {"vertices": PEOPLE, "partitions": partitions} | (CALLS | SLOW_CALLS)[name],
     )
     whole = analyse(MAIL, every="quarter", runner="inline" if partitions > 1 else None, **options)
     jobs = []

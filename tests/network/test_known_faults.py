@@ -75,6 +75,9 @@ def test_every_analysis_takes_a_hub(tmp_path):
     for analysis, options, key, value in [
         (chains.clustering, {"method": "two-hop"}, "average_clustering", 0),
         (chains.cliques, {}, "maximal_cliques", 100_000),
+        (chains.eigenvector, {}, "converged", True),
+        (chains.constraint, {}, "average_constraint", pytest.approx(1, abs=2e-5)),
+        (chains.recommend, {"score": "jaccard", "top": 2}, "recommendations", 200_000),
         (chains.recommend, {"max_hops": 3, "top": 2}, "recommendations", 200_000),
     ]:
         result = analysis(path, partitions=4, **options)

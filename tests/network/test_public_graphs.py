@@ -1,6 +1,7 @@
 """Published graphs against their known figures, and node by node against igraph."""
 
 import networkx as nx
+import numpy as np
 import pytest
 
 import chains
@@ -160,3 +161,25 @@ def test_recommendations_for_everyone(name, max_hops):
     wanted = [row for user in graph for row in oracles.recommendations(graph, user, max_hops, 10)]
     result = chains.recommend(shared(f"graphs/{name}"), max_hops=max_hops, partitions=3)
     assert sorted(result.rows(), key=lambda row: row[0]) == sorted(wanted, key=lambda row: row[0])
+
+
+@pytest.mark.parametrize(
+    "name", ["ca-GrQc.txt", pytest.param("wiki-Vote.txt", marks=pytest.mark.slow)]
+)
+def test_constraint(name):
+    graph, found = (
+        undirected(name),
+        by_id(chains.constraint(shared(f"graphs/{name}"), partitions=4)),
+    )
+    wanted = {node: value for node, value in named(graph, graph.constraint()).items() if value > 0}
+    assert {node: value for node, (value, _) in found.items()} == pytest.approx(wanted, rel=1e-9)
+
+
+def test_a_projection_of_votes():
+    arcs = read("wiki-Vote.txt")
+    votes, names = arcs.get_adjacency_sparse(), np.array(arcs.vs["name"])
+    common = (votes @ votes.T).tocoo()
+    kept = (common.data >= 20) & (common.row < common.col)
+    wanted = zip(names[common.row[kept]], names[common.col[kept]], common.data[kept], strict=True)
+    found = chains.project(shared("graphs/wiki-Vote.txt"), onto="left", min_shared=20, partitions=3)
+    assert sorted(found.rows()) == sorted(wanted)

@@ -216,7 +216,7 @@ def test_an_item_that_everyone_has():
         (chains.recommend, {"bipartite": True, "score": "jaccard"}, "Drop --score"),
         (chains.recommend, {"bipartite": True, "users": [1]}, "--for: the graph has no node '1'"),
         (chains.recommend, {"bipartite": True, "max_pairs": 9}, "name a few users with --for"),
-        (chains.project, {"onto": "left"}, "sides are userId and filmId"),
+        (chains.project, {"onto": "film"}, "sides are userId and filmId"),
     ],
 )
 def test_a_wrong_call_is_refused(analysis, options, message):

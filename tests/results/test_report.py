@@ -8,7 +8,7 @@ from chains import InputError
 from chains.results.reporting import charts
 from chains.results.reporting.pictures import pictures_of
 from tests.results.support import HOSTILE, page_of, write_result
-from tests.support import SAMPLE, write_edges
+from tests.support import ROOT, SAMPLE, write_edges
 
 
 def captions(page):
@@ -52,6 +52,26 @@ def test_error_bars_are_95_percent_intervals(monkeypatch):
     monkeypatch.setattr(charts, "error_bars", lambda *drawn: drawn)
     _, means, errors, _ = pictures_of(summary)[0].svg
     assert means == [summary["mean_spread"]] and errors == [1.96 * summary["standard_error"]]
+
+
+def test_each_analysis_of_a_campaign_has_its_section(tmp_path):
+    graph = chains.Graph(SAMPLE, vertices=ROOT / "data" / "fees.csv")
+    results = [
+        *(graph.eigenvector(), graph.hits(), graph.constraint(), graph.embed()),
+        graph.recommend(holdout=0.1),
+        graph.seeds(cost="fee", budget=200, compare=True, epsilon=0.5),
+        chains.project(ROOT / "data" / "films.csv", onto="filmId"),
+    ]
+    page = page_of(tmp_path, *results)
+    assert [each for each in captions(page) if each != "Top rows"] == [
+        *("Highest centrality", "Highest authority", "Least constrained"),
+        f"Share found of {results[4].summary['hidden']} hidden friends",
+        *("What each seed adds to the spread", "Reach for what is spent"),
+    ]
+    assert all(
+        f">{text}<" in page for text in ("the most popular", "best-connected", "x3", "shared")
+    )
+    assert ">x4<" not in page
 
 
 def test_the_output_is_checked(ranks, tmp_path):
