@@ -10,7 +10,7 @@ ANALYSES = load neighbors degree triangles clustering pagerank components commun
 	cores paths betweenness closeness eigenvector hits constraint embed mixing recommend project \
 	profile impact cascade influencers seeds discussions distances defeaters replies
 
-.PHONY: help demo demo-oldest test test-slow test-spark test-spark-oldest test-cluster test-cluster-slow test-hosts test-outages test-kerberos test-emr test-services lint data bench clean $(ANALYSES) \
+.PHONY: help demo demo-oldest test test-slow test-spark test-spark-oldest test-cluster test-cluster-slow test-hosts test-outages test-kerberos test-emr test-services test-finetune lint data bench clean $(ANALYSES) \
 	cluster-up cluster-status cluster-down services-up services-down
 
 help: ## List the targets
@@ -86,6 +86,14 @@ test-emr: $(VENV)/installed-test $(VENV)/installed-spark ## Restart the cluster 
 
 test-services: $(VENV)/installed-test $(VENV)/installed-browser services-up ## Test the exports and the report (needs Chromium)
 	$(BIN)/pytest -q -m services tests/services; status=$$?; $(MAKE) services-down; exit $$status
+
+build/encoder: $(VENV)/installed-finetune
+	$(BIN)/hf download --quiet --local-dir $@ sentence-transformers/all-MiniLM-L6-v2 \
+		config.json model.safetensors tokenizer.json tokenizer_config.json
+	@touch $@
+
+test-finetune: $(VENV)/installed-test build/encoder ## Fine-tune a small encoder for a few steps (installs PyTorch)
+	$(BIN)/pytest -q -m finetune tests/stance
 
 services-up: ## Start Kafka and Cassandra on this machine (needs a JDK and Maven)
 	@$(PYTHON) -m tests.services.servers up

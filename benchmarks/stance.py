@@ -1,11 +1,10 @@
 """The figures of docs/stance.md: python -m benchmarks.stance FOLDER
 
 FOLDER holds debagreement-dev.csv and the two SubReddit-*.csv files. `--pretrained` measures
-the gain from sentence embeddings instead.
+the gain from sentence embeddings instead, and `--fine-tune MODEL` that encoder.
 """
 
 import argparse
-import random
 import time
 import zlib
 from collections.abc import Sequence
@@ -13,6 +12,8 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks.chances import report_chances
+from chains.commands import Progress
 from chains.stance.pairs import Pair, PairOptions, read_pairs
 from chains.stance.scores import predict, score
 from chains.stance.training import Training, train
@@ -21,7 +22,6 @@ from mr_jobs.stance.encoder import load_encoder
 
 FOLDS = 5
 _RESAMPLES = 300
-_THREADS, _THREAD_SIZE = 2000, 30
 _SUBREDDIT: PairOptions = {
     "parent_column": "quote_text",
     "reply_column": "response_text",
@@ -55,33 +55,6 @@ def report(name: str, pairs: Sequence[Pair], predicted: Sequence[str]) -> None:
     )
 
 
-def report_verdicts(name: str, pairs: Sequence[Pair], predicted: Sequence[str]) -> None:
-    """Lay pairs at random on the links of random trees, and compare the two sets of verdicts."""
-    draw = random.Random(0)
-    same = answered = same_roots = 0
-    for _ in range(_THREADS):
-        parents = {reply: draw.randrange(reply) for reply in range(1, _THREAD_SIZE)}
-        links = {reply: draw.randrange(len(pairs)) for reply in parents}
-        true = _defeated(parents, {r for r, n in links.items() if pairs[n].label == "attack"})
-        found = _defeated(parents, {r for r, n in links.items() if predicted[n] == "attack"})
-        with_replies = set(parents.values())
-        answered += len(with_replies)
-        same += len(with_replies - (true ^ found))
-        same_roots += 0 not in true ^ found
-    print(
-        f"{name}: the same verdict for {same / answered:.0%} of messages with replies, "
-        f"and {same_roots / _THREADS:.0%} of roots"
-    )
-
-
-def _defeated(parents: dict[int, int], attackers: set[int]) -> set[int]:
-    defeated: set[int] = set()
-    for reply in sorted(attackers, reverse=True):  # replies come after their parents
-        if reply not in defeated:
-            defeated.add(parents[reply])
-    return defeated
-
-
 def report_confidence(name: str, pairs: Sequence[Pair], answers: list[tuple[str, float]]) -> None:
     for least in (0, 0.5, 0.7):
         kept = [
@@ -105,8 +78,21 @@ def report_pretrained(pairs: Sequence[Pair]) -> None:
     print(f"gain {np.mean(gains):+.3f} ± {2 * np.std(gains):.3f}")
     report_held_out("cross-validated, held-out half, --pretrained", enriched)
     classifier, started = trained_classifier(enriched.model), time.process_time()
-    labels, _ = predict(classifier, pairs[::20])
+    labels, *_ = predict(classifier, pairs[::20])
     print(f"{len(labels) / (time.process_time() - started):.0f} pairs a CPU second")
+
+
+def report_fine_tuned(pairs: Sequence[Pair], name: str) -> None:
+    from chains.stance.fine_tuning import fine_tune
+
+    held_out, started = [pair for pair in pairs if is_held_out(pair)], time.monotonic()
+    training = fine_tune([p for p in pairs if not is_held_out(p)], name, FOLDS, 3, Progress(True))
+    print(f"trained in {time.monotonic() - started:.0f} s")
+    started = time.process_time()
+    labels, _, chances = predict(load_classifier(training.model.to_bytes()), held_out)
+    print(f"{len(held_out) / (time.process_time() - started):.0f} pairs a CPU second")
+    report(f"{name}, trained on the other half", held_out, labels)
+    report_chances(name, held_out, labels, chances)
 
 
 def report_held_out(name: str, training: Training) -> None:
@@ -120,12 +106,11 @@ def report_all(pairs: Sequence[Pair], folder: Path) -> None:
     from_half = trained_classifier(train([p for p in pairs if not is_held_out(p)], FOLDS).model)
     for classifier, name in ((built_in, "built-in"), (from_half, "trained on the other half")):
         started = time.process_time()
-        labels, confidences = predict(classifier, held_out)
+        labels, confidences, chances = predict(classifier, held_out)
         print(f"{name}: {len(held_out) / (time.process_time() - started):.0f} pairs a CPU second")
         report(f"{name}, held-out half", held_out, labels)
         report_confidence(name, held_out, list(zip(labels, confidences, strict=True)))
-        report_verdicts(name, held_out, labels)
-    report_verdicts("no attacks at all", held_out, ["none"] * len(held_out))
+        report_chances(name, held_out, labels, chances)
 
     training = train(pairs, FOLDS)
     report("cross-validated, all", training.pairs, training.predicted)
@@ -143,10 +128,13 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--pretrained", action="store_true")
+    parser.add_argument("--fine-tune", metavar="MODEL")
     arguments = parser.parse_args()
     pairs = read_pairs(arguments.folder / "debagreement-dev.csv", {}).pairs
     if arguments.pretrained:
         report_pretrained(pairs)
+    elif arguments.fine_tune:
+        report_fine_tuned(pairs, arguments.fine_tune)
     else:
         report_all(pairs, arguments.folder)
 

@@ -9,6 +9,7 @@ from chains.discussion.discussions import discussions
 from chains.discussion.distances import distances
 from chains.discussion.fetch import fetch
 from chains.discussion.replies import replies
+from chains.discussion.review import stance_review
 from chains.engine.output.joining import joined
 from chains.engine.output.result import Result, as_frame, open_result
 from chains.graph.held import HeldGraph
@@ -58,7 +59,7 @@ __all__ = [
     "doctor", "eigenvector", "embed", "export", "fetch", "hits", "impact", "influencers", "load",
     "mixing", "neighbors", "open_result", "pack_libraries", "pagerank", "paths", "profile",
     "project", "recommend", "replies", "report", "run", "seeds", "show", "stance_evaluate",
-    "stance_train", "triangles",
+    "stance_review", "stance_train", "triangles",
 ]  # fmt: skip
 
 

@@ -69,7 +69,7 @@ def embed(edges: Edges) -> Array:
     """From socialmr's random vectors."""
     from mr_jobs.engine import Strings
     from mr_jobs.engine.draws import draw_words
-    from mr_jobs.graph.chunks import hashes_of
+    from mr_jobs.engine.ids import hashes_of
 
     friends, hashes = _friends(edges), hashes_of(Strings.of(edges.ids))
     draws = np.column_stack([draw_words(hashes, 0, n) for n in range(0, 128, 8)]).view(np.uint8)

@@ -37,6 +37,7 @@ class Flag:
     low: float | None = None
     high: float | None = None
     is_repeated: bool = False
+    alone: str | None = None  # its value, if it may be given without one
 
 
 @dataclass(frozen=True)

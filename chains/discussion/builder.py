@@ -12,7 +12,14 @@ from typing import Any
 from chains.commands import Files, InputError
 from chains.commands.values import plain
 from chains.discussion.discussions import discussions
-from mr_jobs.formats.discussions.message import INTENTIONS, SOURCES, Intention, LinkRow, own_line
+from mr_jobs.formats.discussions.message import (
+    INTENTIONS,
+    SOURCES,
+    UNSTATED,
+    Intention,
+    LinkRow,
+    own_line,
+)
 from mr_jobs.storage.local import drafted
 
 
@@ -22,6 +29,7 @@ class Link:
     intention: Intention = "none"
     source: str = "unlabelled"  # or input, labels, built-in, model
     confidence: float = 0.0
+    attack_probability: float | None = None  # without one, 1 for an attack and 0 otherwise
 
 
 @dataclass
@@ -143,8 +151,11 @@ class Discussion:
 
     def _line(self, message: Message) -> str:
         links = (
-            LinkRow(k.to, INTENTIONS.index(k.intention), SOURCES.index(k.source), k.confidence)
+            LinkRow(
+                k.to, INTENTIONS.index(k.intention), SOURCES.index(k.source), k.confidence, chance
+            )
             for k in message.links.values()
+            for chance in [UNSTATED if k.attack_probability is None else k.attack_probability]
         )
         return own_line(
             *(self.name, message.id, message.parent, message.author, message.text),

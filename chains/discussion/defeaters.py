@@ -1,10 +1,11 @@
 """The `defeaters` command."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from chains.commands import Flag, InputError, Unpack
 from chains.discussion.explanation import explain_status
-from chains.discussion.threads.loading import climb, load_discussions
+from chains.discussion.threads.loading import ALL_CONTENTS, climb, load_discussions
+from chains.discussion.threads.notes import has_predictions
 from chains.discussion.threads.options import DiscussionOptions
 from chains.engine import Call, JobOutput, Loaded, analysis
 from mr_jobs.discussion.defeaters.cycles import PeelStep, TraceCycle
@@ -12,10 +13,13 @@ from mr_jobs.discussion.defeaters.grounded import GroundedStep
 from mr_jobs.discussion.defeaters.ideal import MAX_CONFLICTS, Ideal
 from mr_jobs.discussion.defeaters.optimized import OptimizedStep
 from mr_jobs.discussion.defeaters.original import OriginalStep
+from mr_jobs.discussion.defeaters.probabilities import Probabilities
 from mr_jobs.discussion.defeaters.write import WriteAuthors, WriteTotals, WriteVerdicts
 from mr_jobs.libraries import SOLVER
 
 Algorithm = Literal["grounded", "optimized", "original"]
+
+WITH_CHANCES = "probabilities"  # a result inside one that rests on predictions
 
 _STEPS = {"grounded": GroundedStep, "optimized": OptimizedStep, "original": OriginalStep}
 
@@ -23,7 +27,7 @@ _STEPS = {"grounded": GroundedStep, "optimized": OptimizedStep, "original": Orig
 @analysis(
     "socialmr defeaters data/discussion.jsonl",
     "socialmr defeaters data/discussion.jsonl --explain 1",
-    "socialmr defeaters data/discussion.jsonl --roots",
+    "socialmr defeaters data/threads.csv --roots --probabilities",
 )
 def defeaters(
     call: Call,
@@ -40,14 +44,18 @@ def defeaters(
         int, Flag("the SAT solver's limit for ideal, in each component", "N", low=1)
     ] = MAX_CONFLICTS,
     explain: Annotated[
-        str | None, Flag("say why this message has its status", "[DISCUSSION/]ID")
+        str | None,
+        Flag("give this message's card (without ID: ten threads')", "[DISCUSSION/]ID", alone=""),
     ] = None,
+    probabilities: Annotated[bool, Flag("add the chance that each is accepted")] = False,
+    random_seed: Annotated[int, Flag("decides the trials, where chances take any", "N")] = 0,
     **options: Unpack[DiscussionOptions],
 ) -> JobOutput:
     """Find the messages that win a discussion.
 
     An attack defeats a message that weighs no more and is by someone else. A message is accepted
-    when no accepted message defeats it, and undecided when a cycle leaves that open.
+    when no accepted message defeats it, and undecided when a cycle leaves that open. Where links
+    are predicted, each verdict comes with its chance.
     """
     if per_discussion and (per_author or roots):
         raise InputError("--per-discussion goes with neither --per-author nor --roots. Pass one.")
@@ -57,8 +65,13 @@ def defeaters(
         needs_authors=per_author,
         libraries=SOLVER if semantics == "ideal" else (),
         strict=strict,
-        contents=["author"] * per_author + ["parent"] * roots,
+        contents=["author"] * per_author + ["parent"] * roots if explain is None else ALL_CONTENTS,
     )
+    is_predicted = has_predictions(call.chain)
+    if probabilities or is_predicted or explain is not None:
+        loaded = loaded.with_tables(chances := loaded.run(Probabilities, random_seed=random_seed))
+        if semantics == "ideal" and chances.aggregates.count("cycles"):
+            call.chain.notes.append("Chances are those of the grounded semantics, not the ideal.")
     if algorithm != "grounded":
         _refuse_cycles(loaded, algorithm)
     verdicts = loaded.run(_STEPS[algorithm], job_each_superstep=algorithm != "grounded")
@@ -67,12 +80,16 @@ def defeaters(
         call.chain.partitions == 1 or verdicts.aggregates.count("undecided")
     ):
         verdicts = loaded.run(Ideal, verdicts, max_conflicts=max_conflicts)
+    judged, summary = loaded.with_tables(verdicts), dict[str, Any]()
     if explain is not None:
-        verdicts.with_summary(explanation=explain_status(loaded, verdicts, str(explain)))
+        summary |= explain_status(judged, explain, probabilities or is_predicted)
     job = WriteTotals if per_discussion else WriteAuthors if per_author else WriteVerdicts
-    written = loaded.run(job, verdicts, roots=roots)
-    census = job.census(written.steps[0])
-    return written.with_summary(**census)
+    if is_predicted and not probabilities:  # the columns stay as they are, but chances are shown
+        rows = judged.run(job, roots=roots, probabilities=True)
+        top = call.chain.stage(rows, subfolder=WITH_CHANCES).summary["top"]
+        summary |= {"top_probabilities": [row[-1] for row in top], "contents": [WITH_CHANCES]}
+    written = judged.run(job, roots=roots, probabilities=probabilities)
+    return written.with_summary(**job.census(written.steps[0]) | verdicts.summary | summary)
 
 
 def _refuse_cycles(loaded: Loaded, algorithm: str) -> None:

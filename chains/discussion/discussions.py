@@ -1,12 +1,10 @@
 """The `discussions` command."""
 
 from chains.commands import Unpack
-from chains.discussion.threads.loading import load_discussions
+from chains.discussion.threads.loading import ALL_CONTENTS, load_discussions
 from chains.discussion.threads.options import DiscussionOptions
 from chains.engine import Call, JobOutput, analysis
 from mr_jobs.discussion.discussions import WriteDiscussions
-
-_CONTENTS = ["parent", "author", "text", "properties"]
 
 
 @analysis(
@@ -19,5 +17,5 @@ def discussions(call: Call, **options: Unpack[DiscussionOptions]) -> JobOutput:
     The result is JSON Lines, a message a line, which every discussion command reads.
     """
     filters = bool(options.get("intentions"))
-    loaded = load_discussions(call.chain, needs_intentions=filters, contents=_CONTENTS)
+    loaded = load_discussions(call.chain, needs_intentions=filters, contents=ALL_CONTENTS)
     return loaded.run(WriteDiscussions)

@@ -70,6 +70,7 @@ class Analysis(Protocol[Keywords]):
 
 def analysis(
     *examples: str,
+    name: str | None = None,
 ) -> Callable[[Callable[Concatenate[AnyCall, Keywords], JobOutput | Result]], Analysis[Keywords]]:
     """Declares a function of a `Call` and keywords, which gives the job that writes its rows."""
 
@@ -89,6 +90,6 @@ def analysis(
             [inputs, output, *keywords], return_annotation=Result
         )
         analyse.__qualname__ += ".__wrapped__.__wrapped__"  # where pickle finds it
-        return command(*examples)(made)
+        return command(*examples, name=name)(made)
 
     return declare

@@ -36,6 +36,7 @@ class Chain:
         self.storage = self.runner.storage
         self.partitions = 0
         self.is_light = False  # whether its work is about linear in the input
+        self.is_slow = False  # so that even a small input is worth every core
         self.has_wide_messages = False  # so that more partitions cost more than the cache gains
         self.lone_bytes = 0  # up to here it is quickest on one partition, on any runner
         self.facts: dict[str, Any] = {}  # summary keys about the input
@@ -75,6 +76,8 @@ class Chain:
             size, capacity = sum(map(text_size, sources)), self.runner.capacity()
             if self.has_wide_messages:
                 capacity = capacity._replace(cached_bytes=capacity.partition_bytes)
+            if self.is_slow:
+                capacity = capacity._replace(bytes_worth_a_task=capacity.bytes_worth_a_task // 20)
             is_lone = size <= self.lone_bytes or (self.is_light and size <= capacity.lone_bytes)
             chosen = 1 if is_lone else choose_partitions(sources, capacity)
             self.partitions = self.options.get("partitions") or chosen

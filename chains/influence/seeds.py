@@ -12,8 +12,8 @@ from chains.graph import Follows, GraphInput
 from chains.influence.model import ModelName, Probability, RandomSeed, SpreadModel, Weights
 from chains.influence.sample_size import Guarantee, log_affordable, log_choices
 from chains.influence.spreading import spread_along
+from mr_jobs.engine.coins import word_count
 from mr_jobs.formats.graphs.conditions import Condition
-from mr_jobs.influence.model.coins import word_count
 from mr_jobs.influence.seeds.costs import PriceNodes, affords
 from mr_jobs.influence.seeds.greedy import PickSeeds, WriteSeeds
 from mr_jobs.influence.seeds.sampling import ReverseEdges, SampleStep

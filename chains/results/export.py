@@ -15,7 +15,7 @@ from chains.graph.names import NamedResult
 from chains.results.endings import ENDINGS, format_by_ending
 from chains.results.exporting.cassandra import Cassandra
 from chains.results.exporting.consumer import consume
-from chains.results.exporting.discussion import discussion_network
+from chains.results.exporting.discussion import JudgedMessages, discussion_network
 from chains.results.exporting.files import WRITERS
 from chains.results.exporting.gephi import NETWORK_FORMATS, write_network
 from chains.results.exporting.graph import graph_network
@@ -65,8 +65,8 @@ def export(
 
     Files end in .csv, .tsv, .jsonl, .parquet, .xlsx or .gephi.csv (a node table for Gephi).
     Several results, or one with --vertices, are joined into a row for each node.
-    A .gexf or .graphml file holds a graph's edges with any number of its results. For
-    discussions, give their `discussions` result, and for the statuses `defeaters` too.
+    A .gexf or .graphml file holds a graph's edges with any number of its results. The results
+    of `discussions` and `defeaters` are joined into a row, or a node, for each message.
 
     From a kafka:// topic, the rows that were published there go to a cassandra:// table.
     Passwords are read from SOCIALMR_KAFKA_PASSWORD and SOCIALMR_CASSANDRA_PASSWORD.
@@ -140,6 +140,9 @@ def _one_table(results: Sequence[Result], options: dict[str, Any], notes: list[s
     table, *_ = every = [each for result in results for each in result.inner() or [result]]
     for each in every:
         check_has_rows(each)
+    if every[1:] and any(dict in each.types for each in every):
+        _only_for("graphs", False, files_in(options))
+        return JudgedMessages(every)
     has_attributes = any(each.summary["command"] == "attributes" for each in every)
     if every[1:] and not has_attributes and "vertices" not in files_in(options):
         options["vertices"], changed = tables_behind([r for r in results if not r.inner()])

@@ -33,8 +33,11 @@ def listings_of(summary: Summary) -> Iterator[Listing]:
 
 
 def top_rows(summary: Summary) -> tuple[list[str], list[list[Any]]]:
-    """With their columns. Of an embedding's, the first few."""
+    """With their columns: any chances too, and of an embedding's the first few."""
     columns, rows = summary["columns"], summary["top"]
+    if chances := summary.get("top_probabilities"):
+        name = "probability" if "status" in columns else "expected_accepted"
+        return [*columns, name], [[*row, chance] for row, chance in zip(rows, chances, strict=True)]
     if (hidden := summary.get("dimensions", 0) - _MOST_DIMENSIONS) > 0:
         return [*columns[:-hidden], "…"], [[*row[:-hidden], "…"] for row in rows]
     return columns, rows

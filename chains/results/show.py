@@ -8,7 +8,7 @@ from chains.engine.output.result import Result, open_result
 from chains.graph.name_table import NameTable
 from chains.graph.names import ids_in, with_names
 from chains.results.ranking import holds_messages, top_rows
-from chains.results.table import Folder, ShownNames, check_has_rows
+from chains.results.table import Folder, ShownNames, check_has_rows, with_chances
 
 _SHOWN_OF_A_MESSAGE = ("discussion", "id", "parent", "author", "text")
 
@@ -40,7 +40,9 @@ def show(
 
 def _with_top_rows(result: Result, count: int) -> dict[str, Any]:
     check_has_rows(result)
-    rows = top_rows(result, count)
+    rows = top_rows(with_chances(result), count)
+    if "top_probabilities" in result.summary:
+        return result.summary | {"top_probabilities": [row.pop() for row in rows], "top": rows}
     if not holds_messages(result):
         return result.summary | {"top": rows}
     cells = [[message[name] or "" for name in _SHOWN_OF_A_MESSAGE] for (message,) in rows]

@@ -1,7 +1,6 @@
 """A stored result, opened for its rows: as the flat table that files and databases take."""
 
 import itertools
-import json
 import operator
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Annotated, Any, NamedTuple
@@ -9,8 +8,10 @@ from typing import Annotated, Any, NamedTuple
 from chains.commands import Flag, InputError, Path
 from chains.commands.inputs import listed
 from chains.commands.options import NameOptions
+from chains.discussion.defeaters import WITH_CHANCES
+from chains.engine.output.messages import MESSAGE_COLUMNS, message_row
 from chains.engine.output.origin import paths_behind
-from chains.engine.output.result import Result, open_result
+from chains.engine.output.result import Result, open_result, open_stored
 from chains.results.ranking import holds_messages, schema_of
 from mr_jobs.engine.result_schema import CHUNK
 
@@ -37,11 +38,7 @@ class FlatTable(NamedTuple):
         return TableLayout(self.columns, self.key)
 
 
-MESSAGES = TableLayout(
-    dict.fromkeys(("discussion", "id", "parent", "author", "text"), str)
-    | {"weight": float, "links": str, "properties": str},
-    ["discussion", "id"],
-)
+MESSAGES = TableLayout(MESSAGE_COLUMNS, ["discussion", "id"])
 
 
 Folder = Annotated[Path, Flag("a result: local, hdfs:// or s3://", "DIR")]
@@ -60,6 +57,13 @@ def inputs_of(results: Sequence[Result]) -> list[str]:
     """What no page or export of these results may replace."""
     sketches = [f"{r.folder}/{r.summary['sketch']}" for r in results if "sketch" in r.summary]
     return [*sketches, *(path for result in results for path in paths_behind(result.summary))]
+
+
+def with_chances(verdicts: Result) -> Result:
+    """The same rows with their probabilities, where it has those inside."""
+    if "top_probabilities" not in verdicts.summary:
+        return verdicts
+    return open_stored(f"{verdicts.folder}/{WITH_CHANCES}", verdicts.storage)
 
 
 def check_has_rows(result: Result) -> None:
@@ -88,19 +92,6 @@ def records(result: Result) -> Iterator[dict[str, Any]]:
         return (message for (message,) in result.rows())
     table = flatten(result)
     return (dict(zip(table.columns, row, strict=True)) for row in table.rows)
-
-
-def to_json(value: Any) -> str:
-    return json.dumps(value, ensure_ascii=False)
-
-
-def message_row(message: dict[str, Any]) -> Row:
-    cells = message | {
-        "weight": float(message.get("weight") or 0),
-        "links": to_json(message.get("links", [])),
-        "properties": to_json(message.get("properties", {})),
-    }
-    return tuple(map(cells.get, MESSAGES.columns))
 
 
 def _number_chunks(rows: Iterable[Row]) -> Iterator[Row]:

@@ -30,5 +30,5 @@ def stance_evaluate(
         raise InputError(f"{model}: {error}") from None
     reading = read_pairs(inputs, options)
     answers = zip(*predict(classifier, reading.pairs), strict=True)
-    predicted = [label if sure >= min_confidence else "none" for label, sure in answers]
+    predicted = [label if sure >= min_confidence else "none" for label, sure, _ in answers]
     return {"classifier": classifier.name, **score(reading.pairs, predicted), **reading.skipped}

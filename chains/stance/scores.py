@@ -9,7 +9,9 @@ from mr_jobs.stance.classifier import Classifier
 from mr_jobs.stance.rules import LABELS
 
 
-def predict(classifier: Classifier, pairs: Sequence[Pair]) -> tuple[list[str], list[float]]:
+def predict(
+    classifier: Classifier, pairs: Sequence[Pair]
+) -> tuple[list[str], list[float], list[float]]:
     return classifier.label([pair.parent for pair in pairs], [pair.reply for pair in pairs])
 
 

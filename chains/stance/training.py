@@ -3,20 +3,24 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import minimize_scalar
 from scipy.special import log_softmax
+from sklearn.linear_model import LogisticRegression
 from sklearn.model_selection import StratifiedGroupKFold
 
 from chains.stance.fitting import fit
 from chains.stance.pairs import Pair
 from chains.stance.scores import score
 from mr_jobs.errors import InputError
+from mr_jobs.stance.classifier import attack_odds
 from mr_jobs.stance.encoder import Encoder
 from mr_jobs.stance.features import Features
 from mr_jobs.stance.model import Model
+from mr_jobs.stance.tuned import TunedModel
 from mr_jobs.stance.wording import Wording
 
 _DECIMALS = 5  # of a weight in the file
@@ -27,7 +31,7 @@ Indexes = NDArray[np.intp]
 
 @dataclass(frozen=True)
 class Training:
-    model: Model
+    model: Model | TunedModel
     split_by: str
     pairs: list[Pair]
     predicted: list[str]  # for each pair, by a model that saw nothing of its group
@@ -43,14 +47,34 @@ def train(given: Sequence[Pair], folds: int, encoder: Encoder | None = None) -> 
     for seen, unseen in splits:
         partial = fit([examples[n] for n in seen], [labels[n] for n in seen])
         unseen_scores[unseen] = [partial.scores(examples[n]) for n in unseen]
-    predicted = [model.labels[best] for best in unseen_scores.argmax(axis=1)]
-    sharpness = _sharpness(unseen_scores, [model.labels.index(label) for label in labels])
+    predicted, sharpness, figures = calibrated(model.labels, unseen_scores, pairs)
     model = replace(
-        _scaled(model, sharpness),
-        encoder=encoder.digest if encoder else None,
-        macro_f1=score(pairs, predicted)["macro_f1"],
+        _scaled(model, sharpness), encoder=encoder.digest if encoder else None, **figures
     )
     return Training(model, split_by, pairs, predicted)
+
+
+def calibrated(
+    labels: list[str], scores: NDArray[np.float64], pairs: Sequence[Pair]
+) -> tuple[list[str], float, dict[str, Any]]:
+    """From a model's scores for pairs that it has not seen: its labels, the factor for its scores,
+    and its `macro_f1` and `calibration`."""
+    predicted = [labels[best] for best in scores.argmax(axis=1)]
+    sharpness = _sharpness(scores, [labels.index(pair.label) for pair in pairs])
+    calibration = attack_calibration(sharpness * scores, pairs)
+    return (
+        predicted,
+        sharpness,
+        {"macro_f1": score(pairs, predicted)["macro_f1"], "calibration": calibration},
+    )
+
+
+def attack_calibration(scores: NDArray[np.float64], pairs: Sequence[Pair]) -> list[float]:
+    """Platt's scaling. It also restores how common attacks are, which the SVM ignores."""
+    if len(set(is_attack := [pair.label == "attack" for pair in pairs])) < 2:
+        return [1.0, 0.0]
+    fitted = LogisticRegression().fit(attack_odds(scores)[:, None], is_attack)
+    return [round(float(each), _DECIMALS) for each in (*fitted.coef_[0], *fitted.intercept_)]
 
 
 def features_of(pair: Pair, encoder: Encoder | None = None) -> Features:

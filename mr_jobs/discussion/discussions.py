@@ -12,7 +12,7 @@ import ujson
 
 from mr_jobs.discussion.threads import LINKED, Contents, DiscussionJob, LinkDetails, Links, Posts
 from mr_jobs.engine import Aggregates, Outgoing, Partition, ResultSchema, Step
-from mr_jobs.engine.table import Array, rows_of
+from mr_jobs.engine.table import Array, Column, rows_of
 from mr_jobs.formats.discussions.message import LinkRow, own_line
 
 
@@ -41,7 +41,13 @@ def _links_of(here: Partition, places: Array) -> Iterator[list[LinkRow]]:
     links, details = here.read(Links), here.read(LinkDetails)
     source = np.searchsorted(places, here.place(links.source))
     order = np.argsort(source, kind="stable")
-    columns = (details.target_id, links.intention, details.labelled_by, details.confidence)
+    columns: tuple[Column, ...] = (
+        details.target_id,
+        links.intention,
+        details.labelled_by,
+        details.confidence,
+    )
+    columns += (details.attack_probability,)
     ordered = rows_of(links.is_reply[order] == 0, *(column[order] for column in columns))
     for count in np.bincount(source, minlength=len(places)).tolist():
         yield [LinkRow(*row[1:]) for row in sorted(next(ordered) for _ in range(count))]

@@ -10,16 +10,15 @@ from typing import Any
 import numpy as np
 
 from mr_jobs.discussion.threads import DiscussionJob, Incoming, LinkDetails, Links, Posts
-from mr_jobs.discussion.threads.job import group_numbers
-from mr_jobs.discussion.threads.keys import ABSENT, Index, keys_of, owners
+from mr_jobs.discussion.threads.keys import ABSENT, group_numbers, keys_of, owners, rows_among
 from mr_jobs.discussion.threads.pointer_jumping import CLIMBED, Pointers, climb_locally, climbed
-from mr_jobs.engine import Aggregates, Outgoing, Partition, ResultSchema, Step
+from mr_jobs.engine import Aggregates, Outgoing, Partition, ResultSchema, Step, Strings
 from mr_jobs.engine.arrays import add_up
-from mr_jobs.engine.table import Array, Counts, Table, Texts
+from mr_jobs.engine.table import Array, Counts, Table, Words
 
 
 class Depths(Table):
-    discussion: Texts
+    discussion: Words
     least: Counts
     most: Counts
     total: Counts
@@ -35,8 +34,8 @@ class Depths(Table):
 
 
 class Leaves(Table):
-    discussion: Texts
-    key: Texts
+    discussion: Words
+    key: Words
 
 
 class StartDepths(DiscussionJob):
@@ -50,7 +49,7 @@ class StartDepths(DiscussionJob):
         places = here.place(links.source[replies])
         above = np.full(len(posts.id), "", object)
         above[places] = keys_of(posts.discussion[places], here.read(LinkDetails).target_id[replies])
-        pointers = Pointers(posts.keys(), above).take(posts.is_scattered == 1)
+        pointers = Pointers(np.asarray(posts.keys()), above).take(posts.is_scattered == 1)
         yield here.send(pointers, owners(here, pointers.key))
         leaves = _leaves(self, here, posts)
         scattered = posts.take(leaves[posts.is_scattered[leaves] == 1])
@@ -86,8 +85,8 @@ class Distances(DiscussionJob):
         names, depth = posts.discussion[whole], _local_depths(here, posts)[whole]
         if self.any_scattered:
             scattered, climbers = here.read(Leaves), climbed(here)
-            names = np.concatenate([names, scattered.discussion])
-            depth = np.concatenate([depth, climbers.steps[Index(climbers.key).rows(scattered.key)]])
+            names = Strings.join([names, scattered.discussion])
+            depth = np.concatenate([depth, climbers.steps[rows_among(climbers.key, scattered.key)]])
         depths = Depths(names, depth, depth, depth, np.ones_like(depth)).combined()
         yield here.send(depths, owners(here, depths.discussion))
 

@@ -13,11 +13,10 @@ import numpy as np
 import ujson
 
 from mr_jobs.discussion.threads import Contents, DiscussionJob, LinkDetails, Links, Posts
-from mr_jobs.discussion.threads.job import group_numbers
-from mr_jobs.discussion.threads.keys import keys_of, owners
+from mr_jobs.discussion.threads.keys import group_numbers, keys_of, owners
 from mr_jobs.engine import Aggregates, InputError, Outgoing, Partition, ResultSchema, Step, Strings
 from mr_jobs.engine.arrays import add_up
-from mr_jobs.engine.table import Array, Counts, Nodes, Table, Texts, rows_of, texts
+from mr_jobs.engine.table import Array, Counts, Nodes, Table, Words, rows_of, texts
 from mr_jobs.formats import shown
 from mr_jobs.formats.discussions.message import ATTACK, INPUT, SUPPORT
 from mr_jobs.formats.discussions.nesting import leaves
@@ -30,8 +29,8 @@ _NAMED_FIELDS = 50
 
 class Pairs(Table):
     period: Nodes
-    source: Texts
-    target: Texts
+    source: Words
+    target: Words
     replies: Counts
     attacks: Counts
     supports: Counts
@@ -88,10 +87,8 @@ class Replies(DiscussionJob):
         counts = np.ones(len(source)), links.intention == ATTACK, links.intention == SUPPORT
         pairs = Pairs(period, source, target, *(each.astype(np.int64) for each in counts))
         pairs = pairs.take(period != LEFT_OUT)
-        is_known, is_other = (
-            (pairs.source != "") & (pairs.target != ""),
-            pairs.source != pairs.target,
-        )
+        is_known = (pairs.source.sizes > 0) & (pairs.target.sizes > 0)
+        is_other = ~pairs.source.equals(pairs.target)
         here.report(anonymous_replies=(~is_known).sum(), self_replies=(is_known & ~is_other).sum())
         pairs = pairs.take(is_known & is_other).combined()
         yield here.send(pairs, owners(here, keys_of(pairs.source, pairs.target)))

@@ -10,7 +10,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from mr_jobs.engine.arrays import factorize
+from mr_jobs.engine.arrays import factorize, ranges, sum_lists
+from mr_jobs.engine.draws import scramble
 from mr_jobs.engine.strings import Strings, to_numpy
 from mr_jobs.engine.table import Array, Column
 
@@ -102,3 +103,13 @@ def fingerprints(ids: Column) -> Array:
     """64 bits for each id, from which random draws are made, however the id is stored."""
     digests = (hashlib.blake2s(name.encode(), digest_size=8).digest() for name in Strings.of(ids))
     return np.frombuffer(b"".join(digests), "<u8")
+
+
+def hashes_of(ids: Strings) -> Array:
+    """Likewise, without a Python object for each.
+
+    >>> len(set(hashes_of(Strings.of(["ab", "ba", "a", "ab", ""])).tolist()))
+    4
+    """
+    places = ranges(np.zeros_like(ids.sizes), ids.sizes) << 8 | ids.content
+    return sum_lists(scramble(places.view(np.uint64)).view(np.int64), ids.sizes).view(np.uint64)

@@ -59,6 +59,10 @@ class Strings:
         return cls.from_buffers(sizes, b"".join(encoded))
 
     @classmethod
+    def blank(cls, count: int) -> "Strings":
+        return cls.from_buffers(np.zeros(count, np.int64), b"")
+
+    @classmethod
     def from_buffers(cls, sizes: Array, content: Any) -> "Strings":
         offsets = np.zeros(len(sizes) + 1, np.int64)
         np.cumsum(sizes, out=offsets[1:])
@@ -131,8 +135,14 @@ class Strings:
     def matches(self, pattern: str) -> Array:
         return to_numpy(pc.match_substring_regex(self.arrow, pattern), bool)
 
-    def equals(self, text: str) -> Array:
-        return to_numpy(pc.equal(self.arrow, _scalar(text)), bool)
+    def equals(self, text: "str | Strings") -> Array:
+        other = _scalar(text) if isinstance(text, str) else text.arrow
+        return to_numpy(pc.equal(self.arrow, other), bool)
+
+    def only(self, is_kept: Array) -> "Strings":
+        """The others are empty."""
+        mask = to_arrow(is_kept.view(np.uint8)).cast(pa.bool_())
+        return Strings(pc.if_else(mask, self.arrow, _scalar("")))
 
     def replaced(self, pattern: str, replacement: str) -> "Strings":
         return Strings(pc.replace_substring_regex(self.arrow, pattern, replacement))

@@ -21,6 +21,7 @@ Reals = Annotated[Array, np.float64]
 Bytes = Annotated[Array, np.uint8]
 Bits64 = Annotated[Array, np.uint64]
 Texts = Annotated[Array, object]  # strings, or any other JSON value
+Words = Annotated[Strings, Strings]  # strings that are worked on a column at a time
 Values = Annotated[Array, None]  # stored as they are
 Ids = Annotated[Column, None]  # int64 while every id is a plain integer, else `Strings`
 Fields = Annotated[Attributes, Attributes]
@@ -63,6 +64,12 @@ def join_columns(columns: Sequence[Any]) -> Any:
     return np.concatenate(columns)
 
 
+def _column_of(kind: Any, cells: Sequence[Any]) -> Any:
+    if kind in (Strings, Attributes):
+        return Strings.of(cells) if kind is Strings else Attributes()
+    return np.fromiter(cells, kind or np.int64, len(cells))
+
+
 @dataclass_transform()
 class Table:
     """Subclasses are dataclasses whose fields are columns."""
@@ -81,8 +88,7 @@ class Table:
 
     @classmethod
     def empty(cls) -> Self:
-        kinds = cls._stored_types().values()
-        return cls(*(k() if k is Attributes else np.empty(0, k or np.int64) for k in kinds))
+        return cls(*(_column_of(kind, ()) for kind in cls._stored_types().values()))
 
     def columns(self) -> list[Any]:
         return [getattr(self, name) for name in self._stored_types()]
@@ -91,8 +97,7 @@ class Table:
     def of_rows(cls, rows: Sequence[Sequence[Any]]) -> Self:
         if not rows:
             return cls.empty()
-        columns = zip(zip(*rows, strict=True), cls.empty().columns(), strict=True)
-        return cls(*(np.fromiter(cells, like.dtype, len(rows)) for cells, like in columns))
+        return cls(*map(_column_of, cls._stored_types().values(), zip(*rows, strict=True)))
 
     def copy(self) -> Self:
         return type(self)(*(c.copy() if isinstance(c, np.ndarray) else c for c in self.columns()))
@@ -117,7 +122,14 @@ class Table:
     def typed_columns(self) -> list[Any]:
         """In the types that their annotations fix."""
         typed = zip(self.columns(), self._stored_types().values(), strict=True)
-        return [c if isinstance(c, Strings | Attributes) else np.asarray(c, k) for c, k in typed]
+        return [
+            Strings.of(c)
+            if kind is Strings
+            else c
+            if kind in (None, Attributes)
+            else np.asarray(c, kind)
+            for c, kind in typed
+        ]
 
     @classmethod
     @functools.cache

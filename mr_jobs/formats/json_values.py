@@ -11,7 +11,7 @@ import ijson
 import ujson
 
 from mr_jobs.formats import limits
-from mr_jobs.formats.text import BadRow, Sample, Text, check_decoded
+from mr_jobs.formats.text import BadRow, Sample, Text, check_decoded, lines_of
 
 TOO_DEEP = f"the JSON is nested more than {limits.MAX_JSON_DEPTH} deep"
 
@@ -47,7 +47,13 @@ def json_values(text: Text, by_line: bool) -> Iterator[Any]:
     if not by_line:
         yield from _document(text)
         return
-    for line in text.lines():
+    for block in text.blocks():
+        yield from json_lines(text, block)
+
+
+def json_lines(text: Text, block: bytes) -> Iterator[Any]:
+    for line in lines_of(block):
+        text.row += 1
         try:
             if line := line.strip(" \t,\ufeff\x1a"):
                 yield parse_line(line)

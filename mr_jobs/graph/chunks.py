@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from mr_jobs.engine import Array, Attributes, Outgoing, Sender, Strings
-from mr_jobs.engine.arrays import factorize, offsets_of, ranges, rows_by_value
+from mr_jobs.engine import Array, Attributes, Outgoing, Sender
+from mr_jobs.engine.arrays import factorize, rows_by_value
 from mr_jobs.engine.draws import scramble
 from mr_jobs.engine.ids import cut_points, sort_ids
 from mr_jobs.engine.table import Bytes, Counts, Fields, Ids, Nodes, Table
@@ -134,15 +134,6 @@ def imbalance_of(source: Array, target: Array, weight: Array) -> Array:
     row = scramble(scramble(pair) ^ (weight + 0.0).view(np.uint64))  # -0.0 becomes 0.0
     total: Array = row[source < target].sum(keepdims=True) - row[source > target].sum()
     return total
-
-
-def hashes_of(ids: Strings) -> Array:
-    """
-    >>> len(set(hashes_of(Strings.of(["ab", "ba", "a", "ab"])).tolist()))
-    3
-    """
-    places = ranges(np.zeros_like(ids.sizes), ids.sizes) << 8 | ids.content
-    return np.add.reduceat(scramble(places.view(np.uint64)), offsets_of(ids.sizes)[:-1])
 
 
 def marked(size: int, positions: Array) -> Array:

@@ -9,11 +9,10 @@ import numpy as np
 
 from mr_jobs.engine import Aggregates, Array, Partition, Strings
 from mr_jobs.engine.draws import draw_words
-from mr_jobs.engine.ids import find_ids
+from mr_jobs.engine.ids import find_ids, hashes_of
 from mr_jobs.errors import InputError
 from mr_jobs.formats.graphs.column_names import named
 from mr_jobs.graph.attributes import unknown_attribute
-from mr_jobs.graph.chunks import hashes_of
 from mr_jobs.graph.partition import GraphPartition, NodeAttributes, NodeIds
 
 

@@ -16,7 +16,7 @@ import numpy as np
 
 from mr_jobs.engine import Array, Attributes, Outgoing, Partition, Sender, Step, Strings
 from mr_jobs.engine.arrays import distinct, offsets_of
-from mr_jobs.engine.ids import are_integers, compact, sort_ids
+from mr_jobs.engine.ids import are_integers, compact, hashes_of, sort_ids
 from mr_jobs.engine.inbox import KEPT
 from mr_jobs.engine.table import Bytes, Column, Counts, Fields, Ids, Nodes, Table, Texts, texts
 from mr_jobs.formats.graphs.conditions import NODES
@@ -34,7 +34,6 @@ from mr_jobs.graph.chunks import (
     ChunkIds,
     ask_ranks,
     chunks_of,
-    hashes_of,
     imbalance_of,
     marked,
 )

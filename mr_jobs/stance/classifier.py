@@ -11,6 +11,7 @@ from mr_jobs.stance.encoder import load_encoder
 from mr_jobs.stance.features import Features
 from mr_jobs.stance.model import Model
 from mr_jobs.stance.rules import LABELS
+from mr_jobs.stance.tuned import WEIGHTS_FOLLOW, TunedModel
 from mr_jobs.stance.wording import Wording
 
 
@@ -20,33 +21,52 @@ class Classifier:
     macro_f1: float | None
     labels: Sequence[str]
     log_odds: Callable[[Wording, Wording], Array]  # of each label, given a pair
+    calibration: Sequence[float]  # the slope and offset that make an attack's log odds true
 
-    def label(self, parents: list[str], replies: list[str]) -> tuple[list[str], list[float]]:
-        """Each pair's label, and the estimated chance that it is right.
+    def label(
+        self, parents: list[str], replies: list[str]
+    ) -> tuple[list[str], list[float], list[float]]:
+        """Each pair's label, the estimated chance that it is right, and that of an attack.
 
         >>> load_classifier(None).label(["Tea is best."] * 2, ["No, it isn't.", "Agreed!"])[0]
         ['attack', 'support']
         """
         answers = [self._answer(*pair) for pair in zip(parents, replies, strict=True)]
-        return [label for label, _ in answers], [confidence for _, confidence in answers]
+        return [a[0] for a in answers], [a[1] for a in answers], [a[2] for a in answers]
 
-    def _answer(self, parent: str, reply: str) -> tuple[str, float]:
+    def _answer(self, parent: str, reply: str) -> tuple[str, float, float]:
         wording = Wording.of(reply, parent)
         if wording.is_blank:  # deleted, or only a link: nothing to judge
-            return "none", 0.0
-        scores = self.log_odds(Wording.of(parent), wording)
-        confidence = 1 / np.exp(scores - scores.max()).sum()
-        return self.labels[int(scores.argmax())], round(float(confidence), 4)
+            return "none", 0.0, 0.0
+        scores, (slope, offset) = self.log_odds(Wording.of(parent), wording), self.calibration
+        confidence, attack = 1 / np.exp(scores - scores.max()).sum(), 0.0
+        if "attack" in self.labels:
+            attack = (1 + np.tanh((slope * attack_odds(scores) + offset) / 2)) / 2
+        return (
+            self.labels[int(scores.argmax())],
+            round(float(confidence), 4),
+            round(float(attack), 4),
+        )
+
+
+def attack_odds(scores: Array) -> Array:
+    """The log odds of the first label, for one pair or a row of scores for each."""
+    odds: Array = scores[..., 0] - np.logaddexp.reduce(scores[..., 1:], axis=-1)
+    return odds
 
 
 def load_classifier(model: bytes | None) -> Classifier:
     """The classifier in a model file's content, or the built-in one for None."""
     if model is None:
-        return Classifier("built-in", rules.MACRO_F1, LABELS, rules.rule_scores)
-    return trained_classifier(Model.from_bytes(model))
+        return Classifier("built-in", rules.MACRO_F1, LABELS, rules.rule_scores, rules.CALIBRATION)
+    return trained_classifier(
+        TunedModel.from_bytes(model) if WEIGHTS_FOLLOW in model else Model.from_bytes(model)
+    )
 
 
-def trained_classifier(model: Model) -> Classifier:
+def trained_classifier(model: Model | TunedModel) -> Classifier:
+    if isinstance(model, TunedModel):
+        return Classifier("model", model.macro_f1, model.labels, model.log_odds, model.calibration)
     encoder = load_encoder() if model.encoder else None
     if encoder and encoder.digest != model.encoder:
         raise InputError("The pretrained encoder has changed since training. Train again.")
@@ -54,4 +74,4 @@ def trained_classifier(model: Model) -> Classifier:
     def log_odds(parent: Wording, reply: Wording) -> Array:
         return model.scores(Features.of(parent, reply, encoder))
 
-    return Classifier("model", model.macro_f1, model.labels, log_odds)
+    return Classifier("model", model.macro_f1, model.labels, log_odds, model.calibration)

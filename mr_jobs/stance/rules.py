@@ -11,6 +11,7 @@ LABELS = ("attack", "support", "none")
 
 # From `python -m benchmarks.stance`, on discussions that were not read while writing the rules.
 MACRO_F1 = 0.52
+CALIBRATION = (1.19, 0.18)  # of `attack_odds`, from the other discussions
 
 _BENEFIT_OF_THE_DOUBT = 0.3  # what the cues must exceed for a reply to take a side
 _QUOTING = 0.4  # people quote what they mean to rebut

@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from chains import defeaters, discussions, distances, pagerank, replies
+from chains import defeaters, discussions, distances, pagerank, replies, stance_review
 from tests.cluster.support import assert_same, same_on_yarn
 from tests.discussion.models import attacking_model
 from tests.discussion.reference import reply, write_lines
@@ -17,6 +17,13 @@ pytestmark = pytest.mark.cluster
 def test_defeaters_on_a_raw_listing():
     result = same_on_yarn(defeaters, shared("discussions/rumoureval/reddit-8n9173.json"))
     assert result.summary["label_sources"]["built-in"] > 0
+    assert 0 < min(result.summary["top_probabilities"]) < 1
+
+
+@pytest.mark.slow
+def test_cards_and_a_review():
+    assert same_on_yarn(defeaters, ROOT / "data" / "threads.csv", explain="").summary["cards"]
+    assert same_on_yarn(stance_review, ROOT / "data" / "threads.csv", top=3).summary["listed"] == 3
 
 
 def test_discussions_with_a_model_and_labels(tmp_path):

@@ -86,7 +86,11 @@ def test_per_author(tmp_path_factory, seed, layout):
     path = write_lines(tmp_path_factory.mktemp("authors") / "m", messages)
     result = defeaters(path, per_author=True, **layout)
     counts = {a: [seen[a, s] for s in ("accepted", "defeated", "undecided")] for a, _ in seen if a}
-    assert by_id(result) == {author: (sum(c), *c) for author, c in counts.items()}
+    attacks = ((m, k) for m in messages for k in m["links"] if k["intention"] == "attack")
+    attacked = {(m["discussion"], link["to"]) for m, link in attacks}
+    alone = Counter(m["author"] for m in messages if (m["discussion"], m["id"]) not in attacked)
+    assert by_id(result) == {author: (sum(c), *c, alone[author]) for author, c in counts.items()}
+    assert result.summary["unchallenged"] == alone.total()
     assert result.summary["anonymous"] == sum(not m["author"] for m in messages)
 
 
@@ -106,7 +110,7 @@ def test_roots(tmp_path, options):
     assert {row[1]: row[2] for row in result.rows()} == {"1": "defeated", "5": "accepted"}
     assert [result.summary[key] for key in ("nodes", "roots", "accepted_roots")] == [7, 2, 1]
     by_author = defeaters(path, roots=True, per_author=True, runner="inline", **options)
-    assert by_id(by_author) == {"a": (2, 1, 1, 0)}
+    assert by_id(by_author) == {"a": (2, 1, 1, 0, 0)}
 
 
 def test_refusals(tmp_path):

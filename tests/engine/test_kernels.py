@@ -32,6 +32,7 @@ CALLS = [
     (chains.recommend, SAMPLE, {"top": 3, "score": "resource"}),
     (chains.recommend, SAMPLE, {"top": 3, "score": "jaccard"}),
     (chains.defeaters, ROOT / "data" / "discussion.jsonl", {}),
+    (chains.stance_review, ROOT / "data" / "threads.csv", {}),
 ]
 
 

@@ -9,8 +9,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import chains
+from mr_jobs.engine import coins
 from mr_jobs.engine.draws import draw_words
-from mr_jobs.influence.model import arrivals, coins, spread, trial_sets
+from mr_jobs.influence.model import arrivals, spread, trial_sets
 from tests.influence import oracles
 from tests.support import (
     SAMPLE,

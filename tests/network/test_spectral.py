@@ -11,7 +11,7 @@ from sklearn.model_selection import cross_val_score
 import chains
 from mr_jobs.engine import Strings
 from mr_jobs.engine.draws import draw_words
-from mr_jobs.graph.chunks import hashes_of
+from mr_jobs.engine.ids import hashes_of
 from tests.cluster.support import assert_same
 from tests.network.public import named, read, undirected
 from tests.support import PEOPLE, SAMPLE, by_id, edge_lists, shared, simple_graph, write_edges

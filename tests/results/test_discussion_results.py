@@ -6,7 +6,12 @@ import networkx as nx
 import pytest
 
 import chains
-from chains.results.reporting.threads import MOST_MESSAGES, MOST_THREADS, pick_threads
+from chains.results.reporting.threads import (
+    MOST_MESSAGES,
+    MOST_THREADS,
+    largest_threads,
+    pick_threads,
+)
 from tests.results.support import page_of
 from tests.support import ROOT
 
@@ -52,7 +57,8 @@ def test_only_the_start_of_the_largest_discussions_is_drawn(tmp_path):
         for size in (2, 500, 3, 1, 4)
         for n in range(1, size + 1)
     ]
-    threads = pick_threads(None, chains.discussions(write_messages(tmp_path / "many.jsonl", many)))
+    messages = chains.discussions(write_messages(tmp_path / "many.jsonl", many))
+    threads = pick_threads(None, messages, largest_threads(messages, 9))
     assert [thread.size for thread in threads] == [500, 4, 3, 2, 1][:MOST_THREADS]
     assert list(threads[0].messages) == [str(n + 1) for n in range(MOST_MESSAGES)]
 

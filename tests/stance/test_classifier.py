@@ -42,7 +42,7 @@ def test_built_in_labels(reply, label):
 @pytest.mark.parametrize("reply", ["", " ", "[deleted]", "@ann https://example.org/no"])
 def test_a_reply_without_words_takes_no_side(model, reply):
     for content in (None, model):
-        assert load_classifier(content).label(["Tea?"], [reply]) == (["none"], [0.0])
+        assert load_classifier(content).label(["Tea?"], [reply]) == (["none"], [0.0], [0.0])
 
 
 @pytest.mark.parametrize(
@@ -78,7 +78,7 @@ def test_any_text_gets_a_label(model):
     @given(texts, texts)
     def check(parent, reply):
         for classifier in classifiers:
-            (label,), (confidence,) = classifier.label([parent], [reply])
+            (label,), (confidence,), _ = classifier.label([parent], [reply])
             assert label in ("attack", "support", "none") and 0 <= confidence <= 1
 
     check()
@@ -96,7 +96,8 @@ def test_labelling_needs_no_training_library(model):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"format_version": 2}, "version 2.*Upgrade"),
+        ({"format_version": 3}, "version 3.*Upgrade"),
+        ({"calibration": [1.0]}, "damaged"),
         ({"format": "other"}, "not a stance model"),
         ({"labels": ["attack", "support", "spam"]}, "damaged"),
         ({"intercepts": [0, 0]}, "damaged"),

@@ -3,11 +3,14 @@
 from typing import Any
 
 from rich import box
-from rich.console import Console
+from rich.console import Console, Group
+from rich.padding import Padding
+from rich.panel import Panel
 from rich.table import Table
 from rich.text import Text
 
 from chains.commands import largest_sizes, plural, printable
+from chains.discussion.wording import quotes_of
 from chains.graph.names import with_names
 from chains.results.listings import listings_of, top_rows
 
@@ -19,13 +22,15 @@ _NOT_LISTED = {
     "bad_row_examples", "explanation", "key", "ranking", "graph_version", "yelp_users",
     "heaviest_row", "checksum", "reading_notes", "failed_attempts", "sketch", "input_paths",
     "input_versions", "symmetric", "integer_ids", "names", "periods", "matrix", "composition",
-    "stored_rows", "node_columns", "node_values", "edge_columns", "renamed", "reach",
+    "stored_rows", "node_columns", "node_values", "edge_columns", "renamed", "reach", "cards",
+    "top_probabilities",
 }  # fmt: skip
 _SILENT_AT_ZERO = {
     "bad_rows", "self_loops", "follow_direction", "nodes_without_value", "edges_left_out", "time",
     "min_weight", "repeated_rows",
 }  # fmt: skip
-_WIDTH_IN_A_PIPE = 160
+_WIDTH_IN_A_PIPE, _CARD_WIDTH = 160, 100
+_COLOURS = {"accepted": "blue", "defeated": "red"}
 
 
 def show_summary(summary: dict[str, Any], place: str | None = None) -> None:
@@ -59,6 +64,8 @@ def show_summary(summary: dict[str, Any], place: str | None = None) -> None:
         parts += ["", *(_text(note, "yellow") for note in notes)]
     if "jobs" in summary:
         parts += ["", _text(_work(summary, place), "dim")]
+    for card in summary.get("cards", ()):
+        parts += ["", _card(card)]
     with console.capture() as shown:
         for part in parts:
             console.print(part)
@@ -73,6 +80,17 @@ def _rows_table(columns: list[str], rows: list[list[Any]]) -> Table:
     for row in rows:
         table.add_row(*map(_text, row))
     return table
+
+
+def _card(card: dict[str, Any]) -> Panel:
+    blocks: list[Any] = []
+    for number, (status, heading, text, remark) in enumerate(quotes_of(card)):
+        said = _text(heading, _COLOURS.get(status, "")), *([_text(f"“{text}”")] if text else [])
+        lines = Group(*said, _text(remark, "dim" if number else "bold"))
+        blocks.append(Padding(lines, (1, 0, 0, 2)) if number else lines)
+    return Panel(
+        Group(*blocks), title=_text(card["discussion"][:60]), title_align="left", width=_CARD_WIDTH
+    )
 
 
 def _reading(file: dict[str, Any], count: int) -> str:

@@ -142,6 +142,7 @@ def _add(group: Any, parameter: Parameter) -> None:
             choices=parameter.choices or None,
             metavar=flag.metavar,
             required=required,
+            **{} if flag.alone is None else {"nargs": "?", "const": flag.alone},
             help=f"{text} (default: {parameter.default})" if has_default else text,
         )
 

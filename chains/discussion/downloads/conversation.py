@@ -7,7 +7,7 @@ from typing import Any
 import ujson
 
 from chains.commands import Progress
-from mr_jobs.discussion.threads.keys import Index
+from mr_jobs.discussion.threads.keys import rows_among
 from mr_jobs.discussion.threads.mentions import mentioned_locally
 from mr_jobs.discussion.threads.tables import MessageRows
 from mr_jobs.formats.discussions.fields import Fields
@@ -67,10 +67,8 @@ class Conversation:
 
     def _targets(self) -> dict[str, list[str]]:
         """Of each message: its parent, and the latest ancestor by each author it mentions."""
-        table = MessageRows.of_rows(
-            [m._replace(discussion=self.root) for m in self.messages.values()]
-        )
-        mentioned = mentioned_locally(table, table.id, Index(table.id).rows(table.parent))
+        table = MessageRows.of([m._replace(discussion=self.root) for m in self.messages.values()])
+        mentioned = mentioned_locally(table, table.id, rows_among(table.id, table.parent))
         targets = {m.id: [m.parent] if m.parent else [] for m in self.messages.values()}
         pairs = set(mentioned.rows())
         for source in set(mentioned.key):  # nearest first; a message under a cycle has no pairs

@@ -7,8 +7,8 @@ from typing import Any
 from chains.discussion.threads.files import DiscussionFiles
 from chains.discussion.threads.notes import summarize_loading
 from chains.engine import Chain, JobOutput, Loaded
+from mr_jobs.discussion.threads.classify import ClassifyLinks, read_classifier
 from mr_jobs.discussion.threads.earlier import FindEarlier
-from mr_jobs.discussion.threads.linking import read_classifier
 from mr_jobs.discussion.threads.loader import ReadDiscussions
 from mr_jobs.discussion.threads.mentions import FindMentions, PlanTour
 from mr_jobs.discussion.threads.numbering import NumberByDepth
@@ -21,6 +21,8 @@ from mr_jobs.errors import InputError
 from mr_jobs.formats import Readable
 from mr_jobs.formats.discussions.labels import detect_labels
 from mr_jobs.formats.discussions.message import INTENTIONS, SOURCES
+
+ALL_CONTENTS = ["parent", "author", "text", "properties"]
 
 
 def load_discussions(
@@ -44,7 +46,7 @@ def load_discussions(
         Readable(file, asdict(detect_labels(chain.sample(file))))
         for file in chain.sources.get("labels", ())
     ]
-    conventions = asdict(files.conventions)
+    conventions, chain.is_slow = asdict(files.conventions), bool(linking["stance_model"])
     linked = chain.read(ReadDiscussions, files.readables + labels, conventions=conventions, **whole)
     outputs = [linked]
     rows = linked.aggregates.count("rows")
@@ -65,7 +67,10 @@ def load_discussions(
             "--fields author=NAME."
         )
     chain.facts |= summarize_loading(chain, aggregates, needs_intentions) | files.facts()
-    return Loaded(chain, outputs[-1:], {"linked_only": options.get("intentions") is not None})
+    loaded = Loaded(chain, outputs[-1:], {"linked_only": options.get("intentions") is not None})
+    if aggregates.count("predicted"):
+        return loaded.with_tables(Loaded(chain, outputs[-1:], linking).run(ClassifyLinks))
+    return loaded
 
 
 def climb(

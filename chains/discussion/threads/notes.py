@@ -4,7 +4,7 @@ from typing import Any
 
 from chains.commands import InputError, plural
 from chains.engine import Chain
-from mr_jobs.discussion.threads.linking import read_classifier
+from mr_jobs.discussion.threads.classify import read_classifier
 from mr_jobs.engine import Aggregates
 from mr_jobs.formats.discussions.message import SOURCES
 
@@ -19,8 +19,9 @@ def summarize_loading(
     labels = {source: count for source in SOURCES if (count := aggregates.count(source))}
     if "labels" in chain.sources and "labels" not in labels:
         raise InputError(
-            f"No row of {chain.options['labels']} names a link of the input. A row goes from a "
-            "reply to what it answers, with ids as `socialmr discussions` writes them."
+            f"No row of {chain.options['labels']} names a link of the input. A row has an "
+            "intention, and goes from a reply to what it answers, with ids as `socialmr "
+            "discussions` writes them."
         )
     if needs_intentions and set(labels) == {"unlabelled"}:
         raise _no_intentions(chain)
@@ -37,6 +38,11 @@ def summarize_loading(
         facts["notes"].append(
             f"{plural(stored, 'link')} came with a predicted intention, which may be wrong."
         )
+    if needs_intentions and (certain := aggregates.count("without_chance")):
+        facts["notes"].append(
+            f"{plural(certain, 'prediction')} came without an attack_probability, and so counted "
+            "as certain. For true chances, give the original export."
+        )
     if needs_intentions and "unlabelled" in labels:
         facts["notes"].append(
             f"{plural(labels['unlabelled'], 'link')} had no intention, and counted as none."
@@ -44,6 +50,10 @@ def summarize_loading(
     if needs_intentions and not labels:
         facts["notes"].append("No message is linked to another, so nothing is attacked.")
     return facts
+
+
+def has_predictions(chain: Chain) -> bool:
+    return bool(chain.facts.get("label_sources", {}).keys() & {"built-in", "model"})
 
 
 def _reading_notes(facts: dict[str, Any]) -> list[str]:
@@ -71,7 +81,7 @@ def _note_predictions(chain: Chain, predicted: int, facts: dict[str, Any]) -> No
         accuracy = f"Its macro-F1 is {score:.2f}, where 1 is perfect and guessing gives 0.33"
     facts["notes"].append(
         f"{who} labelled {plural(predicted, 'link')}. {accuracy}, so do not rely on any single "
-        "verdict. Rows of --labels FILE override it."
+        "verdict. Rows of --labels FILE override it, and `stance review` lists those that matter."
     )
 
 

@@ -14,6 +14,7 @@ import pyarrow as pa
 
 from chains.commands.inputs import to_uri
 from chains.engine.output.joining import joined
+from chains.engine.output.messages import MESSAGE_COLUMNS, intention_of, message_row
 from chains.engine.output.migration import migrated
 from chains.runners.choose import storage_for
 from mr_jobs.engine.rows import as_text, unescape
@@ -91,9 +92,11 @@ class Result:
         return pa.table(table)
 
     def frame(self) -> "pandas.DataFrame":
-        """All rows as a pandas frame. Ids are integers if all of the graph's are."""
+        """All rows as a pandas frame. Ids are integers if all of the graph's are. A message has a
+        column for each field, and its intention toward its parent."""
         if dict in self.types:
-            return _pandas().DataFrame.from_records(self.rows(), columns=self.columns)
+            rows = ((*message_row(each), intention_of(each)) for (each,) in self.rows())
+            return _pandas().DataFrame(rows, columns=[*MESSAGE_COLUMNS, "intention"])
         return as_frame(self.arrow())
 
     def spark(self) -> Any:

@@ -10,9 +10,10 @@ from typing import Any
 import pyarrow as arrow
 
 from chains.commands import InputError, needs_extra, plural
+from chains.engine.output.messages import to_json
 from chains.engine.output.origin import notes_on_predictions
 from chains.engine.output.result import Result
-from chains.results.table import Row, flatten, records, to_json
+from chains.results.table import Row, flatten, records
 from mr_jobs.engine.rows import escape
 from mr_jobs.formats import shown
 from mr_jobs.formats.graphs.column_names import named

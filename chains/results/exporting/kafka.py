@@ -7,11 +7,12 @@ from collections.abc import Mapping
 from typing import Any
 
 from chains.commands import needs_extra, plural
+from chains.engine.output.messages import to_json
 from chains.engine.output.result import Result
 from chains.results.exporting.address import Address
 from chains.results.exporting.published import HEADER, header_of
 from chains.results.exporting.server import CONNECT_SECONDS, SHORTER_ROWS, Server
-from chains.results.table import flatten, records, to_json
+from chains.results.table import flatten, records
 from mr_jobs.errors import SocialmrError
 from mr_jobs.formats import shown
 

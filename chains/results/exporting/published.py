@@ -4,9 +4,10 @@ import functools
 import json
 from typing import Any
 
+from chains.engine.output.messages import message_row
 from chains.engine.output.migration import undeclared_order
 from chains.engine.output.result import TYPES
-from chains.results.table import MESSAGES, Row, TableLayout, message_row
+from chains.results.table import MESSAGES, Row, TableLayout
 from mr_jobs.engine.result_schema import CHUNK
 from mr_jobs.formats import BadRow
 

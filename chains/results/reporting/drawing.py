@@ -4,6 +4,7 @@ import textwrap
 from collections import defaultdict
 from dataclasses import dataclass
 
+from chains.discussion.wording import percent
 from chains.results.reporting.threads import DrawnMessage, Thread
 from chains.results.reporting.wording import clip, spell
 
@@ -93,7 +94,8 @@ def _tree_cells(messages: dict[str, DrawnMessage]) -> dict[str, Point]:
 
 def _mark(message: DrawnMessage, point: Point, weight_share: float, letters: int) -> Mark:
     by = f" by {clip(message.author, 60)}" if message.author else ""
-    facts = ", ".join(filter(None, [message.status, f"weight {spell(message.weight)}"]))
+    chance = "" if message.probability is None else f"{percent(message.probability)} to be accepted"
+    facts = ", ".join(filter(None, [message.status, chance, f"weight {spell(message.weight)}"]))
     excerpt = clip(message.text, _HOVER_LENGTH) if letters >= _SHORTEST_EXCERPT_LINE else ""
     return Mark(
         round(point.real, 1),

@@ -7,9 +7,11 @@ from collections.abc import Iterator, Sequence
 import jinja2
 
 from chains.commands import plural, with_notes
+from chains.discussion.wording import quotes_of
 from chains.engine.output.origin import notes_on_predictions
 from chains.engine.output.result import Result
 from chains.graph.names import names_in_place
+from chains.results.reporting.cards import MOST_CARDS, cards_of
 from chains.results.reporting.drawing import WIDTH, Drawing, draw
 from chains.results.reporting.network import NetworkPictures, Sketch, direction_of
 from chains.results.reporting.pictures import Summary
@@ -20,8 +22,9 @@ from chains.results.reporting.sections import (
     input_name,
     section_of,
 )
-from chains.results.reporting.threads import pick_threads
+from chains.results.reporting.threads import MOST_THREADS, largest_threads, pick_threads
 from chains.results.reporting.wording import clip, spell
+from chains.results.table import with_chances
 from chains.version import VERSION
 
 
@@ -68,6 +71,7 @@ def render_page(
                 section_of(names_in_place(summary), not has_one_input),
                 [n for n in _notes(summary) if n not in on_top[graph_of(summary)]],
                 drawings,
+                list(map(quotes_of, summary.get("cards", ()))),
             )
             for summary, drawings in shown
         ],
@@ -97,13 +101,20 @@ def _with_drawings(results: Sequence[Result]) -> Iterator[tuple[Summary, list[Dr
     }
     for result in results:
         if result in judged:
-            drawn = judged[result]
+            drawn, verdicts = judged[result], with_chances(result)
             summary = with_notes(result.summary, _notes(drawn.summary) if drawn else [])
-            yield summary, list(map(draw, pick_threads(result, drawn)))
+            sizes = largest_threads(result, MOST_CARDS)
+            if drawn:
+                cards = cards_of(
+                    verdicts, drawn, list(sizes), summary["options"].get("strict", False)
+                )
+                summary = summary | {"cards": cards}
+            yield summary, list(map(draw, pick_threads(verdicts, drawn, sizes)))
         elif result not in messages:
             yield result.summary, []
         elif result not in judged.values():
-            yield result.summary, list(map(draw, pick_threads(None, result)))
+            sizes = largest_threads(result, MOST_THREADS)
+            yield result.summary, list(map(draw, pick_threads(None, result, sizes)))
 
 
 def _is_about(verdicts: Result, messages: Result) -> bool:

@@ -49,12 +49,13 @@ _SUBJECTS: dict[str, tuple[str, str, tuple[str, ...]]] = {
     "influencers": ("Influencers", "How far each community's leaders reach.", ("candidates",)),
     "seeds": ("Seeds", "The nodes that reach furthest together.", ("estimated_spread", "cost")),
     "discussions": ("Discussions", "Messages and the links between them.", ("discussions",)),
+    "stance_review": ("Links to review", "The predictions that matter most.", ()),
     "distances": ("Distances", "Reply steps from each leaf to its root.", ("discussions",)),
     "replies": ("Replies", "Who answers, attacks and supports whom.", ("discussions", "replies")),
     "defeaters": (
         "Accepted and defeated messages",
         "A message is accepted when no accepted message defeats it.",
-        ("discussions", "attacks", "accepted", "defeated", "undecided"),
+        ("discussions", "attacks", "accepted", "unchallenged", "defeated", "undecided"),
     ),
 }  # fmt: skip
 _ABOUT_THE_INPUT = ("nodes", "edges")

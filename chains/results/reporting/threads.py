@@ -20,6 +20,7 @@ class DrawnMessage:
     above: str | None  # the message under which it is drawn
     weight: float = 0
     status: str = ""  # unknown without a `defeaters` result
+    probability: float | None = None
     author: str = ""
     text: str = ""
     links: dict[str, str] = field(default_factory=dict)  # each target's intention
@@ -32,10 +33,18 @@ class Thread:
     messages: dict[str, DrawnMessage]  # each after the one above it
 
 
-def pick_threads(verdicts: Result | None, messages: Result | None) -> list[Thread]:
-    """The largest discussions, with the status from *verdicts* and the rest from *messages*."""
-    sizes = Counter(row["discussion"] for row in _records(verdicts or messages))
-    largest = heapq.nsmallest(MOST_THREADS, sizes, key=lambda name: (-sizes[name], id_order(name)))
+def largest_threads(result: Result, count: int) -> dict[str, int]:
+    """With their sizes."""
+    sizes = Counter(row["discussion"] for row in records(result))
+    largest = heapq.nsmallest(count, sizes, key=lambda name: (-sizes[name], id_order(name)))
+    return {name: sizes[name] for name in largest}
+
+
+def pick_threads(
+    verdicts: Result | None, messages: Result | None, sizes: dict[str, int]
+) -> list[Thread]:
+    """The first few, with the status from *verdicts* and the rest from *messages*."""
+    largest = list(sizes)[:MOST_THREADS]
     anchors: dict[str, dict[str, str | None]] = {name: {} for name in largest}
     for row in _records(verdicts):
         if row["discussion"] in anchors:
@@ -50,6 +59,7 @@ def pick_threads(verdicts: Result | None, messages: Result | None) -> list[Threa
         message.author, message.text = row.get("author") or "", row.get("text") or ""
     for message, row in _drawn(threads, verdicts):
         message.weight, message.status = row["weight"], row["status"]
+        message.probability = row.get("probability")
     return list(threads.values())
 
 

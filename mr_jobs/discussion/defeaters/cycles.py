@@ -11,12 +11,12 @@ from mr_jobs.discussion.threads import DiscussionJob, Links, Posts
 from mr_jobs.discussion.threads.keys import owners
 from mr_jobs.discussion.threads.pointer_jumping import Pointers
 from mr_jobs.engine import Outgoing, Partition, Step
-from mr_jobs.engine.table import Counts, Table, Texts, rows_of
+from mr_jobs.engine.table import Counts, Table, Words, rows_of
 
 
 class Stuck(Table):
     target: Counts
-    attacker: Texts
+    attacker: Words
 
 
 class PeelStep(GroundedStep):

@@ -1,87 +1,112 @@
-"""Looks up the facts behind a message's status, and behind that of its defeaters in turn.
+"""Makes the cards of some messages, and of the defeaters that decide them in turn.
 
-After the first superstep a partition describes the nodes that the driver asks for, and those of
-its own that they lead to, so a whole discussion is explained in two jobs.
+A partition describes the nodes that the driver asks for, and those of its own that they lead to,
+so a whole discussion is described in one job.
 """
 
 import heapq
 from collections import deque
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
+import ujson
 
-from mr_jobs.discussion.defeaters.verdicts import ACCEPTED, DEFEATED, UNDECIDED, Verdicts
-from mr_jobs.discussion.threads import DiscussionJob, Incoming, Links, Posts
-from mr_jobs.engine import Outgoing, Partition, Step
-from mr_jobs.engine.table import Bytes, Counts, Table, Texts, rows_of
+from mr_jobs.discussion.cards import Card, card_of, quote
+from mr_jobs.discussion.defeaters.probabilities import Acceptance, probabilities_of
+from mr_jobs.discussion.defeaters.verdicts import STATUSES, Verdicts
+from mr_jobs.discussion.threads import Contents, DiscussionJob, Incoming, LinkDetails, Links, Posts
+from mr_jobs.discussion.threads.keys import is_among
+from mr_jobs.engine import Outgoing, Partition, Step, Strings
+from mr_jobs.engine.table import Array, Counts, Table, Texts, rows_of, texts
+from mr_jobs.formats.discussions.message import INTENTIONS, SOURCES
 
 MAX_CASES = 20
-_NAMED_DEFEATERS = 3
-_MAX_MATCHES = 3
-_DECIDED_BY = {ACCEPTED: DEFEATED, DEFEATED: ACCEPTED, UNDECIDED: UNDECIDED}
+MAX_THREADS = 10
+_JUDGED = (Posts, Contents, Verdicts, Acceptance)
 
 
-class Case(NamedTuple):
-    node: int
-    id: str
-    status: int
-    weight: float
-    failed_attacks: int  # too light, or by the same author
-    deciding: int  # how many defeaters have the status that accounts for this one
-    named: list[tuple[str, int]]  # the first of those: id and node
-
-
-class Defeaters(Table):
+class Replies(Table):
     target: Counts
-    node: Counts
-    id: Texts
-    status: Bytes
+    reply: Texts  # as `card_of` takes it
 
 
 class LookUp(DiscussionJob):
-    name: str = ""  # an id, or a discussion and an id joined by a slash
+    name: str = ""  # an id, or a discussion and an id joined by a slash; empty for any opening
 
     def steps(self) -> list[Step]:
-        return [Step(self.look_up, reads=[Posts, Incoming, Verdicts, Links], sends=[Defeaters])]
+        return [Step(self.look_up, reads=[Posts, Contents, Incoming, Links]).only_reporting()]
 
-    def look_up(self, here: Partition) -> Outgoing:
-        posts, verdicts = here.read(Posts), here.read(Verdicts)
-        kept = self.kept_places(here, posts)
-        rows = rows_of(posts.discussion[kept], posts.id[kept], here.node_at(kept))
-        found = (row for row in rows if self.name in (row[1], "/".join(row[:2])))
-        here.report(found=heapq.nsmallest(_MAX_MATCHES, found))
-        links = here.read(Links)
-        defeats = links.take(links.defeats == 1)
-        places = here.place(defeats.source)
-        yield here.send_to_owners(
-            Defeaters(defeats.target, defeats.source, posts.id[places], verdicts.status[places])
+    def look_up(self, here: Partition) -> None:
+        """The most answered come first."""
+        posts = here.read(Posts)
+        places, in_full = (
+            self.kept_places(here, posts),
+            Strings.side_by_side([posts.discussion, posts.id], "/"),
         )
+        is_named = posts.id.equals(self.name) | in_full.equals(self.name)
+        places = places[is_named[places] if self.name else self.opens(here, places)]
+        answers = np.bincount(here.place(here.read(Incoming).target), minlength=len(posts.id))
+        found = rows_of(
+            -answers[places], posts.discussion[places], posts.id[places], here.node_at(places)
+        )
+        here.report(found=heapq.nsmallest(MAX_THREADS, found))
+
+
+class TellTargets(DiscussionJob):
+    discussions: Sequence[str] = ()
+
+    def steps(self) -> list[Step]:
+        return [Step(self.tell, reads=[*_JUDGED, Links, LinkDetails], sends=[Replies])]
+
+    def tell(self, here: Partition) -> Outgoing:
+        links = here.read(Links)
+        is_wanted = is_among(here.read(Posts).discussion, self.discussions)[
+            here.place(links.source)
+        ]
+        links, source = links.take(is_wanted), here.read(LinkDetails).labelled_by[is_wanted]
+        labels = (
+            {
+                "intention": INTENTIONS[intention],
+                "labelled_by": SOURCES[labelled_by],
+                "attack_probability": chance,
+                "can_defeat": bool(can_defeat),
+            }
+            for intention, labelled_by, chance, can_defeat in rows_of(
+                links.intention, source, links.chance, links.can_defeat
+            )
+        )
+        replies = map(dict.__or__, _messages(here, here.place(links.source)), labels)
+        yield here.send_to_owners(Replies(links.target, texts(replies)))
 
 
 class Describe(DiscussionJob):
     nodes: Sequence[int] = ()
 
     def steps(self) -> list[Step]:
-        return [Step(self.describe, reads=[Posts, Incoming, Verdicts, Defeaters])]
+        return [Step(self.describe, reads=[*_JUDGED, Replies]).only_reporting()]
 
     def describe(self, here: Partition) -> None:
-        posts, verdicts = here.read(Posts), here.read(Verdicts)
-        defeaters, attacks = here.read(Defeaters), here.read(Incoming).attacks()
-        cases: dict[int, Case] = {}
-        waiting = deque(self.nodes)
-        while waiting and len(cases) < MAX_CASES:
-            node = waiting.popleft()
-            place, owner = divmod(node, self.partitions)
-            if owner != here.number or node in cases:
-                continue
-            status = int(verdicts.status[place])
-            deciding = defeaters.take(
-                (defeaters.target == node) & (defeaters.status == _DECIDED_BY[status])
-            )
-            named = heapq.nsmallest(_NAMED_DEFEATERS, rows_of(deciding.id, deciding.node))
-            failed = int(np.count_nonzero((attacks.target == node) & (attacks.defeats == 0)))
-            name, weight = posts.id[place], float(posts.weight[place])
-            cases[node] = Case(node, name, status, weight, failed, len(deciding.id), named)
-            waiting.extend(node for _, node in named)
-        here.report(cases=list(cases.values()))
+        replies, cards, waiting = here.read(Replies), dict[int, Card](), deque(self.nodes)
+        while waiting and len(cards) < MAX_CASES:
+            place, owner = divmod(node := waiting.popleft(), self.partitions)
+            if owner == here.number and node not in cards:
+                (message,) = _messages(here, np.array([place]))
+                cards[node] = card = card_of(
+                    message, replies.reply[replies.target == node].tolist()
+                )
+                waiting.extend(reply["node"] for reply in card["replies"][: card["deciding"]])
+        here.report(cards=list(cards.values()))
+
+
+def _messages(here: Partition, places: Array) -> Iterator[dict[str, Any]]:
+    posts, contents = here.read(Posts), here.read(Contents).take(places)
+    verdicts = here.read(Verdicts).status[places], probabilities_of(here, len(posts.id))[places]
+    said = rows_of(contents.author, contents.text, contents.properties)
+    facts = rows_of(here.node_at(places), *posts.take(places).columns()[:3], *verdicts)
+    for (node, discussion, name, weight, status, chance), (author, text, properties) in zip(
+        facts, said, strict=True
+    ):
+        message = {"node": node, "discussion": discussion, "id": name, "weight": weight}
+        verdict = {"status": STATUSES[status], "probability": chance}
+        yield message | quote(author, text, ujson.loads(properties or "{}")) | verdict

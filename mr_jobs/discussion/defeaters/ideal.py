@@ -10,9 +10,9 @@ from mr_jobs.discussion.defeaters.admissible import OutOfConflicts, ideal_argume
 from mr_jobs.discussion.defeaters.verdicts import ACCEPTED, DEFEATED, UNDECIDED, Verdicts
 from mr_jobs.discussion.threads import DiscussionJob, Links, Posts
 from mr_jobs.discussion.threads.keys import owners, spell_key
-from mr_jobs.engine import InputError, Outgoing, Partition, Step
+from mr_jobs.engine import InputError, Outgoing, Partition, Step, Strings
 from mr_jobs.engine.arrays import find, run_starts
-from mr_jobs.engine.table import Array, Counts, Table, Texts
+from mr_jobs.engine.table import Array, Counts, Table, Words
 
 MAX_MESSAGES = 10_000  # in one component
 MAX_CONFLICTS = 1_000_000  # the dead ends that the solver may meet in one
@@ -22,7 +22,7 @@ class Open(Table):
     """Undecided messages."""
 
     node: Counts
-    key: Texts
+    key: Words
 
 
 class OpenDefeats(Table):
@@ -64,7 +64,7 @@ class Ideal(DiscussionJob):
     def solve(self, here: Partition) -> Outgoing:
         undecided, defeats = here.read(Open), here.read(OpenDefeats)
         # In the order of their keys, so that the solver's effort is the same in any partition.
-        undecided = undecided.take(np.argsort(undecided.key))
+        undecided = undecided.take(np.argsort(np.asarray(undecided.key)))
         by_node = np.argsort(undecided.node)
         (sources, _), (targets, is_open) = (
             find(undecided.node[by_node], nodes) for nodes in defeats.columns()
@@ -82,7 +82,7 @@ class Ideal(DiscussionJob):
         np.add.at(verdicts.defeaters, beaten, 1)
         yield here.keep(verdicts)
 
-    def _winners(self, defeats: Array, keys: Array) -> Array:
+    def _winners(self, defeats: Array, keys: Strings) -> Array:
         members, numbered = np.unique(defeats, return_inverse=True)
         try:
             if len(members) <= MAX_MESSAGES:

@@ -12,7 +12,7 @@ from mr_jobs.discussion.threads.mentions import Mentioned
 from mr_jobs.discussion.threads.tables import MessageRows, Scattered
 from mr_jobs.engine import BlockJob, InputError, Outgoing, Partition, Step
 from mr_jobs.engine.ids import id_order
-from mr_jobs.engine.table import Bytes, Table, Texts, rows_of
+from mr_jobs.engine.table import Bytes, Table, Texts
 
 MAX_LINKS = 2_000_000  # to one author in one discussion
 
@@ -27,15 +27,12 @@ class Namings(Table):
 
     @classmethod
     def of(cls, messages: MessageRows) -> "Namings":
-        signed = rows_of(messages.author, messages.handle)
-        each = zip(
-            rows_of(messages.discussion, messages.id, messages.mentions), signed, strict=True
-        )
+        each = zip(messages.discussion, messages.id, messages.namings(), strict=True)
         return cls.of_rows(
             [
                 (discussion, name, id, is_mention)
-                for (discussion, id, mentions), signatures in each
-                for is_mention, names in enumerate(({*signatures} - {""}, mentions or ()))
+                for discussion, id, (mentions, signatures) in each
+                for is_mention, names in enumerate((signatures, mentions))
                 for name in names
             ]
         )

@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from mr_jobs.discussion.threads.tables import Incoming, Links, Posts
+from mr_jobs.discussion.threads.keys import group_numbers
+from mr_jobs.discussion.threads.tables import Contents, Incoming, Links, Posts
 from mr_jobs.engine import Aggregates, Array, BlockJob, Partition
 from mr_jobs.formats.discussions.message import ATTACK, SUPPORT
 
@@ -21,12 +22,19 @@ class DiscussionJob(BlockJob):
             kept[here.place(here.read(Incoming).target)] = True
         return np.flatnonzero(kept)
 
+    def opens(self, here: Partition, places: Array) -> Array:
+        """A mask. A reply whose link --intentions dropped is no opening message for that."""
+        if self.linked_only:
+            return np.asarray(here.read(Contents).parent.sizes[places] == 0)
+        links = here.read(Links)
+        return ~np.isin(places, here.place(links.source[links.is_reply == 1]))
+
     def take_census(self, here: Partition, posts: Posts) -> None:
         """Scattered discussions are few, and reported by name so as to be counted once."""
         intention = here.read(Links).intention
         here.report(
-            whole=len(set(posts.discussion[posts.is_scattered == 0])),
-            scattered=list(set(posts.discussion[posts.is_scattered == 1])),
+            whole=len(group_numbers(posts.discussion[posts.is_scattered == 0])[0]),
+            scattered=group_numbers(posts.discussion[posts.is_scattered == 1])[0],
             nodes=len(posts.id),
             links=len(intention),
             attacks=np.count_nonzero(intention == ATTACK),
@@ -39,15 +47,3 @@ class DiscussionJob(BlockJob):
             "discussions": aggregates.count("whole") + len(set(aggregates.joined("scattered"))),
             **{name: aggregates.count(name) for name in ("nodes", "links", "attacks", "supports")},
         }
-
-
-def group_numbers(names: Array) -> tuple[Array, Array]:
-    """The distinct names, and each name's position among them.
-
-    >>> [part.tolist() for part in group_numbers(np.array(["b", "a", "b"], object))]
-    [['b', 'a'], [0, 1, 0]]
-    """
-    numbers: dict[str, int] = {}
-    found = (numbers.setdefault(name, len(numbers)) for name in names.tolist())
-    groups = np.fromiter(found, np.int64, len(names))
-    return np.fromiter(numbers, object), groups

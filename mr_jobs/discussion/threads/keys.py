@@ -1,19 +1,22 @@
 """A message's key: its discussion and id in one string, which decides where its rows live."""
 
-import zlib
 from collections.abc import Iterable
 
 import numpy as np
+import pyarrow.compute as pc
 
-from mr_jobs.engine import Sender
-from mr_jobs.engine.table import Array, texts
+from mr_jobs.engine import Sender, Strings
+from mr_jobs.engine.draws import scramble
+from mr_jobs.engine.ids import hashes_of
+from mr_jobs.engine.strings import to_numpy
+from mr_jobs.engine.table import Array, Column
 
 SEPARATOR = "\0"  # which no id holds
 ABSENT = -1
 
 
-def keys_of(discussions: Array, ids: Array) -> Array:
-    return texts(map(SEPARATOR.join, zip(discussions.tolist(), ids.tolist(), strict=True)))
+def keys_of(discussions: Column, ids: Column) -> Strings:
+    return Strings.side_by_side([Strings.of(discussions), Strings.of(ids)], SEPARATOR)
 
 
 def spell_key(key: str) -> str:
@@ -25,35 +28,38 @@ def spell_key(key: str) -> str:
     return f"message {name!r}" + (f" of discussion {discussion!r}" if discussion else "")
 
 
-def hashes(names: Array) -> Array:
+def hashes(names: Column) -> Array:
     """32 bits for each key or discussion. A final separator makes no difference."""
-    sums = (zlib.crc32(name.rstrip(SEPARATOR).encode()) for name in names.tolist())
-    # A CRC is linear, so similar ids share low bits until these are mixed.
-    mixed = np.fromiter(sums, np.uint64, len(names)) * np.uint64(0x9E3779B97F4A7C15)
-    return (mixed >> np.uint64(32)).astype(np.int64)
+    bare = Strings(pc.utf8_rtrim(Strings.of(names).arrow, SEPARATOR))
+    return (scramble(hashes_of(bare)) >> np.uint64(32)).astype(np.int64)
 
 
-def owners(sender: Sender, names: Array) -> Array:
+def owners(sender: Sender, names: Column) -> Array:
     """The partition of each key or discussion."""
     if sender.partitions == 1:
         return np.zeros(len(names), np.int64)
     return hashes(names) % sender.partitions
 
 
-class Index:
-    """Finds rows by key.
+def rows_among(keys: Column, wanted: Column) -> Array:
+    """The first row that has each wanted key.
 
-    >>> Index(texts(["a", "b"])).rows(texts(["b", "c"])).tolist()
+    >>> rows_among(Strings.of("ab"), Strings.of("bc")).tolist()
     [1, -1]
     """
-
-    def __init__(self, keys: Array) -> None:
-        self._row_of = dict(zip(keys.tolist(), range(len(keys)), strict=True))
-
-    def rows(self, keys: Array) -> Array:
-        row_of = self._row_of.get
-        return np.fromiter((row_of(key, ABSENT) for key in keys.tolist()), np.int64, len(keys))
+    rows = pc.index_in(Strings.of(wanted).arrow, Strings.of(keys).arrow)
+    return np.where(to_numpy(rows.is_valid(), bool), to_numpy(rows, np.int64), ABSENT)
 
 
-def is_among(names: Array, wanted: Iterable[str]) -> Array:
-    return np.fromiter(map(set(wanted).__contains__, names.tolist()), bool, len(names))
+def is_among(names: Column, wanted: Iterable[str]) -> Array:
+    return to_numpy(pc.is_in(Strings.of(names).arrow, Strings.of(wanted).arrow), bool)
+
+
+def group_numbers(names: Column) -> tuple[Strings, Array]:
+    """The distinct names, and each name's position among them.
+
+    >>> [part.tolist() for part in group_numbers(Strings.of("bab"))]
+    [['b', 'a'], [0, 1, 0]]
+    """
+    encoded = Strings.of(names).arrow.dictionary_encode()
+    return Strings(encoded.dictionary), to_numpy(encoded.indices, np.int64)

@@ -1,21 +1,22 @@
 """Makes links in two halves: the source claims a link, and the target confirms and labels it.
 
 An attack defeats when its source weighs at least as much as its target (more, if `strict`) and
-the two are not by the same known author.
+the two are not by the same known author. Links that need the classifier are dealt out to all
+partitions, so that even one discussion uses every core.
 """
 
 import dataclasses
-import functools
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from mr_jobs.discussion.threads.keys import ABSENT, SEPARATOR, Index, keys_of
+from mr_jobs.discussion.threads.keys import ABSENT, SEPARATOR, keys_of, rows_among
 from mr_jobs.discussion.threads.mentions import Mentioned
 from mr_jobs.discussion.threads.tables import (
+    LINKED,
     Contents,
     Incoming,
     LinkDetails,
@@ -23,20 +24,12 @@ from mr_jobs.discussion.threads.tables import (
     MessageRows,
     Posts,
 )
-from mr_jobs.engine import BlockJob, Outgoing, Partition
-from mr_jobs.engine.arrays import batches
-from mr_jobs.engine.table import Array, Bytes, Counts, Reals, Table, Texts, rows_of, texts
-from mr_jobs.formats import InputError, Source, Split
+from mr_jobs.engine import BlockJob, Outgoing, Partition, Strings
+from mr_jobs.engine.table import Array, Bytes, Counts, Reals, Table, Texts, Words, rows_of
+from mr_jobs.formats import InputError
 from mr_jobs.formats.discussions import message
-from mr_jobs.formats.discussions.message import ATTACK, INTENTIONS, NONE, SOURCES, has_words
-from mr_jobs.formats.source import byte_blocks
-from mr_jobs.storage import Storage
-
-if TYPE_CHECKING:
-    from mr_jobs.stance.classifier import Classifier
-
-_CHARACTERS_AT_ONCE = 1 << 20  # given to the classifier
-_UNLABELLED = (NONE, message.UNLABELLED, 0.0)
+from mr_jobs.formats.discussions.batch import listed
+from mr_jobs.formats.discussions.message import ATTACK, INTENTIONS, SOURCES, LinkRow, has_words
 
 
 class GivenLabels(Table):
@@ -52,29 +45,36 @@ class Stated(Table):
     """Links as their sources state them."""
 
     row: Counts
-    target_id: Texts
+    target_id: Words
     intention: Bytes
     labelled_by: Bytes
     confidence: Reals
+    attack_probability: Reals
 
 
-class Claims(Table):
-    """Stated links, with what their targets must know of the source."""
+class Claims(Stated):
+    """With what their targets must know of the source."""
 
     source: Counts
-    discussion: Texts
-    source_id: Texts
-    author: Texts
+    discussion: Words
+    source_id: Words
+    author: Words
     weight: Reals
     text: Texts  # only where it is to be classified
     is_reply: Bytes
-    target_id: Texts
-    intention: Bytes
-    labelled_by: Bytes
-    confidence: Reals
 
-    def target_keys(self) -> Array:
+    def target_keys(self) -> Strings:
         return keys_of(self.discussion, self.target_id)
+
+
+class Confirmed(Claims):
+    target: Counts
+    target_author: Words
+    target_weight: Reals
+    target_text: Texts  # only where it is to be classified
+
+
+LINKING = (*LINKED, Confirmed)  # those that are sent wait for the classifier
 
 
 class LinkingJob(BlockJob):
@@ -94,35 +94,40 @@ class LinkingJob(BlockJob):
         rows = stated.row
         to_classify = (stated.labelled_by == message.UNLABELLED) & self.stance
         return Claims(
-            nodes[rows],
-            messages.discussion[rows],
-            messages.id[rows],
-            messages.author[rows],
-            messages.weight[rows],
-            np.where(to_classify, messages.text[rows], ""),
-            stated.target_id == messages.parent[rows],
-            *stated.columns()[1:],
+            **vars(stated),
+            source=nodes[rows],
+            discussion=messages.discussion[rows],
+            source_id=messages.id[rows],
+            author=messages.author[rows],
+            weight=messages.weight[rows],
+            text=np.where(to_classify, messages.text[rows], ""),
+            is_reply=stated.target_id.equals(messages.parent[rows]),
         )
 
     def confirm(
         self, here: Partition, messages: MessageRows, nodes: Array, claimed: Iterable[Claims]
     ) -> Outgoing:
         """Turn the claims on these messages into links, and count them by their label's source."""
-        index = Index(messages.keys())
-        counts: Counter[str] = Counter()
+        keys, counts = messages.keys(), Counter[str]()
         for claims in claimed:
-            targets = index.rows(claims.target_keys())
+            targets = rows_among(keys, claims.target_keys())
             missing = targets == ABSENT
             counts["missing_parents"] += int(np.count_nonzero(claims.is_reply[missing]))
             counts["missing_targets"] += int(np.count_nonzero(claims.is_reply[missing] == 0))
-            claims, targets = claims.take(~missing), targets[~missing]
-            _apply_labels(here, claims)
-            counts["predicted"] += self._classify(claims, messages.text[targets])
-            by_source = np.bincount(claims.labelled_by, minlength=len(SOURCES))
-            counts.update(dict(zip(SOURCES, by_source.tolist(), strict=True)))
-            kept = np.isin(claims.intention, [INTENTIONS.index(i) for i in self.intentions])
-            yield from self._send_links(here, claims.take(kept), messages, nodes, targets[kept])
-        here.report(signed=np.count_nonzero(messages.author), **counts)
+            of_targets = nodes, messages.author, messages.weight, messages.text
+            columns = (column[targets[~missing]] for column in of_targets)
+            links = Confirmed(*claims.take(~missing).columns(), *columns)
+            _apply_labels(here, links)
+            is_stored = links.labelled_by >= message.BUILT_IN
+            counts["without_chance"] += int((is_stored & (links.attack_probability < 0)).sum())
+            is_open = links.labelled_by == message.UNLABELLED
+            is_open[is_open] = list(map(has_words, links.text[is_open]))
+            links.labelled_by[is_open] = message.MODEL if self.stance_model else message.BUILT_IN
+            by_source = np.bincount(links.labelled_by, minlength=len(SOURCES)).tolist()
+            counts.update(dict(zip(SOURCES, by_source, strict=True)), predicted=int(is_open.sum()))
+            yield here.send(links.take(is_open), here.owner(np.arange(is_open.sum())))
+            yield from self.send_links(here, links.take(~is_open))
+        here.report(signed=np.count_nonzero(messages.author.sizes), **counts)
 
     def send_posts(
         self, here: Partition, messages: MessageRows, nodes: Array, is_scattered: bool
@@ -133,79 +138,59 @@ class LinkingJob(BlockJob):
             kept = {name: getattr(messages, name) for name in self.contents}
             yield here.send(dataclasses.replace(Contents.empty(), **kept), homes)
 
-    @functools.cached_property
-    def classifier(self) -> "Classifier":
-        source = Source(**self.stance_model) if self.stance_model else None
-        return read_classifier(source, Storage(**self.storage))
-
-    def _classify(self, claims: Claims, target_texts: Array) -> int:
-        """Label the unlabelled claims that have words, and say how many those were."""
-        readable = np.fromiter(map(has_words, claims.text.tolist()), bool, len(claims.text))
-        rows = np.flatnonzero(readable & (claims.labelled_by == message.UNLABELLED))
-        lengths = [len(a) + len(b) for a, b in rows_of(claims.text[rows], target_texts[rows])]
-        for batch in batches(np.array(lengths, np.int64), _CHARACTERS_AT_ONCE):
-            some = rows[batch]
-            labels, confidences = self.classifier.label(
-                target_texts[some].tolist(), claims.text[some].tolist()
+    def send_links(self, here: Partition, found: Confirmed) -> Outgoing:
+        is_weak = (found.labelled_by >= message.BUILT_IN) & (found.confidence < self.min_confidence)
+        found.intention = np.where(is_weak, message.NONE, found.intention)
+        if {*self.intentions} != {*INTENTIONS}:
+            found = found.take(
+                np.isin(found.intention, list(map(INTENTIONS.index, self.intentions)))
             )
-            claims.intention[some] = [INTENTIONS.index(label) for label in labels]
-            claims.confidence[some] = np.round(confidences, 4)
-            claims.labelled_by[some] = SOURCES.index(self.classifier.name)
-        weak = (claims.labelled_by >= message.BUILT_IN) & (claims.confidence < self.min_confidence)
-        claims.intention[weak] = NONE
-        return len(rows)
-
-    def _send_links(
-        self, here: Partition, claims: Claims, messages: MessageRows, nodes: Array, targets: Array
-    ) -> Outgoing:
-        outweighs = np.greater if self.strict else np.greater_equal
-        defeats = (
-            (claims.intention == ATTACK)
-            & outweighs(claims.weight, messages.weight[targets])
-            & ((claims.author == "") | (claims.author != messages.author[targets]))
+        is_other = (found.author.sizes == 0) | ~found.author.equals(found.target_author)
+        can_defeat = message.outweighs(found.weight, found.target_weight, self.strict) & is_other
+        links = Links(
+            *(found.source, found.target, found.intention, found.is_reply),
+            *(can_defeat & (found.intention == ATTACK), can_defeat),
+            message.attack_chance(found.intention, found.attack_probability),
         )
-        links = Links(claims.source, nodes[targets], claims.intention, claims.is_reply, defeats)
         yield here.send(Incoming(*links.columns()), here.owner(links.target))
         yield here.send_to_owners(links)
-        authors = messages.author[targets if "author" in self.contents else targets[:0]]
-        details = LinkDetails(claims.target_id, claims.labelled_by, claims.confidence, authors)
-        yield here.send(details, here.owner(claims.source))
-
-
-def read_classifier(model: Source | None, storage: Storage) -> "Classifier":
-    from mr_jobs.stance.classifier import load_classifier  # heavy, and seldom needed
-
-    return load_classifier(b"".join(byte_blocks(Split(model), storage)) if model else None)
+        authors = found.target_author[: None if "author" in self.contents else 0]
+        label = found.labelled_by, found.confidence, found.attack_probability
+        yield here.send(LinkDetails(found.target_id, *label, authors), here.owner(found.source))
 
 
 def _stated_links(messages: MessageRows, mentioned: Mentioned) -> Stated:
     """One link for each pair: to the parent, to mentioned ancestors, and as the input lists."""
-    ancestors = defaultdict(list)
+    label = (
+        messages.intention,
+        messages.labelled_by,
+        messages.confidence,
+        messages.attack_probability,
+    )
+    replies = Stated(np.arange(len(messages.id)), messages.parent, *label)
+    others: dict[tuple[int, str], Sequence[Any]] = {}
     if len(mentioned.key):
-        for row, target in rows_of(Index(messages.keys()).rows(mentioned.key), mentioned.target):
-            ancestors[row].append(target.partition(SEPARATOR)[2])
-    stated = []
-    for row, (parent, listed) in enumerate(rows_of(messages.parent, messages.links)):
-        labels = {parent: _UNLABELLED} if parent else {}
-        if row in ancestors:
-            labels.update(dict.fromkeys(ancestors[row], _UNLABELLED))
-        for to, *label in listed or ():
-            labels[to] = tuple(label)
-        stated += [(row, to, *label) for to, label in labels.items()]
-    return Stated.of_rows(stated)
+        rows = rows_among(messages.keys(), mentioned.key)
+        for row, parent, target in rows_of(rows, messages.parent[rows], mentioned.target):
+            if (to := target.partition(SEPARATOR)[2]) != parent:
+                others[row, to] = LinkRow(to)
+    listing = np.flatnonzero(messages.links.sizes)
+    for row, links in rows_of(listing, messages.links[listing]):
+        others.update(((row, link[0]), link) for link in listed(links))
+    stated = Stated.of_rows([(row, *link) for (row, _), link in others.items()])
+    return Stated.join([replies.take(messages.parent.sizes > 0), stated])
 
 
 def _apply_labels(here: Partition, claims: Claims) -> None:
     """Every partition sees the whole labels file, a table at a time."""
     from_file = np.full(len(claims.source), ABSENT)
-    pairs = texts(())
     for labels in here.read_each(GivenLabels):
-        pairs = pairs if len(pairs) else keys_of(claims.source_id, claims.target_id)
+        pairs = keys_of(claims.source_id, claims.target_id)
         labelled = keys_of(labels.discussion, keys_of(labels.source, labels.target))
-        for scope in (np.full(len(pairs), "", object), claims.discussion):
+        for scope in (Strings.blank(len(pairs)), claims.discussion):
             wanted = keys_of(scope, pairs)
             for intention in range(len(INTENTIONS)):
-                matched = Index(labelled[labels.intention == intention]).rows(wanted) != ABSENT
+                matched = rows_among(labelled[labels.intention == intention], wanted) != ABSENT
                 if len(torn := pairs[matched & ~np.isin(from_file, (ABSENT, intention))]):
                     source, target = min(torn).split(SEPARATOR)
                     raise InputError(
@@ -217,3 +202,4 @@ def _apply_labels(here: Partition, claims: Claims) -> None:
     claims.intention[given] = from_file[given]
     claims.labelled_by[given] = message.LABELS
     claims.confidence[given] = 1.0
+    claims.attack_probability[given] = message.UNSTATED

@@ -18,8 +18,9 @@ from mr_jobs.discussion.threads.pointer_jumping import Pointers
 from mr_jobs.discussion.threads.roots import Anchors
 from mr_jobs.discussion.threads.tables import MessageRows, Strays, without_duplicates
 from mr_jobs.discussion.threads.whole import LinkWhole
-from mr_jobs.engine import Outgoing, Partition, Sender, Step
+from mr_jobs.engine import Outgoing, Partition, Sender, Step, Strings
 from mr_jobs.engine.table import Counts, Table, Texts
+from mr_jobs.formats.discussions.batch import MessageBatch
 from mr_jobs.formats.discussions.labels import read_labels
 from mr_jobs.formats.discussions.layout import Conventions
 from mr_jobs.formats.discussions.message import MessageRow
@@ -48,19 +49,25 @@ class ReadDiscussions(ReadingJob, LinkWhole):
     def read(self, inputs: Inputs, sender: Sender) -> Outgoing:
         counts, conventions = Counter[str](), Conventions(**self.conventions)
         labels: list[tuple[str, str, str, int]] = []
+        is_plain = not (self.all_mentions or "properties" in self.contents)
 
-        def messages() -> Iterator[MessageRow]:
+        def messages() -> Iterator[MessageRow | MessageBatch]:
             for text, dialect in inputs:
                 if "format" not in dialect:
                     labels.extend(read_labels(text, TableDialect(**dialect)))
                     continue
-                for seen in read_messages(text, MessageDialect(**dialect), conventions):
+                for seen in read_messages(text, MessageDialect(**dialect), conventions, is_plain):
                     if isinstance(seen, MessageRow):
                         yield _with_written_mentions(seen) if self.all_mentions else seen
                     elif isinstance(seen, str):
                         counts[seen] += 1
+                    elif isinstance(seen, MessageBatch):
+                        yield seen
 
-        yield from _route(messages(), sender, counts)
+        for batch in _batches(messages()):
+            if is_plain:  # as where whole blocks are read, so that the best of copies is the same
+                batch.properties = batch.properties.only(batch.may_clash == 1)
+            yield from _route(MessageRows(*batch.columns()), sender, counts)
         if labels:
             counts["label_rows"] += len(labels)
             yield sender.broadcast(GivenLabels.of_rows(labels))
@@ -79,10 +86,10 @@ class ReadDiscussions(ReadingJob, LinkWhole):
         strays = without_duplicates(copies)
         here.report(duplicates=len(copies.id) - len(strays.id))
         yield here.keep(strays)
-        yield here.keep(Pointers(strays.keys(), strays.parent_keys()))
+        yield here.keep(Pointers(np.asarray(strays.keys()), np.asarray(strays.parent_keys())))
         for named in here.read_each(MessageRows):
-            keys = keys_of(np.full(len(named.id), "", object), named.id)
-            anchors = Anchors(keys, named.discussion).unique()
+            keys = keys_of(Strings.blank(len(named.id)), named.id)
+            anchors = Anchors(np.asarray(keys), np.asarray(named.discussion)).unique()
             yield here.send(anchors, owners(here, anchors.key))
             yield here.keep(named)
 
@@ -96,21 +103,24 @@ def _with_written_mentions(message: MessageRow) -> MessageRow:
     return message._replace(mentions=mentions, handle=name and f"@{name.removeprefix('@')}")
 
 
-def _route(messages: Iterable[MessageRow], sender: Sender, counts: Counter[str]) -> Outgoing:
-    for table in _tables(messages):
-        is_stray = table.discussion == ""
-        named, strays = table.take(~is_stray), Strays(*table.take(is_stray).columns())
-        counts.update(rows=len(table.id), strays=len(strays.id))
-        yield sender.send(named, owners(sender, named.discussion))
-        yield sender.send(strays, owners(sender, strays.keys()))
+def _route(table: MessageRows, sender: Sender, counts: Counter[str]) -> Outgoing:
+    is_stray = table.discussion.sizes == 0
+    strays = Strays(*table.take(is_stray).columns())
+    named = table.take(~is_stray) if len(strays.id) else table
+    counts.update(rows=len(table.id), strays=len(strays.id))
+    yield sender.send(named, owners(sender, named.discussion))
+    yield sender.send(strays, owners(sender, strays.keys()))
 
 
-def _tables(messages: Iterable[MessageRow]) -> Iterator[MessageRows]:
-    rows, characters = [], 0
+def _batches(messages: Iterable[MessageRow | MessageBatch]) -> Iterator[MessageBatch]:
+    rows, characters = list[MessageRow](), 0
     for message in messages:
+        if isinstance(message, MessageBatch):
+            yield message
+            continue
         rows.append(message)
         characters += len(message.text) + len(message.properties)
         if len(rows) == _ROWS_AT_ONCE or characters > _CHARACTERS_AT_ONCE:
-            yield MessageRows.of_rows(rows)
+            yield MessageBatch.of(rows)
             rows, characters = [], 0
-    yield MessageRows.of_rows(rows)
+    yield MessageBatch.of(rows)

@@ -15,7 +15,7 @@ import numpy as np
 from mr_jobs.discussion.threads.keys import ABSENT, SEPARATOR, is_among, owners
 from mr_jobs.discussion.threads.pointer_jumping import CLIMBED, Pointers, climbed
 from mr_jobs.discussion.threads.tables import MessageRows, Scattered
-from mr_jobs.engine import BlockJob, Outgoing, Partition, Step
+from mr_jobs.engine import BlockJob, Outgoing, Partition, Step, Strings
 from mr_jobs.engine.table import Array, Bytes, Counts, Table, Texts, rows_of
 
 _ASK, _ENTER, _LEAVE = range(3)
@@ -71,9 +71,9 @@ class FindMentions(BlockJob):
         stops = {key: (root, stop) for key, root, stop in rows_of(tour.key, tour.top, tour.steps)}
         rows = [
             (*stops[_exit(key) if leaving else key], *visit)
-            for row, key in enumerate(messages.keys().tolist())
+            for key, naming in zip(messages.keys(), messages.namings(), strict=True)
             for leaving in (False, True)
-            for visit in _visits(messages, row, key, leaving)
+            for visit in _visits(key, naming, leaving)
         ]
         visits = Visits.of_rows(rows)
         yield here.send(visits, owners(here, visits.root + visits.name))
@@ -84,11 +84,12 @@ class FindMentions(BlockJob):
         yield here.send(mentioned, owners(here, mentioned.key))
 
 
-def mentioned_locally(messages: MessageRows, keys: Array, parent_rows: Array) -> Mentioned:
+def mentioned_locally(messages: MessageRows, keys: Strings, parent_rows: Array) -> Mentioned:
     """For whole discussions. Those without mentions are not toured."""
-    mentioning = messages.discussion[messages.mentions.astype(bool)]
+    mentioning = messages.discussion[messages.mentions.sizes > 0]
     toured = np.flatnonzero(is_among(messages.discussion, mentioning))
-    children = defaultdict(list)
+    children, namings = defaultdict(list), messages.take(toured).namings()
+    known = dict(zip(toured.tolist(), zip(keys[toured], namings, strict=True), strict=True))
     for row, parent in rows_of(toured, parent_rows[toured]):
         children[parent].append(row)
 
@@ -96,7 +97,7 @@ def mentioned_locally(messages: MessageRows, keys: Array, parent_rows: Array) ->
         ahead = [(row, False) for row in children[ABSENT]]
         while ahead:
             row, leaving = ahead.pop()
-            yield from _visits(messages, row, keys[row], leaving)
+            yield from _visits(*known[row], leaving)
             if not leaving:
                 ahead += [(row, True), *((child, False) for child in children.get(row, ()))]
 
@@ -108,10 +109,11 @@ def _exit(key: str) -> str:
     return key + SEPARATOR
 
 
-def _visits(messages: MessageRows, row: int, key: str, leaving: bool) -> Iterator[Visit]:
+def _visits(key: str, naming: tuple[list[str], set[str]], leaving: bool) -> Iterator[Visit]:
+    mentions, signatures = naming
     if not leaving:
-        yield from ((_ASK, name, key) for name in messages.mentions[row] or ())
-    for name in {messages.author[row], messages.handle[row]} - {""}:
+        yield from ((_ASK, name, key) for name in mentions)
+    for name in signatures:
         yield _LEAVE if leaving else _ENTER, name, key
 
 

@@ -6,7 +6,7 @@ a verdict takes at most a superstep a partition. Dealt out by hash, it would tak
 
 import numpy as np
 
-from mr_jobs.discussion.threads.keys import Index, hashes
+from mr_jobs.discussion.threads.keys import hashes, rows_among
 from mr_jobs.discussion.threads.pointer_jumping import CLIMBED, climbed
 from mr_jobs.discussion.threads.tables import Posts, Scattered
 from mr_jobs.engine import BlockJob, Outgoing, Partition, Step
@@ -50,7 +50,7 @@ class NumberByDepth(BlockJob):
 
     def sample(self, here: Partition) -> Outgoing:
         keys, climbers = here.read(Scattered).keys(), climbed(here)
-        level = climbers.steps[Index(climbers.key).rows(keys)] << 32 | hashes(keys)
+        level = climbers.steps[rows_among(climbers.key, keys)] << 32 | hashes(keys)
         yield here.keep(Levels(level))
         yield here.broadcast(LevelSample(np.sort(level)[:: 1 + len(level) // _SAMPLED_LEVELS]))
 

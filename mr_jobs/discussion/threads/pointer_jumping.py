@@ -9,9 +9,9 @@ from typing import ClassVar
 
 import numpy as np
 
-from mr_jobs.discussion.threads.keys import ABSENT, Index, owners, spell_key
+from mr_jobs.discussion.threads.keys import ABSENT, owners, rows_among, spell_key
 from mr_jobs.engine import BlockJob, InputError, Kinds, Outgoing, Partition, Step
-from mr_jobs.engine.table import Array, Counts, Table, Texts
+from mr_jobs.engine.table import Array, Column, Counts, Table, Texts
 
 PARENT_CYCLE = 'The replies form a cycle: {} is its own ancestor. Correct a "parent" on the cycle.'
 
@@ -63,9 +63,8 @@ class PointerJumping(BlockJob):
 
     def climb(self, here: Partition) -> Outgoing:
         climbers, climbing = climbed(here), 0
-        index = Index(climbers.key)
         for asked in map(Questions.copy, here.read_each(Questions)):  # all may ask one root
-            self._jump(asked, climbers, index.rows(asked.above))
+            self._jump(asked, climbers, rows_among(climbers.key, asked.above))
             climbing += int(np.count_nonzero(asked.above != ""))
             yield here.send(Answers(*asked.columns()), owners(here, asked.key))
             yield from _ask(here, asked)
@@ -76,7 +75,7 @@ class PointerJumping(BlockJob):
         return self.follow(here, here.read(Pointers))
 
     def follow(self, here: Partition, pointers: Pointers) -> Climbers:
-        rows_above = Index(pointers.key).rows(pointers.above)
+        rows_above = rows_among(pointers.key, pointers.above)
         top, steps = climb_locally(rows_above, pointers.key, self.cycle)
         above = pointers.above[top]
         above[owners(here, above) == here.number] = ""  # it would have been found here
@@ -96,13 +95,13 @@ class PointerJumping(BlockJob):
 def climbed(here: Partition) -> Climbers:
     """The partition's climbers, as far as they have come."""
     climbers, answers = here.read_copy(Climbers), here.read(Answers)
-    rows = Index(climbers.key).rows(answers.key)
+    rows = rows_among(climbers.key, answers.key)
     for column, news in zip(climbers.columns(), answers.columns(), strict=True):
         column[rows] = news
     return climbers
 
 
-def climb_locally(above: Array, keys: Array, cycle: str = PARENT_CYCLE) -> tuple[Array, Array]:
+def climb_locally(above: Array, keys: Column, cycle: str = PARENT_CYCLE) -> tuple[Array, Array]:
     """The row at which each row's path ends, and its distance.
 
     >>> [part.tolist() for part in climb_locally(np.array([ABSENT, 2, 0]), np.array([]))]

@@ -5,7 +5,7 @@ That is the root's id, or the discussion of the first ancestor that names one.
 
 import numpy as np
 
-from mr_jobs.discussion.threads.keys import ABSENT, SEPARATOR, Index, owners
+from mr_jobs.discussion.threads.keys import ABSENT, SEPARATOR, owners, rows_among
 from mr_jobs.discussion.threads.linking import GivenLabels
 from mr_jobs.discussion.threads.pointer_jumping import (
     CLIMBED,
@@ -16,7 +16,7 @@ from mr_jobs.discussion.threads.pointer_jumping import (
 )
 from mr_jobs.discussion.threads.tables import MessageRows, Strays
 from mr_jobs.discussion.threads.whole import LinkWhole
-from mr_jobs.engine import InputError, Outgoing, Partition, Step
+from mr_jobs.engine import InputError, Outgoing, Partition, Step, Strings
 from mr_jobs.engine.table import Table, Texts, texts
 
 
@@ -39,7 +39,7 @@ class FindRoots(PointerJumping):
 
     def first_climbers(self, here: Partition) -> Climbers:
         pointers, anchors = here.read(Pointers), here.read(Anchors).unique()
-        anchors = anchors.take(Index(pointers.key).rows(anchors.key) == ABSENT)
+        anchors = anchors.take(rows_among(pointers.key, anchors.key) == ABSENT)
         keys = np.concatenate([pointers.key, anchors.key])
         ends = np.full(len(anchors.key), "", object)
         climbers = self.follow(here, Pointers(keys, np.concatenate([pointers.above, ends])))
@@ -56,8 +56,8 @@ class Regroup(LinkWhole):
 
     def regroup(self, here: Partition) -> Outgoing:
         strays, climbers = here.read(Strays), climbed(here)
-        tops = climbers.top[Index(climbers.key).rows(strays.keys())]
-        strays.discussion = texts(map(_discussion_of, tops.tolist()))
+        tops = climbers.top[rows_among(climbers.key, strays.keys())]
+        strays.discussion = Strings.of(map(_discussion_of, tops.tolist()))
         yield here.send(MessageRows(*strays.columns()), owners(here, strays.discussion))
 
 

@@ -1,40 +1,30 @@
 """The tables of the discussion jobs. A linked message is a node, at its row of `Posts`."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from mr_jobs.discussion.threads.keys import ABSENT, Index, keys_of
-from mr_jobs.engine.table import Array, Bytes, Counts, Reals, Table, Texts
+from mr_jobs.discussion.threads.keys import ABSENT, keys_of, rows_among
+from mr_jobs.engine import Strings
+from mr_jobs.engine.table import Bytes, Counts, Reals, Table, Texts, Words, rows_of
 from mr_jobs.errors import InputError
 from mr_jobs.formats import shown
+from mr_jobs.formats.discussions.batch import MessageBatch, listed
 from mr_jobs.formats.discussions.message import ATTACK, MessageRow, are_different, has_words
 
 
-class MessageRows(Table):
-    """The fields of `MessageRow`."""
-
-    discussion: Texts
-    id: Texts
-    parent: Texts
-    author: Texts
-    text: Texts
-    weight: Reals
-    properties: Texts
-    links: Texts
-    mentions: Texts
-    handle: Texts
-    partial: Bytes
-    may_clash: Bytes
-
-    def keys(self) -> Array:
+class MessageRows(MessageBatch):
+    def keys(self) -> Strings:
         return keys_of(self.discussion, self.id)
 
-    def parent_keys(self) -> Array:
-        return np.where(self.parent == "", "", keys_of(self.discussion, self.parent))
+    def parent_keys(self) -> Strings:
+        return keys_of(self.discussion, self.parent).only(self.parent.sizes > 0)
 
-    def message(self, row: int) -> MessageRow:
-        return MessageRow(*(column[row] for column in self.columns()))
+    def namings(self) -> Iterator[tuple[list[str], set[str]]]:
+        """Whom each mentions, and by which names it can be mentioned."""
+        for mentions, *names in rows_of(self.mentions, self.author, self.handle):
+            yield listed(mentions), {*names} - {""}
 
 
 class Strays(MessageRows):
@@ -48,22 +38,22 @@ class Scattered(MessageRows):
 class Posts(Table):
     """A partition's linked messages: whole discussions first, then the scattered."""
 
-    discussion: Texts
-    id: Texts
+    discussion: Words
+    id: Words
     weight: Reals
     is_scattered: Bytes
 
-    def keys(self) -> Array:
+    def keys(self) -> Strings:
         return keys_of(self.discussion, self.id)
 
 
 class Contents(Table):
     """The rest of each of `Posts`. Columns that the command has no use for are empty."""
 
-    parent: Texts
-    author: Texts
+    parent: Words
+    author: Words
     text: Texts
-    properties: Texts
+    properties: Words
 
 
 class Links(Table):
@@ -74,6 +64,8 @@ class Links(Table):
     intention: Bytes
     is_reply: Bytes
     defeats: Bytes
+    can_defeat: Bytes  # it would, if it were an attack
+    chance: Reals  # that it is an attack
 
     def attacks(self) -> "Links":
         return self.take(self.intention == ATTACK)
@@ -86,10 +78,11 @@ class Incoming(Links):
 class LinkDetails(Table):
     """The rest of each of `Links`."""
 
-    target_id: Texts
+    target_id: Words
     labelled_by: Bytes
     confidence: Reals
-    target_author: Texts  # where `Contents` has the authors
+    attack_probability: Reals  # as it was stated
+    target_author: Words  # where `Contents` has the authors
 
 
 LINKED = (Posts, Contents, Links, LinkDetails, Incoming)
@@ -98,11 +91,11 @@ LINKED = (Posts, Contents, Links, LinkDetails, Incoming)
 def without_duplicates(messages: MessageRows) -> MessageRows:
     """Of several copies keep the best labelled, then one with its text, then the heaviest."""
     keys = messages.keys()
-    last_copy = Index(keys).rows(keys)
+    first_copy = rows_among(keys, keys)
     best: dict[int, int] = {}
-    for row in np.flatnonzero(last_copy != np.arange(len(keys))).tolist():
-        last = int(last_copy[row])
-        kept = best.get(last, last)
+    for row in np.flatnonzero(first_copy != np.arange(len(keys))).tolist():
+        first = int(first_copy[row])
+        kept = best.get(first, first)
         copy, other = messages.message(row), messages.message(kept)
         if are_different(copy, other):
             texts = " and ".join(
@@ -113,15 +106,15 @@ def without_duplicates(messages: MessageRows) -> MessageRows:
                 "tells them apart with --fields discussion=NAME or id=NAME. If they are versions "
                 "of one message, pass --fields discussion=."
             )
-        best[last] = row if _merit(copy) >= _merit(other) else kept
+        best[first] = row if _merit(copy) >= _merit(other) else kept
     if not best:
         return messages
-    last_copy[list(best)] = ABSENT
-    unique = np.flatnonzero(last_copy == np.arange(len(keys)))
+    first_copy[list(best)] = ABSENT
+    unique = np.flatnonzero(first_copy == np.arange(len(keys)))
     return messages.take(np.concatenate([unique, list(best.values())]))
 
 
 def _merit(message: MessageRow) -> tuple[Any, ...]:
-    labelled = sum(source > 0 for _, _, source, _ in message.links or ())
+    labelled = sum(link.source > 0 for link in message.links or ())
     # The last item settles what the others leave open, whatever the order of the input.
     return labelled, has_words(message.text), bool(message.parent), message.weight, repr(message)

@@ -8,14 +8,16 @@ from collections import Counter
 import numpy as np
 
 from mr_jobs.discussion.threads.earlier import Namings
-from mr_jobs.discussion.threads.keys import Index, is_among, owners
-from mr_jobs.discussion.threads.linking import GivenLabels, LinkingJob
+from mr_jobs.discussion.threads.keys import group_numbers, is_among, owners, rows_among
+from mr_jobs.discussion.threads.linking import LINKING, GivenLabels, LinkingJob
 from mr_jobs.discussion.threads.mentions import Mentioned, mentioned_locally
 from mr_jobs.discussion.threads.pointer_jumping import climb_locally
-from mr_jobs.discussion.threads.tables import LINKED, MessageRows, Scattered, without_duplicates
-from mr_jobs.engine import Outgoing, Partition, Step
+from mr_jobs.discussion.threads.tables import MessageRows, Scattered, without_duplicates
+from mr_jobs.engine import Array, Outgoing, Partition, Step
+from mr_jobs.engine.table import rows_of
 
-SPREAD_ABOVE = 250_000  # messages
+SPREAD_ABOVE = 2_000_000  # messages
+_BYTES_OF_A_MESSAGE = 100  # so much text counts as one more
 
 
 class LinkWhole(LinkingJob):
@@ -23,7 +25,7 @@ class LinkWhole(LinkingJob):
 
     def link_step(self) -> Step:
         given = [MessageRows, GivenLabels]
-        return Step(self.link, reads=given, may_send=[*LINKED, Scattered], carries=[GivenLabels])
+        return Step(self.link, reads=given, may_send=[*LINKING, Scattered], carries=[GivenLabels])
 
     def link(self, here: Partition) -> Outgoing:
         too_large = self._too_large(here)
@@ -33,7 +35,7 @@ class LinkWhole(LinkingJob):
             leaves = is_among(table.discussion, too_large)
             leaving = Scattered(*table.take(leaves).columns())
             yield here.send(leaving, owners(here, leaving.keys()))
-            whole.append(table.take(~leaves))
+            whole.append(table.take(~leaves) if too_large else table)
         copies = sum(len(table.id) for table in whole)
         messages = MessageRows.join(whole)
         whole.clear()
@@ -42,7 +44,7 @@ class LinkWhole(LinkingJob):
         here.report(duplicates=copies - len(messages.id))
 
         keys = messages.keys()
-        parent_rows = Index(keys).rows(messages.parent_keys())
+        parent_rows = rows_among(keys, messages.parent_keys())
         climb_locally(parent_rows, keys)  # refuses cycles
         nodes = here.node_at(np.arange(len(keys)))
         mentioned = mentioned_locally(messages, keys, parent_rows)
@@ -54,7 +56,16 @@ class LinkWhole(LinkingJob):
 
     def _too_large(self, here: Partition) -> list[str]:
         sizes: Counter[str] = Counter()
-        if self.partitions > 1:
+        if (
+            self.partitions > 1
+            and sum(_sizes(t).sum() for t in here.read_each(MessageRows)) > self.spread_above
+        ):
             for table in here.read_each(MessageRows):
-                sizes.update(table.discussion.tolist())
+                names, group = group_numbers(table.discussion)
+                sizes.update(dict(rows_of(names, np.bincount(group, _sizes(table)))))
         return [name for name, size in sizes.items() if size > self.spread_above]
+
+
+def _sizes(messages: MessageRows) -> Array:
+    content = np.fromiter(map(len, messages.text), np.int64) + messages.properties.sizes
+    return 1 + content // _BYTES_OF_A_MESSAGE

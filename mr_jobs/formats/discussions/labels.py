@@ -26,5 +26,7 @@ def read_labels(text: Text, dialect: TableDialect) -> Iterator[tuple[str, str, s
         with text.rejecting():
             cells = Fields(row=record).object("row")
             row = Fields((name.lower(), cell) for name, cell in cells.items())
+            if "predicted" in row and not row.get("intention"):  # of `stance review`, and left open
+                continue
             intention = intention_code(row.get("intention"))
             yield row.optional_id("discussion"), row.id("from"), row.id("to"), intention

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 from typing import Any, Literal, NamedTuple
 
+import numpy as np
 import ujson
 
 FORMAT_VERSION = 1
@@ -15,6 +16,7 @@ NONE, ATTACK, SUPPORT = range(3)
 # Where a link's intention came from. The last two are predictions.
 SOURCES = ("unlabelled", "input", "labels", "built-in", "model")
 UNLABELLED, INPUT, LABELS, BUILT_IN, MODEL = range(5)
+UNSTATED = -1.0  # an attack probability that is 1 for an attack, and 0 otherwise
 
 
 class LinkRow(NamedTuple):
@@ -22,6 +24,7 @@ class LinkRow(NamedTuple):
     intention: int = NONE
     source: int = UNLABELLED
     confidence: float = 0.0
+    attack_probability: float = UNSTATED
 
 
 class MessageRow(NamedTuple):
@@ -54,6 +57,15 @@ def plain_number(number: float) -> int | float:
     return int(number) if number == math.floor(number) and abs(number) < 2**53 else number
 
 
+def attack_chance(intention: Any, stated: Any) -> Any:
+    """Of one link, or of columns."""
+    return np.where(stated == UNSTATED, intention == ATTACK, stated)
+
+
+def outweighs(weight: Any, target_weight: Any, strict: bool) -> Any:
+    return weight > target_weight if strict else weight >= target_weight
+
+
 def own_line(
     discussion: str,
     id: str,
@@ -79,6 +91,11 @@ def own_line(
                 "source": SOURCES[link.source],
                 "confidence": link.confidence,
             }
+            | (
+                {}
+                if link.attack_probability < 0
+                else {"attack_probability": link.attack_probability}
+            )
             for link in links
         ],
         "properties": properties,

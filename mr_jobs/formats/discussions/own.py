@@ -98,14 +98,23 @@ def intention_code(name: object) -> int:
 
 
 def _link(fields: Fields) -> LinkRow:
-    if fields.get("intention") is None:
-        return LinkRow(fields.id("to"))
-    to, intention = fields.id("to"), intention_code(fields["intention"])
+    to, chance = fields.id("to"), _share(fields, "attack_probability", message.UNSTATED)
+    is_stated = fields.get("intention") is not None
+    intention = intention_code(fields["intention"]) if is_stated else int(chance > 0.5)
     source = SOURCES.index(fields["source"]) if fields.get("source") in SOURCES else message.INPUT
-    if source == message.UNLABELLED:  # unless someone has since filled the intention in
-        return LinkRow(to, intention, message.INPUT, 1.0) if intention else LinkRow(to)
-    if fields.get("confidence") is None:
-        return LinkRow(to, intention, source, float(source < message.BUILT_IN))
-    if not 0 <= (confidence := fields.number("confidence")) <= 1:
-        raise wrong("confidence", "from 0 to 1", confidence)
-    return LinkRow(to, intention, source, confidence)
+    if source == message.UNLABELLED or not is_stated:  # unless someone has filled something in
+        return (
+            LinkRow(to, intention, message.INPUT, 1.0, chance)
+            if intention or chance >= 0
+            else LinkRow(to)
+        )
+    confidence = _share(fields, "confidence", float(source < message.BUILT_IN))
+    return LinkRow(to, intention, source, confidence, chance)
+
+
+def _share(fields: Fields, name: str, default: float) -> float:
+    if fields.get(name) is None:
+        return default
+    if not 0 <= (share := fields.number(name)) <= 1:
+        raise wrong(name, "from 0 to 1", share)
+    return share

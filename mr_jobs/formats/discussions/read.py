@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from mr_jobs.formats import BadRow, Text, shown
 from mr_jobs.formats.discussions import own
 from mr_jobs.formats.discussions.aif import read_aif
+from mr_jobs.formats.discussions.batch import MessageBatch
 from mr_jobs.formats.discussions.cells import unprefixed
 from mr_jobs.formats.discussions.fields import Fields
 from mr_jobs.formats.discussions.frameworks import read_framework
@@ -17,16 +18,17 @@ from mr_jobs.formats.discussions.kialo import read_kialo
 from mr_jobs.formats.discussions.layout import Conventions
 from mr_jobs.formats.discussions.message import MessageRow
 from mr_jobs.formats.discussions.nesting import Nested, messages_in
+from mr_jobs.formats.discussions.own_blocks import read_block
 from mr_jobs.formats.discussions.record import Record
 from mr_jobs.formats.discussions.wrappers import page_of_api, unwrapped
-from mr_jobs.formats.json_values import TOO_DEEP
+from mr_jobs.formats.json_values import TOO_DEEP, json_lines
 from mr_jobs.formats.tables.dialect import TableDialect
 from mr_jobs.formats.tables.read import read_records
 
 HOLD_RECORDS = ("json", "table", "parquet", "orc")  # the other formats are a discussion a file
 
 # A string is the summary key of what is left out. A record comes before its message, for samples.
-Seen = MessageRow | str | Record
+Seen = MessageRow | MessageBatch | str | Record
 
 
 @dataclass
@@ -35,19 +37,35 @@ class MessageDialect(TableDialect):
     discussion: str = ""  # the file's name
 
 
-def read_messages(text: Text, dialect: MessageDialect, conventions: Conventions) -> Iterator[Seen]:
+def read_messages(
+    text: Text, dialect: MessageDialect, conventions: Conventions, in_blocks: bool = False
+) -> Iterator[Seen]:
+    """*in_blocks* is for a caller that takes columns too, and needs no properties."""
+    is_as_written = not (
+        conventions.named or conventions.files_apart or conventions.prefixes == "drop"
+    )
     if dialect.format == "kialo":
         yield from read_kialo(text, dialect.discussion)
     elif dialect.format == "aif":
         yield from read_aif(text, dialect.discussion, dialect.by_line)
     elif dialect.format not in HOLD_RECORDS:
         yield from read_framework(text, dialect.discussion, dialect.format)
+    elif in_blocks and is_as_written and dialect.container == "json" and dialect.by_line:
+        for block in text.blocks():
+            # A first line of another form spares Arrow the rest.
+            if read_block(block[: block.index(b"\n") + 1]) and (batch := read_block(block)):
+                text.row += len(batch.id)
+                yield batch
+            else:
+                yield from _read_records(json_lines(text, block), text, dialect, conventions)
     else:
-        yield from _read_records(text, dialect, conventions)
+        yield from _read_records(read_records(text, dialect), text, dialect, conventions)
 
 
-def _read_records(text: Text, dialect: MessageDialect, conventions: Conventions) -> Iterator[Seen]:
-    for value in read_records(text, dialect):
+def _read_records(
+    values: Iterable[object], text: Text, dialect: MessageDialect, conventions: Conventions
+) -> Iterator[Seen]:
+    for value in values:
         waiting = [Nested(value)]
         while waiting:
             inner = []

@@ -9,11 +9,11 @@ import numpy as np
 
 from mr_jobs.engine import Kernel, Outgoing, Partition, ResultSchema, Step
 from mr_jobs.engine.arrays import run_starts
+from mr_jobs.engine.coins import WORK_PER_TOSS, passes, word_keys
 from mr_jobs.engine.strings import Strings
 from mr_jobs.engine.table import Array, Bytes, Ids, Nodes, Reals, Table, rows_of, texts
 from mr_jobs.graph import GraphJob, NodeIds
 from mr_jobs.influence.model.chances import Chances
-from mr_jobs.influence.model.coins import WORK_PER_TOSS, passes, word_keys
 from mr_jobs.influence.model.spread import Joined
 
 SHOWN_TRIES = 200  # that succeed, and as many that fail

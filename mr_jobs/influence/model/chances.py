@@ -9,12 +9,12 @@ import numpy as np
 
 from mr_jobs.engine import Outgoing, Partition, Step
 from mr_jobs.engine.arrays import factorize
+from mr_jobs.engine.coins import edge_keys
 from mr_jobs.engine.ids import fingerprints
 from mr_jobs.engine.table import Array, Bits64, Nodes, Reals, Table
 from mr_jobs.graph import IN, OUT, GraphJob, GraphPartition, Labels, NodeAttributes, NodeIds
 from mr_jobs.graph.partition import Edges, from_friends, send_to_friends
 from mr_jobs.influence.impact import Maxima, impact_of_users, share_maxima
-from mr_jobs.influence.model.coins import edge_keys
 
 
 class Chances(Edges):

@@ -15,11 +15,11 @@ import numpy as np
 
 from mr_jobs.engine import Aggregates, Kernel, Kinds, Outgoing, Partition, Step
 from mr_jobs.engine.arrays import batches, ranges
+from mr_jobs.engine.coins import WORK_PER_TOSS, passes, trials_in, word_keys
 from mr_jobs.engine.table import Array, Nodes, Table
 from mr_jobs.graph import Starts
 from mr_jobs.influence.model.arrivals import Arrivals, unite
 from mr_jobs.influence.model.chances import Chances
-from mr_jobs.influence.model.coins import WORK_PER_TOSS, passes, trials_in, word_keys
 from mr_jobs.influence.model.trial_sets import Active, TrialCells, TrialsJob, admit, in_bands
 from mr_jobs.influence.model.whole import run_cascades
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from mr_jobs.engine import Kernel, Outgoing, Partition
 from mr_jobs.engine.arrays import batches, factorize
+from mr_jobs.engine.coins import WORD
 from mr_jobs.engine.table import Array, Counts, Nodes, Table
-from mr_jobs.influence.model.coins import WORD
 from mr_jobs.influence.model.trial_sets import Active, TrialsJob
 
 _CELLS_AT_ONCE = 1 << 18

@@ -10,10 +10,10 @@ from typing import TypeVar
 
 import numpy as np
 
+from mr_jobs.engine.coins import word_count
 from mr_jobs.engine.table import Array, Bits64, Counts, Nodes, Table
 from mr_jobs.graph import GraphJob
 from mr_jobs.influence.model.arrivals import Arrivals
-from mr_jobs.influence.model.coins import word_count
 
 BAND_CELLS = 1 << 20
 

@@ -9,11 +9,11 @@ import numpy as np
 
 from mr_jobs.engine import Array, Kernel, Outgoing, Partition, Step
 from mr_jobs.engine.arrays import run_starts
+from mr_jobs.engine.coins import WORK_PER_TOSS, passes
 from mr_jobs.engine.kernel import unsigned
 from mr_jobs.graph import GraphJob
 from mr_jobs.influence.model import trial_sets
 from mr_jobs.influence.model.chances import Chances, LooseEdges
-from mr_jobs.influence.model.coins import WORK_PER_TOSS, passes
 from mr_jobs.influence.model.trial_sets import TrialCells
 
 

@@ -15,10 +15,10 @@ import numpy as np
 
 from mr_jobs.engine import Array, Outgoing, Partition, Step
 from mr_jobs.engine.arrays import ranges, run_starts
+from mr_jobs.engine.coins import WORD, trials_in
 from mr_jobs.engine.draws import draw_chances
 from mr_jobs.graph import GraphJob, NodeIds
 from mr_jobs.influence.model.chances import Chances, LooseEdges, assemble_chances
-from mr_jobs.influence.model.coins import WORD, trials_in
 from mr_jobs.influence.model.spread import SpreadStep
 from mr_jobs.influence.model.trial_sets import TrialCells
 

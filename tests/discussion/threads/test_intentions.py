@@ -67,7 +67,7 @@ def test_a_raw_listing_gets_a_verdict():
         for link in message["links"]:
             if link["source"] == "built-in":
                 parent = messages[discussion, link["to"]]
-                (label,), (confidence,) = classifier.label([parent["text"]], [message["text"]])
+                (label,), (confidence,), _ = classifier.label([parent["text"]], [message["text"]])
                 assert (link["intention"], link["confidence"]) == (label, confidence)
     result = defeaters(path)
     assert verdicts_of(result) == grounded(list(messages.values()))
