@@ -59,6 +59,8 @@ def defeaters(
     """
     if per_discussion and (per_author or roots):
         raise InputError("--per-discussion goes with neither --per-author nor --roots. Pass one.")
+    if isinstance(explain, bool):
+        explain = "" if explain else None
     loaded = load_discussions(
         call.chain,
         needs_intentions=True,
@@ -68,8 +70,10 @@ def defeaters(
         contents=["author"] * per_author + ["parent"] * roots if explain is None else ALL_CONTENTS,
     )
     is_predicted = has_predictions(call.chain)
+    summary: dict[str, Any] = {}
     if probabilities or is_predicted or explain is not None:
         loaded = loaded.with_tables(chances := loaded.run(Probabilities, random_seed=random_seed))
+        chances.then(lambda: summary.update(chances.summary))
         if semantics == "ideal" and chances.aggregates.count("cycles"):
             call.chain.notes.append("Chances are those of the grounded semantics, not the ideal.")
     if algorithm != "grounded":
@@ -80,9 +84,9 @@ def defeaters(
         call.chain.partitions == 1 or verdicts.aggregates.count("undecided")
     ):
         verdicts = loaded.run(Ideal, verdicts, max_conflicts=max_conflicts)
-    judged, summary = loaded.with_tables(verdicts), dict[str, Any]()
+    judged = loaded.with_tables(verdicts)
     if explain is not None:
-        summary |= explain_status(judged, explain, probabilities or is_predicted)
+        summary.update(explain_status(judged, explain, probabilities or is_predicted))
     job = WriteTotals if per_discussion else WriteAuthors if per_author else WriteVerdicts
     if is_predicted and not probabilities:  # the columns stay as they are, but chances are shown
         rows = judged.run(job, roots=roots, probabilities=True)

@@ -65,6 +65,13 @@ def test_the_report_has_the_cards_that_tasks_make(tmp_path, name):
     assert all(quote.remark in page for card in cards for quote in quotes_of(card))
 
 
+def test_messages_with_other_labels_give_no_card(tmp_path):
+    (tmp_path / "labels.csv").write_text("2,1,support\n")
+    verdicts = chains.defeaters(THREADS, labels=tmp_path / "labels.csv")
+    page = page_of(tmp_path, verdicts, chains.discussions(THREADS))
+    assert "<article>" not in page and "other labels than the verdicts" in page
+
+
 def test_text_on_a_card_stays_text(tmp_path, capsys):
     hostile = {"author": "[red]<b>", "text": "<script>[/bold]\x1b[2J \ud83d"}
     path = write_lines(tmp_path / "a.jsonl", [reply("1", **hostile), reply("2", "1", "attack")])
@@ -72,7 +79,7 @@ def test_text_on_a_card_stays_text(tmp_path, capsys):
     shown = capsys.readouterr().out
     assert "[red]<b>" in shown and "<script>[/bold]" in shown and "\x1b" not in shown
     for results in (
-        [chains.defeaters(path, explain="")],
+        [chains.defeaters(path, explain=True)],
         [chains.defeaters(path), chains.discussions(path)],
     ):
         page = page_of(tmp_path / str(len(results)), *results)

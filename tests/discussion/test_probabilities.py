@@ -15,6 +15,7 @@ from hypothesis import strategies as st
 import chains
 from chains.commands.cli.main import run
 from mr_jobs.discussion.defeaters import worlds
+from mr_jobs.stance.classifier import Classifier
 from tests.discussion.reference import (
     SPREAD,
     grounded,
@@ -80,6 +81,7 @@ def test_trials_are_near_and_the_same_everywhere(tmp_path, monkeypatch, threshol
     ]
     path = write_lines(tmp_path / "ring.jsonl", messages)
     found = probabilities(path)
+    assert chains.defeaters(path, probabilities=True).summary["estimated_chances"] == size
     assert probabilities(write_lines(path, messages[::-1]), **SPREAD) == found
     assert probabilities(path, random_seed=1) != found
     assert all(chance * worlds.TRIALS % 1 == 0 for chance in found.values())
@@ -106,6 +108,12 @@ def test_predictions_store_their_chance_and_keep_it(tmp_path):
     assert all(0 < link["attack_probability"] < 1 for link in links)
     saved = [t.save(tmp_path / f"{n}.jsonl") for n, t in chains.Discussion.load_all(stored).items()]
     assert probabilities(stored) == probabilities(saved) == probabilities(THREADS, **SPREAD)
+
+
+def test_a_table_may_give_the_chances(tmp_path):
+    rows = "id,parent,intention,attack_probability\n1,,,\n2,1,attack,0.75\n3,2,none,\n"
+    (tmp_path / "talk.csv").write_text(rows)
+    assert probabilities(tmp_path / "talk.csv")["1", "1"] == 0.25
 
 
 def test_predictions_of_an_earlier_release_count_as_certain(tmp_path):
@@ -210,3 +218,16 @@ def test_real_threads_with_mentions_have_the_same_chances_everywhere():
     found = probabilities(stored)
     assert probabilities(stored, **SPREAD) == pytest.approx(found, abs=1e-12)
     assert sum(0 < chance < 1 for chance in found.values()) > 50
+
+
+def test_every_partition_classifies_a_share_of_one_discussion(tmp_path, monkeypatch):
+    shares, label = [], Classifier.label
+
+    def noting(classifier, parents, replies):
+        shares.append(len(replies))
+        return label(classifier, parents, replies)
+
+    monkeypatch.setattr(Classifier, "label", noting)
+    messages = [each | {"links": []} for each in tree(0, 31)]
+    chains.defeaters(write_lines(tmp_path / "a.jsonl", messages), runner="inline", partitions=3)
+    assert shares == [10, 10, 10]

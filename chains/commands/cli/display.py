@@ -27,7 +27,7 @@ _NOT_LISTED = {
 }  # fmt: skip
 _SILENT_AT_ZERO = {
     "bad_rows", "self_loops", "follow_direction", "nodes_without_value", "edges_left_out", "time",
-    "min_weight", "repeated_rows",
+    "min_weight", "repeated_rows", "estimated_chances",
 }  # fmt: skip
 _WIDTH_IN_A_PIPE, _CARD_WIDTH = 160, 100
 _COLOURS = {"accepted": "blue", "defeated": "red"}

@@ -27,6 +27,9 @@ from chains.results.reporting.wording import clip, spell
 from chains.results.table import with_chances
 from chains.version import VERSION
 
+_LABELLING = ("attacks", "supports", "label_sources")
+_OTHER_LABELS = "The messages have other labels than the verdicts. For cards, make both alike."
+
 
 def render_page(
     results: Sequence[Result],
@@ -104,7 +107,9 @@ def _with_drawings(results: Sequence[Result]) -> Iterator[tuple[Summary, list[Dr
             drawn, verdicts = judged[result], with_chances(result)
             summary = with_notes(result.summary, _notes(drawn.summary) if drawn else [])
             sizes = largest_threads(result, MOST_CARDS)
-            if drawn:
+            if drawn and any(drawn.summary.get(key) != summary.get(key) for key in _LABELLING):
+                summary = with_notes(summary, [_OTHER_LABELS])
+            elif drawn:
                 cards = cards_of(
                     verdicts, drawn, list(sizes), summary["options"].get("strict", False)
                 )

@@ -66,7 +66,7 @@ _NOT_LISTED = {
 }  # fmt: skip
 _SILENT_AT_ZERO = {
     "bad_rows", "self_loops", "outside_friends", "duplicates", "missing_parents",
-    "nodes_without_value", "edges_left_out",
+    "nodes_without_value", "edges_left_out", "estimated_chances",
 }  # fmt: skip
 
 

@@ -3,12 +3,14 @@
 The links of a discussion that may defeat meet in one task, as numbers.
 """
 
+from typing import Any
+
 import numpy as np
 
 from mr_jobs.discussion.defeaters.worlds import Defeats, Framework
 from mr_jobs.discussion.threads import Contents, DiscussionJob, LinkDetails, Links, Posts
 from mr_jobs.discussion.threads.keys import keys_of, owners
-from mr_jobs.engine import Outgoing, Partition, Step
+from mr_jobs.engine import Aggregates, Outgoing, Partition, Step
 from mr_jobs.engine.arrays import factorize
 from mr_jobs.engine.draws import draw_words
 from mr_jobs.engine.ids import hashes_of
@@ -50,6 +52,9 @@ class Probabilities(DiscussionJob):
             Step(self.gather, reads=[Posts, Contents, Links, LinkDetails], may_send=gathered),
             Step(self.solve, reads=gathered, may_send=[Acceptance, Sways]),
         ]
+
+    def summarize_steps(self, steps: list[Aggregates]) -> dict[str, Any]:
+        return {"estimated_chances": steps[-1].count("sampled")}
 
     def gather(self, here: Partition) -> Outgoing:
         posts, links = here.read(Posts), here.read(Links)

@@ -16,7 +16,7 @@ from mr_jobs.discussion.threads.tables import MessageRows, Scattered, without_du
 from mr_jobs.engine import Array, Outgoing, Partition, Step
 from mr_jobs.engine.table import rows_of
 
-SPREAD_ABOVE = 2_000_000  # messages
+SPREAD_ABOVE = 1_500_000  # messages
 _BYTES_OF_A_MESSAGE = 100  # so much text counts as one more
 
 

@@ -52,7 +52,7 @@ def read_own(fields: Fields) -> MessageRow:
         ujson.dumps(properties) if properties else "",
         read_links(fields) or None,
         partial=properties.get("partial") is True,
-        may_clash="format_version" not in fields and bool(fields.get("author")),
+        may_clash="format_version" not in fields and bool(fields.optional_id("author")),
     )
 
 
@@ -98,7 +98,7 @@ def intention_code(name: object) -> int:
 
 
 def _link(fields: Fields) -> LinkRow:
-    to, chance = fields.id("to"), _share(fields, "attack_probability", message.UNSTATED)
+    to, chance = fields.id("to"), read_share(fields, "attack_probability", message.UNSTATED)
     is_stated = fields.get("intention") is not None
     intention = intention_code(fields["intention"]) if is_stated else int(chance > 0.5)
     source = SOURCES.index(fields["source"]) if fields.get("source") in SOURCES else message.INPUT
@@ -108,11 +108,11 @@ def _link(fields: Fields) -> LinkRow:
             if intention or chance >= 0
             else LinkRow(to)
         )
-    confidence = _share(fields, "confidence", float(source < message.BUILT_IN))
+    confidence = read_share(fields, "confidence", float(source < message.BUILT_IN))
     return LinkRow(to, intention, source, confidence, chance)
 
 
-def _share(fields: Fields, name: str, default: float) -> float:
+def read_share(fields: Fields, name: str, default: float) -> float:
     if fields.get(name) is None:
         return default
     if not 0 <= (share := fields.number(name)) <= 1:

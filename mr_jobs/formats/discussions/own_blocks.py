@@ -21,6 +21,7 @@ from mr_jobs.formats.discussions.own import FIELDS
 def read_block(block: bytes) -> MessageBatch | None:
     """Without properties."""
     try:
+        _require(_most_brackets(block) < limits.MAX_JSON_DEPTH // 4)  # Arrow recurses into them
         json_options = json.ReadOptions(use_threads=False, block_size=len(block))
         lines = json.read_json(pa.BufferReader(block), json_options).to_struct_array().chunk(0)
         lines.validate(full=True)
@@ -28,6 +29,16 @@ def read_block(block: bytes) -> MessageBatch | None:
         return _messages(lines, is_stored=b'"format_version"' in block)
     except (ValueError, IndexError, pa.ArrowException):
         return None
+
+
+def _most_brackets(block: bytes) -> int:
+    """
+    >>> _most_brackets(b'{"a": [1]}\\n{}\\n')
+    2
+    """
+    content = np.frombuffer(block, np.uint8)
+    openers, ends = np.flatnonzero(content | 32 == ord("{")), np.flatnonzero(content == ord("\n"))
+    return int(np.diff(np.searchsorted(openers, ends), prepend=0).max())
 
 
 def _messages(lines: pa.StructArray, is_stored: bool) -> MessageBatch:

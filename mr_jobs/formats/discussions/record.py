@@ -15,7 +15,7 @@ from mr_jobs.formats.discussions.cells import PREFIXES, bare, is_nothing, prefix
 from mr_jobs.formats.discussions.fields import Fields
 from mr_jobs.formats.discussions.layout import Conventions, Named, layout_of
 from mr_jobs.formats.discussions.markup import html_to_text, unescape
-from mr_jobs.formats.discussions.message import INPUT, LinkRow, MessageRow, known_author
+from mr_jobs.formats.discussions.message import INPUT, UNSTATED, LinkRow, MessageRow, known_author
 from mr_jobs.formats.discussions.names import REDDIT_API
 from mr_jobs.formats.discussions.nesting import Nested, leaves, messages_in, replies_in
 from mr_jobs.formats.tables.printed import as_object
@@ -26,6 +26,7 @@ HANDLE = re.compile(r"(?<![\w@])@\w+", re.ASCII)
 _NO_MESSAGE = re.compile(r"(?i)[-=_\u2013\u2014]+|(grand )?(total|sum|summe|gesamt)s?:?")
 _LIKE = 2  # among Discourse's actions
 _REACH = {"followers": 1, "reposts": 20, "likes": 40}
+_CHANCE = "attack_probability"
 _BRACKETS = ("]", "}", ")")
 _IN_NO_API = ("parent", "discussion", "weight")
 _NOT_PROPERTIES = ("id", "parent", "discussion", "author", "text", "weight", "intention")
@@ -92,7 +93,11 @@ class Record:
             text = title if is_nothing(text) else f"{title}\n\n{text}"
         links = own.read_links(self.objects) if own.has_own_links(self.objects) else []
         if parent and (field := self.field("intention")):
-            links.append(LinkRow(parent, own.intention_code(self.cells[field]), INPUT, 1.0))
+            stated = Fields(
+                (k, v) for k, v in self.cells.items() if k == _CHANCE and not is_nothing(v)
+            )
+            chance = own.read_share(stated, _CHANCE, UNSTATED)
+            links.append(LinkRow(parent, own.intention_code(self.cells[field]), INPUT, 1.0, chance))
         properties = self._kept() if platform.kept else self._unread(has_title=bool(title))
         self.message = MessageRow(
             *(discussion, name, parent, author, text, self._weight()),
