@@ -74,6 +74,8 @@ def defeaters(
     if probabilities or is_predicted or explain is not None:
         loaded = loaded.with_tables(chances := loaded.run(Probabilities, random_seed=random_seed))
         chances.then(lambda: summary.update(chances.summary))
+        if is_predicted and options.get("intentions"):
+            call.chain.notes.append("The chances leave out the links that --intentions dropped.")
         if semantics == "ideal" and chances.aggregates.count("cycles"):
             call.chain.notes.append("Chances are those of the grounded semantics, not the ideal.")
     if algorithm != "grounded":

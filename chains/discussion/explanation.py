@@ -20,7 +20,11 @@ def explain_status(judged: Loaded, name: str, with_chances: bool) -> dict[str, A
     Without a *name*, the cards of the most answered threads."""
     found = sorted(judged.run(LookUp, name=name).aggregates.joined("found"))[:MAX_THREADS]
     found = [row[1:] for row in found]
-    starts = [_only_match(name, sorted(found))] if name else [node for *_, node in found]
+    starts = (
+        [_only_match(name, sorted(found), judged.settings["linked_only"])]
+        if name
+        else [node for *_, node in found]
+    )
     told = judged.with_tables(judged.run(TellTargets, discussions=[row[0] for row in found]))
     cards: dict[int, Card] = {}
     while True:
@@ -37,11 +41,11 @@ def explain_status(judged: Loaded, name: str, with_chances: bool) -> dict[str, A
     return {"explanation": lines, "cards": [cards[node] for node in starts]}
 
 
-def _only_match(name: str, found: list[tuple[str, str, int]]) -> int:
+def _only_match(name: str, found: list[tuple[str, str, int]], is_filtered: bool) -> int:
     if not found:
         raise InputError(
             f"--explain: there is no message {name!r}. Give its id as the result has it; "
-            "Reddit's start with t1_ or t3_."
+            "Reddit's start with t1_ or t3_." + " --intentions may have dropped it." * is_filtered
         )
     if len(found) > 1:
         choices = " or ".join(repr(f"{discussion}/{id_}") for discussion, id_, _ in found[:2])

@@ -68,7 +68,8 @@ def seeds(
         which = " that pass --among" * bool(among) + " that cost no more" * (not k)
         raise InputError(
             f"{asked}, but {chain.input_name} has only {plural(count, 'node')}{which}. "
-            + ("Ask for that many seeds or fewer." if k else "Raise the budget.")
+            + ("Ask for that many seeds or fewer" if k else "Raise the budget")
+            + (", or check the condition and its spelling." if among else ".")
         )
     if unpriced := priced.aggregates.count("unpriced"):
         chain.notes.append(f"{plural(unpriced, 'node')} without a {cost} could not be chosen.")

@@ -3,7 +3,7 @@
 from typing import Annotated
 
 from chains.commands import Flag, GraphOptions, InputError, Unpack
-from chains.engine import JobOutput, analysis
+from chains.engine import JobOutput, Loaded, analysis
 from chains.graph import GraphInput
 from mr_jobs.engine import Aggregates
 from mr_jobs.formats.graphs.column_names import named
@@ -34,11 +34,16 @@ def project(
     if not (side := named(onto, sides) or dict(zip(UNNAMED_SIDES, sides, strict=True)).get(onto)):
         raise InputError(f"--onto {onto}: the graph's sides are {' and '.join(sides)}. Name one.")
     counted = graph.run(CountPairs, side=sides[side == sides[0]]).aggregates
-    check_pairs(counted, counted.count("pairs"), max_pairs, "--where 'id!=ID'")
+    check_pairs(graph, counted, counted.count("pairs"), max_pairs, "--where 'id!=ID'")
     return graph.run(Project, side=side, top=top, min_shared=min_shared, directed=False)
 
 
-def check_pairs(counted: Aggregates, pairs: int, most: int, remedy: str) -> None:
+def check_pairs(graph: Loaded, counted: Aggregates, pairs: int, most: int, remedy: str) -> None:
+    if graph.chain.options.get("where") and not (counted.count("others") or graph.chain.period):
+        raise InputError(
+            "--where left no edge between the sides. A node without the attribute fails too, so "
+            "make it a column of the edges, or name the nodes to drop, as in 'id!=film:1,film:2'."
+        )
     if most and pairs > most:
         largest = sorted(counted.joined("largest"))[:NAMED_ITEMS]
         shown = ", ".join(f"{node[:80]!r} has {-size:,}" for size, node in largest)

@@ -49,6 +49,8 @@ def recommend(
     graph, sides = given.load(is_light=False), given.files.sides
     if sides and (score or max_hops > 3):
         raise InputError("--bipartite ranks by a walk of three steps. Drop --score and --max-hops.")
+    if sides and holdout and not all(user.startswith(f"{sides[0]}:") for user in users or ()):
+        raise InputError(f"--holdout counts for {sides[0]}. Name only those with --for.")
     if any(dialect.two_kinds for dialect in given.files.dialects.values()):
         raise InputError(
             f"{given.chain.input_name}: its two columns seem to be different things. Choose:\n"
@@ -70,8 +72,13 @@ def recommend(
 def _walk(graph: Loaded, max_pairs: int) -> JobOutput:
     """Its work follows the pairs of items that share a user."""
     counted = graph.run(CountPairs).aggregates
-    check_found("--for", graph.settings["users"] or (), counted)
+    check_found(
+        "--for",
+        graph.settings["users"] or (),
+        counted,
+        f"Write the side too, as in {graph.settings['side']}:1",
+    )
     items = counted.count("others")
     pairs = min(counted.count("pairs"), min(items, counted.count("wanted")) * items // 2)
-    check_pairs(counted, pairs, max_pairs, "--where 'id!=ID', name a few users with --for")
+    check_pairs(graph, counted, pairs, max_pairs, "--where 'id!=ID', name a few users with --for")
     return graph.run(Walk)

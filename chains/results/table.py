@@ -66,6 +66,19 @@ def with_chances(verdicts: Result) -> Result:
     return open_stored(f"{verdicts.folder}/{WITH_CHANCES}", verdicts.storage)
 
 
+def unlike(messages: Result, verdicts: Result) -> str:
+    """What the verdicts rest on that the messages do not have, if anything."""
+    own, other = verdicts.summary, messages.summary
+    for key in ("nodes", "links", "attacks", "supports"):
+        if own[key] != other[key]:
+            return f"{own[key]:,} {key}"
+    is_filtered = "intentions" in other["options"]  # then it counted labels that it did not keep
+    if own.get("label_sources") != other.get("label_sources") and not is_filtered:
+        return "other labels"
+    sums = [each["checksum"] for each in (own, other) if "checksum" in each]
+    return "other weights" if sums and max(sums) - min(sums) > 0.002 else ""
+
+
 def check_has_rows(result: Result) -> None:
     if inner := result.inner():
         raise InputError(

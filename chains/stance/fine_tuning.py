@@ -47,10 +47,8 @@ def fine_tune(
     vocabulary = tokenizer.backend_tokenizer.to_str(), list(tokenizer.model_input_names)
     model = TunedModel(labels, network.config.to_dict(), *vocabulary, zlib.crc32(weights), weights)
     progress.say(f"Scoring and calibrating it on {len(unseen):,} pairs that it has not seen")
-    threads, scores = (
-        torch.get_num_threads(),
-        np.array([model.log_odds(*wordings[n]) for n in unseen]),
-    )
+    threads = torch.get_num_threads()  # scoring leaves one, as a task has
+    scores = np.array([model.log_odds(*wordings[n]) for n in unseen])
     torch.set_num_threads(threads)
     held_out = [pairs[n] for n in unseen]
     predicted, sharpness, figures = calibrated(labels, scores, held_out)
@@ -69,7 +67,9 @@ def _pretrained(name: str, labels: int) -> tuple[Any, Any]:
             trust_remote_code=False,
             dtype=torch.float32,
         )
-        tokenizer.backend_tokenizer, tokenizer(["a", "b c"], padding=True)
+        # A tokenizer that cannot be stored, or cannot pad, fails now rather than after training.
+        tokenizer.backend_tokenizer.to_str()
+        tokenizer(["a", "b c"], padding=True)
     except Exception as error:  # those of the hub's HTTP client, which changes, are its own
         problem = str(error).strip().partition("\n")[0][:200]
         raise InputError(

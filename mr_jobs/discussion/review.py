@@ -77,7 +77,9 @@ class Review(DiscussionJob):
         )
 
     def summarize(self, aggregates: Aggregates) -> dict[str, Any]:
-        return {"listed": aggregates.count("listed")}
+        listed = aggregates.count("listed")
+        rest = "No other predicted link can move a claim: the rest are too light, or cut off."
+        return {"listed": listed} | ({"notes": [rest]} if listed < self.top else {})
 
 
 def _for_cells(said: Array) -> Array:

@@ -65,11 +65,20 @@ def test_the_report_has_the_cards_that_tasks_make(tmp_path, name):
     assert all(quote.remark in page for card in cards for quote in quotes_of(card))
 
 
-def test_messages_with_other_labels_give_no_card(tmp_path):
-    (tmp_path / "labels.csv").write_text("2,1,support\n")
-    verdicts = chains.defeaters(THREADS, labels=tmp_path / "labels.csv")
-    page = page_of(tmp_path, verdicts, chains.discussions(THREADS))
-    assert "<article>" not in page and "other labels than the verdicts" in page
+@pytest.mark.parametrize("other", ["labels", "weights"])
+def test_verdicts_on_other_messages_are_not_joined(tmp_path, other):
+    (swapped := tmp_path / "labels.csv").write_text("2,1,support\n4,1,attack\n")
+    options = {"labels": swapped} if other == "labels" else {"no_floor": True}
+    results = [chains.defeaters(THREADS, **options), chains.discussions(THREADS)]
+    page = page_of(tmp_path, *results)
+    assert "<article>" not in page and f"rest on other {other}" in page
+    with pytest.raises(chains.InputError, match=f"has other {other}"):
+        chains.export(results, to=tmp_path / "all.csv")
+
+
+def test_verdicts_on_the_claims_alone_get_cards_and_no_drawing(tmp_path):
+    page = page_of(tmp_path, chains.defeaters(THREADS, roots=True), chains.discussions(THREADS))
+    assert page.count("<article>") == 2 and "1 message" not in page
 
 
 def test_text_on_a_card_stays_text(tmp_path, capsys):

@@ -186,7 +186,7 @@ def test_a_review_comes_back_as_labels(tmp_path, ending):
     talk = write_lines(tmp_path / "talk.jsonl", [reply(n, p, text=text) for n, p, text in said])
     review = tmp_path / f"review.{ending}"
     assert run(["stance", "review", str(talk), "-o", str(review)]) == 0
-    with pytest.raises(chains.InputError, match="A row has an intention"):
+    with pytest.raises(chains.InputError, match=r"and its intention\. Fill one in"):
         chains.defeaters(talk, labels=review)
     for filled, ends in ((1, [0, 0.5]), (2, [1, 1])):
         fill_in(review, filled)

@@ -214,7 +214,13 @@ def test_an_item_that_everyone_has():
     ("analysis", "options", "message"),
     [
         (chains.recommend, {"bipartite": True, "score": "jaccard"}, "Drop --score"),
-        (chains.recommend, {"bipartite": True, "users": [1]}, "--for: the graph has no node '1'"),
+        (chains.recommend, {"bipartite": True, "users": [1]}, "no node '1'.* as in userId:1"),
+        (
+            chains.recommend,
+            {"bipartite": True, "users": ["filmId:7"], "holdout": 0.1},
+            "counts for",
+        ),
+        (chains.project, {"onto": "left", "where": ["id=filmId:1,filmId:2"]}, "left no edge"),
         (chains.recommend, {"bipartite": True, "max_pairs": 9}, "name a few users with --for"),
         (chains.project, {"onto": "film"}, "sides are userId and filmId"),
     ],

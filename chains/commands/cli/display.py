@@ -74,11 +74,12 @@ def show_summary(summary: dict[str, Any], place: str | None = None) -> None:
 
 def _rows_table(columns: list[str], rows: list[list[Any]]) -> Table:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    for name, cell in zip(columns, rows[0], strict=True):
-        side: Any = "right" if isinstance(cell, int | float) else "left"
-        table.add_column(_text(name), justify=side, no_wrap=True, max_width=60)
+    for name, cells in zip(columns, zip(*rows, strict=True), strict=True):
+        side: Any = "right" if isinstance(cells[0], int | float) else "left"
+        is_short = max(len(_spell(cell)) for cell in cells) < 30  # so the others give way first
+        table.add_column(_text(name), justify=side, no_wrap=is_short, max_width=60)
     for row in rows:
-        table.add_row(*map(_text, row))
+        table.add_row(*(Text(printable(_spell(cell)), no_wrap=True) for cell in row))
     return table
 
 

@@ -19,8 +19,8 @@ def summarize_loading(
     labels = {source: count for source in SOURCES if (count := aggregates.count(source))}
     if "labels" in chain.sources and "labels" not in labels:
         raise InputError(
-            f"No row of {chain.options['labels']} names a link of the input. A row has an "
-            "intention, and goes from a reply to what it answers, with ids as `socialmr "
+            f"No row of {chain.options['labels']} names a link of the input and its intention. "
+            "Fill one in. A row goes from a reply to what it answers, with ids as `socialmr "
             "discussions` writes them."
         )
     if needs_intentions and set(labels) == {"unlabelled"}:

@@ -8,7 +8,7 @@ from chains.commands import InputError
 from chains.engine.output.messages import MESSAGE_COLUMNS, intention_of, message_row
 from chains.engine.output.result import TYPES, Result
 from chains.results.exporting.gephi import Network
-from chains.results.table import Row, records, with_chances
+from chains.results.table import Row, records, unlike, with_chances
 
 _MESSAGE = {"discussion": str, "author": str, "text": str, "weight": float}
 _VERDICT = {"status": str, "defeaters": int, "probability": float}
@@ -26,7 +26,8 @@ class JudgedMessages(Result):
             raise InputError(f"For a discussion's messages with their verdicts, give {_BOTH}.")
         self.messages, self.verdict = messages[0], dict[str, type]()
         for result in self._judged:
-            _check_same_input(self.messages, result)
+            if difference := unlike(self.messages, result):
+                raise _other_input(result, difference)
             self.verdict = {n: k for n, k in _VERDICT.items() if n in with_chances(result).columns}
         columns = MESSAGE_COLUMNS | {"intention": str} | self.verdict
         types = [name for kind in columns.values() for name in TYPES if TYPES[name] is kind]
@@ -70,12 +71,6 @@ def discussion_network(results: Sequence[Result]) -> Network:
 def _node(discussion: str, name: str) -> str:
     """An id is unique only in its discussion."""
     return f"{quote(discussion, safe=':')}/{quote(name, safe=':/')}"
-
-
-def _check_same_input(messages: Result, verdicts: Result) -> None:
-    for key in ("nodes", "links", "attacks", "supports"):
-        if verdicts.summary[key] != messages.summary[key]:
-            raise _other_input(verdicts, f"{verdicts.summary[key]:,} {key}")
 
 
 def _other_input(verdicts: Result, what: str) -> InputError:

@@ -113,13 +113,15 @@ def write_xlsx(result: Result, path: str) -> Written:
 
     table, book, count = flatten(result), openpyxl.Workbook(write_only=True), 0
     sheet = book.create_sheet(result.summary["command"][:31])
-    with contextlib.closing(book):
+    with contextlib.closing(book), contextlib.ExitStack() as unless_saved:
+        unless_saved.callback(sheet.close)  # else it prints a traceback when it is collected
         for count, row in enumerate(itertools.chain([table.columns], table.rows)):
             if count > _MOST_ROWS:
                 raise InputError(
                     f"A sheet of Excel holds {_MOST_ROWS:,} rows. Export .csv or .parquet."
                 )
             sheet.append(list(map(cell_of, row)))
+        unless_saved.pop_all()
         book.save(path)
     return {"rows": count}
 

@@ -24,11 +24,8 @@ from chains.results.reporting.sections import (
 )
 from chains.results.reporting.threads import MOST_THREADS, largest_threads, pick_threads
 from chains.results.reporting.wording import clip, spell
-from chains.results.table import with_chances
+from chains.results.table import unlike, with_chances
 from chains.version import VERSION
-
-_LABELLING = ("attacks", "supports", "label_sources")
-_OTHER_LABELS = "The messages have other labels than the verdicts. For cards, make both alike."
 
 
 def render_page(
@@ -104,22 +101,29 @@ def _with_drawings(results: Sequence[Result]) -> Iterator[tuple[Summary, list[Dr
     }
     for result in results:
         if result in judged:
-            drawn, verdicts = judged[result], with_chances(result)
-            summary = with_notes(result.summary, _notes(drawn.summary) if drawn else [])
-            sizes = largest_threads(result, MOST_CARDS)
-            if drawn and any(drawn.summary.get(key) != summary.get(key) for key in _LABELLING):
-                summary = with_notes(summary, [_OTHER_LABELS])
-            elif drawn:
-                cards = cards_of(
-                    verdicts, drawn, list(sizes), summary["options"].get("strict", False)
-                )
-                summary = summary | {"cards": cards}
-            yield summary, list(map(draw, pick_threads(verdicts, drawn, sizes)))
+            yield _judged(result, judged[result])
         elif result not in messages:
             yield result.summary, []
         elif result not in judged.values():
             sizes = largest_threads(result, MOST_THREADS)
             yield result.summary, list(map(draw, pick_threads(None, result, sizes)))
+
+
+def _judged(result: Result, messages: Result | None) -> tuple[Summary, list[Drawing]]:
+    summary, verdicts = result.summary, with_chances(result)
+    options, sizes = summary["options"], largest_threads(messages or result, MOST_CARDS)
+    if messages and (difference := unlike(messages, result)):
+        note = (
+            f"The verdicts rest on {difference}, unlike the messages. For cards, make both alike."
+        )
+        summary, sizes = with_notes(summary, [note]), largest_threads(result, MOST_THREADS)
+    elif messages:
+        cards = cards_of(verdicts, messages, list(sizes), options.get("strict", False))
+        summary = summary | {"cards": cards}
+    threads = [] if options.get("roots") else pick_threads(verdicts, messages, sizes)
+    return with_notes(summary, _notes(messages.summary) if messages else []), list(
+        map(draw, threads)
+    )
 
 
 def _is_about(verdicts: Result, messages: Result) -> bool:

@@ -62,7 +62,7 @@ _ABOUT_THE_INPUT = ("nodes", "edges")
 _NOT_LISTED = {
     *_ABOUT_THE_INPUT, "format_version", "rows", "directed", "input_files", "jobs", "seconds",
     "partitions", "shuffled_bytes", "reducer_skew", "resumed_jobs", "supersteps", "messages_sent",
-    "integer_ids",
+    "integer_ids", "checksum",
 }  # fmt: skip
 _SILENT_AT_ZERO = {
     "bad_rows", "self_loops", "outside_friends", "duplicates", "missing_parents",

@@ -36,6 +36,7 @@ class DiscussionJob(BlockJob):
             whole=len(group_numbers(posts.discussion[posts.is_scattered == 0])[0]),
             scattered=group_numbers(posts.discussion[posts.is_scattered == 1])[0],
             nodes=len(posts.id),
+            weight=np.arcsinh(posts.weight).sum(),
             links=len(intention),
             attacks=np.count_nonzero(intention == ATTACK),
             supports=np.count_nonzero(intention == SUPPORT),
@@ -46,4 +47,5 @@ class DiscussionJob(BlockJob):
         return {
             "discussions": aggregates.count("whole") + len(set(aggregates.joined("scattered"))),
             **{name: aggregates.count(name) for name in ("nodes", "links", "attacks", "supports")},
+            "checksum": round(aggregates.total("weight"), 3),  # of the weights
         }

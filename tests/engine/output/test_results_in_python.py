@@ -52,9 +52,15 @@ def test_a_result_without_rows_has_its_columns():
     assert len(table) == 0 and table.schema.types == [*[pa.large_string()] * 2, *[pa.int64()] * 2]
 
 
-def test_messages_are_objects_in_a_frame_and_json_in_arrow():
+def test_messages_are_flat_in_a_frame_and_json_in_arrow():
     result = chains.discussions(ROOT / TALK)
-    assert result.frame().message.tolist() == [message for (message,) in result.rows()]
+    fields, frame = ["discussion", "id", "author", "text", "weight"], result.frame()
+    assert frame[fields].to_numpy().tolist() == [[m[f] for f in fields] for (m,) in result.rows()]
+    assert frame.set_index("id").intention[["2", "8", "9"]].tolist() == [
+        "attack",
+        "support",
+        "none",
+    ]
     assert result.arrow().equals(chains.open_result(result).arrow())
 
 
