@@ -8,7 +8,7 @@ import pytest
 
 import chains
 from chains.results.ranking import schema_of
-from tests.cluster.support import assert_same
+from tests.cluster.support import ABOUT_THE_RUN, assert_same
 from tests.released import record
 from tests.results.support import page_of
 from tests.support import ROOT
@@ -63,7 +63,7 @@ def test_the_report_draws_every_result(tmp_path, release, in_a_profile):
 
 
 @pytest.mark.slow
-@each(calls_of)
+@each(lambda release: [name for name in calls_of(release) if name != "defeaters-per-author"])
 def test_columns_summary_keys_and_answers_stay(release, name, tmp_path):
     results = release / "results"
     record.analyse(name, tmp_path / name, **UPGRADES.get(name, {}))
@@ -93,6 +93,19 @@ def test_columns_summary_keys_and_answers_stay(release, name, tmp_path):
         assert {*now.summary.get("contents", ()), "louvain"} >= {*then.summary.get("contents", ())}
         if then.columns:
             assert schema_of(now) == schema_of(then)
+
+
+def test_authors_gain_the_last_column_that_the_changelog_names_and_nothing_else(tmp_path):
+    then = chains.open_result(LATEST / "results" / "defeaters-per-author")
+    now = record.analyse("defeaters-per-author", tmp_path / "authors")
+    columns, *order = schema_of(then)
+    assert schema_of(now) == ({**columns, "unchallenged": int}, *order)
+    assert now.columns == [*then.columns, "unchallenged"]
+    assert sorted(row[:5] for row in now.rows()) == sorted(then.rows())
+    assert now.summary.keys() >= then.summary.keys()
+    assert now.summary["options"].items() >= then.summary["options"].items()
+    for key in then.summary.keys() - ABOUT_THE_RUN - {"columns", "types"}:
+        assert now.summary[key] == then.summary[key], key
 
 
 def test_a_given_number_of_power_steps_gives_the_ranks_of_the_release():
