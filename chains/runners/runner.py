@@ -59,6 +59,9 @@ class Runner(ABC):
         """Called if there is one partition, which may then be larger than usual."""
         self.lone_bytes = text_bytes
 
+    def make_room(self, task_mb: int) -> None:  # noqa: B027
+        """Called before tasks that need so much whatever their input, as those with PyTorch do."""
+
     def describe(self) -> dict[str, Any]:
         """For `doctor`."""
         return {"tasks_at_once": self.capacity().tasks}

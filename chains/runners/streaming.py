@@ -25,8 +25,11 @@ class StreamingRunner(LineRunner):
 
     def make_room_for_lone_task(self, text_bytes: int) -> None:
         super().make_room_for_lone_task(text_bytes)
-        size = self.cluster_capacity.mb_for_lone(text_bytes)
-        self._streaming.tuning["mapreduce.reduce.memory.mb"] = size
+        self.make_room(self.cluster_capacity.mb_for_lone(text_bytes))
+
+    def make_room(self, task_mb: int) -> None:
+        name, tuning = "mapreduce.reduce.memory.mb", self._streaming.tuning
+        tuning[name] = max(int(tuning[name]), min(task_mb, self.cluster_capacity.lone_mb))
 
     def describe(self) -> dict[str, Any]:
         return {

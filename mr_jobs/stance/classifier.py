@@ -22,6 +22,7 @@ class Classifier:
     labels: Sequence[str]
     log_odds: Callable[[Wording, Wording], Array]  # of each label, given a pair
     calibration: Sequence[float]  # the slope and offset that make an attack's log odds true
+    task_mb: int = 0  # the container that it needs, if more than the usual
 
     def label(
         self, parents: list[str], replies: list[str]
@@ -66,7 +67,11 @@ def load_classifier(model: bytes | None) -> Classifier:
 
 def trained_classifier(model: Model | TunedModel) -> Classifier:
     if isinstance(model, TunedModel):
-        return Classifier("model", model.macro_f1, model.labels, model.log_odds, model.calibration)
+        # YARN counts the address space that PyTorch reserves. The weights are unpacked and copied.
+        task_mb = 4096 + 6 * len(model.weights) // 2**20
+        return Classifier(
+            "model", model.macro_f1, model.labels, model.log_odds, model.calibration, task_mb
+        )
     encoder = load_encoder() if model.encoder else None
     if encoder and encoder.digest != model.encoder:
         raise InputError("The pretrained encoder has changed since training. Train again.")

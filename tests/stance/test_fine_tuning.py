@@ -1,11 +1,15 @@
 """A small encoder, trained for a few steps. `make test-finetune` downloads it beforehand."""
 
 import json
+from types import SimpleNamespace
 
 import pytest
 
 import chains
 from chains.commands.cli.main import run
+from chains.runners.cluster_capacity import ClusterCapacity
+from chains.runners.runner import Runner
+from chains.runners.streaming import StreamingRunner
 from mr_jobs.stance.classifier import load_classifier
 from tests.stance.support import marked_pairs, write_pairs
 from tests.support import ROOT
@@ -76,3 +80,19 @@ def test_progress_has_an_estimate(tmp_path, monkeypatch, capsys):
     assert "step 1 of 3, about 1 min left" in capsys.readouterr().err
     assert run([*words, str(tmp_path), "--overwrite"]) == 2
     assert "Name an encoder" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(("sure_mb", "least", "most"), [(16384, 4096, 5120), (3072, 3072, 3072)])
+def test_reducers_get_room_for_pytorch_if_the_queue_has_it(
+    model, monkeypatch, sure_mb, least, most
+):
+    name = "mapreduce.reduce.memory.mb"
+    yarn = SimpleNamespace(
+        cluster_capacity=ClusterCapacity(1, 1, {}, reducer_mb=2048, lone_mb=sure_mb),
+        _streaming=SimpleNamespace(tuning={name: 2048}),
+    )
+    monkeypatch.setattr(Runner, "make_room", lambda _, mb: StreamingRunner.make_room(yarn, mb))
+    chains.defeaters(THREADS)
+    assert yarn._streaming.tuning[name] == 2048
+    chains.defeaters(THREADS, stance_model=model)
+    assert least <= yarn._streaming.tuning[name] <= most

@@ -69,6 +69,8 @@ def load_discussions(
     chain.facts |= summarize_loading(chain, aggregates, needs_intentions) | files.facts()
     loaded = Loaded(chain, outputs[-1:], {"linked_only": options.get("intentions") is not None})
     if aggregates.count("predicted"):
+        for model in chain.sources.get("stance_model", []):
+            chain.runner.make_room(read_classifier(model, chain.storage).task_mb)
         return loaded.with_tables(Loaded(chain, outputs[-1:], linking).run(ClassifyLinks))
     return loaded
 
