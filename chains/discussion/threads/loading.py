@@ -66,11 +66,14 @@ def load_discussions(
             f"{chain.input_name}: no message has an author. If a field names one, pass "
             "--fields author=NAME."
         )
-    chain.facts |= summarize_loading(chain, aggregates, needs_intentions) | files.facts()
+    (model,) = chain.sources.get("stance_model", [None])
+    classifier = read_classifier(model, chain.storage) if aggregates.count("predicted") else None
+    macro_f1 = classifier.macro_f1 if classifier else None
+    chain.facts |= summarize_loading(chain, aggregates, needs_intentions, macro_f1) | files.facts()
     loaded = Loaded(chain, outputs[-1:], {"linked_only": options.get("intentions") is not None})
-    if aggregates.count("predicted"):
-        for model in chain.sources.get("stance_model", []):
-            chain.runner.make_room(read_classifier(model, chain.storage).task_mb)
+    if classifier:
+        if classifier.task_mb:
+            chain.runner.make_room(classifier.task_mb)
         return loaded.with_tables(Loaded(chain, outputs[-1:], linking).run(ClassifyLinks))
     return loaded
 

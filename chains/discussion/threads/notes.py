@@ -4,7 +4,6 @@ from typing import Any
 
 from chains.commands import InputError, plural
 from chains.engine import Chain
-from mr_jobs.discussion.threads.classify import read_classifier
 from mr_jobs.engine import Aggregates
 from mr_jobs.formats.discussions.message import SOURCES
 
@@ -13,7 +12,7 @@ _COUNTED_IF_ANY = ("missing_targets", "retweets", "more_stubs", "notices", "labe
 
 
 def summarize_loading(
-    chain: Chain, aggregates: Aggregates, needs_intentions: bool
+    chain: Chain, aggregates: Aggregates, needs_intentions: bool, macro_f1: float | None
 ) -> dict[str, Any]:
     """Also refuses input whose answer would rest on no intention at all."""
     labels = {source: count for source in SOURCES if (count := aggregates.count(source))}
@@ -33,7 +32,7 @@ def summarize_loading(
         facts["label_sources"] = labels
     facts["notes"] = _reading_notes(facts)
     if predicted := aggregates.count("predicted"):
-        _note_predictions(chain, predicted, facts)
+        _note_predictions(chain, predicted, macro_f1, facts)
     if stored := labels.get("built-in", 0) + labels.get("model", 0) - predicted:
         facts["notes"].append(
             f"{plural(stored, 'link')} came with a predicted intention, which may be wrong."
@@ -71,9 +70,10 @@ def _reading_notes(facts: dict[str, Any]) -> list[str]:
     return notes
 
 
-def _note_predictions(chain: Chain, predicted: int, facts: dict[str, Any]) -> None:
+def _note_predictions(
+    chain: Chain, predicted: int, score: float | None, facts: dict[str, Any]
+) -> None:
     (model,) = chain.sources.get("stance_model", [None])
-    score = read_classifier(model, chain.storage).macro_f1
     who = f"The model {model.name}" if model else "The built-in English classifier"
     accuracy = "Its accuracy is unknown"
     if score is not None:
